@@ -1,10 +1,19 @@
 """A table of rates by date and tenor."""
 
+import datetime
+import re
 from dataclasses import dataclass, replace
 
+import numpy as np
 import pandas as pd
 
 from engine.arrays import Array
+from engine.data.reading import Reading
+from engine.data.tenors import tenor_years
+from engine.data.words import listed, quoted
+from engine.errors import InputError
+
+Bound = str | int | datetime.date | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -12,13 +21,65 @@ class RatePanel:
     """Rates as decimals: ascending dates down, tenor labels across, NaN where missing.
 
     A series without dates is numbered from 0 and carries its step `dt` in years.
+    `reading` records how `read_rates` took the file.
     """
 
     rates: pd.DataFrame
     tenors: Array
     notes: tuple[str, ...] = ()
     dt: float | None = None
+    reading: Reading | None = None
 
-    def between(self, start: str | None, end: str | None) -> "RatePanel":
-        """The rows from `start` to `end`, both included."""
-        return replace(self, rates=self.rates.loc[start:end])
+    def between(self, start: Bound = None, end: Bound = None) -> "RatePanel":
+        """The rows from `start` to `end`, both included. None leaves that end open.
+
+        '2011' and '2011-03' stand for the whole year or month. A series without dates
+        takes row numbers.
+        """
+        index = self.rates.index
+        bound = _date_bound if isinstance(index, pd.DatetimeIndex) else _row_bound
+        keep = np.ones(len(index), dtype=bool)
+        if start is not None and start != "":
+            keep &= index >= bound(start, "start")
+        if end is not None and end != "":
+            keep &= index <= bound(end, "end")
+        return replace(self, rates=self.rates.loc[keep])
+
+    def column(self, tenor: str) -> str:
+        """The label of the column for a tenor in any spelling ('1Y', '12m'), or for a label."""
+        labels = [str(label) for label in self.rates.columns]
+        if tenor in labels:
+            return tenor
+        same = np.flatnonzero(np.isclose(self.tenors, tenor_years(str(tenor)), rtol=1e-6))
+        if same.size:
+            return labels[same[0]]
+        raise InputError(
+            f"The data have no tenor {quoted(tenor)}. Choose from {listed(labels, most=40)}.",
+            "tenor",
+            labels,
+        )
+
+
+def _date_bound(value: Bound, argument: str) -> pd.Timestamp:
+    text = str(value).strip()
+    # Only year-first dates: 03/04/2011 would be a guess.
+    if iso := re.fullmatch(r"(\d{4}(?:-\d\d?){0,2})(?:[T ][\d:.+Z-]+)?", text):
+        try:
+            period = pd.Period(iso[1])
+            return period.start_time if argument == "start" else period.end_time
+        except ValueError:
+            pass
+    raise InputError(
+        f"The {argument} of the window, {quoted(text)}, is not a date. Write it as 2011-03-31.",
+        argument,
+    )
+
+
+def _row_bound(value: Bound, argument: str) -> int:
+    if not re.fullmatch(r"\d{1,12}", str(value).strip()):
+        raise InputError(
+            f"The series has no dates, so the {argument} of the window must be a row number, "
+            f"not {quoted(value)}.",
+            argument,
+        )
+    return int(str(value))

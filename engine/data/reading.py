@@ -1,0 +1,39 @@
+"""The record of how a file was read, for showing each guess beside its control."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+
+@dataclass(frozen=True)
+class SourceColumn:
+    """A series as the file names it. `name` is the key that the `columns` keyword takes.
+
+    `tenor` is a label such as '3M', or '' where the file does not say.
+    """
+
+    name: str
+    tenor: str
+    used: bool
+
+
+@dataclass(frozen=True)
+class Reading:
+    """The value that each keyword of `read_rates` took, given or guessed.
+
+    None means that the file raises no such question. `filters` holds the text columns that
+    `where` could choose by, with their values.
+    """
+
+    unit: str | None = None
+    date_order: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+    separator: str | None = None
+    sheet: str | None = None
+    layout: str | None = None
+    duplicates: str | None = None
+    convention: str | None = None
+    where: Mapping[str, str] = field(default_factory=dict)
+    sheets: tuple[str, ...] = ()
+    columns: tuple[SourceColumn, ...] = ()
+    filters: Mapping[str, tuple[str, ...]] = field(default_factory=dict)

@@ -1,0 +1,115 @@
+"""Tenors as people and publishers spell them, and the one label that each gets here."""
+
+import math
+import re
+
+from engine.data.words import any_word, fold
+
+DAY, WEEK, MONTH, YEAR = 1 / 365, 7 / 365, 1 / 12, 1.0
+LONGEST_TENOR = 100.0
+
+# English, German, Dutch, French, Spanish, Portuguese, Italian, Nordic, Finnish, Slovak, Czech,
+# Polish, Slovenian, Croatian, Hungarian and Romanian, folded.
+_UNITS = {
+    DAY: r"d days? tage?n? tages\w* dag\w* jours? dias? giorn[oi] gg pv paiva\w* den dn[iuy]\w* "
+    r"dnov\w* denn\w* dzien dan dana nap napos zile?",
+    WEEK: r"w wks? weeks? wochen?\w* wo weken s sem semaines? semanas? settiman[ae] v veck\w+ "
+    r"uger? uker? vko? viik\w+ t tyzd\w* tyd\w* tyg\w* tydz\w* ted\w+ tjed\w+ het hetes saptaman\w",
+    MONTH: r"m md mos? mths? mnths? mons? months? monat\w* maand\w* mnd mois mes meses mes[ei] man "
+    r"manad\w* maned\w* mdr kk kuukau\w+ mesia\w+ mesic\w* mesac\w* mies\w* mesec\w* mjesec\w* "
+    r"ho honap\w* havi luna luni",
+    YEAR: r"y yrs? years? j jahr\w* jaar jaren a ans? annees? anos? ann[oi] ar aar vuo\w+ r "
+    r"rok\w* rocn\w* lat lata let[aoi]? letn\w+ godin\w ev eves ani",
+}
+_UNIT_PATTERNS = {years: re.compile("|".join(words.split())) for years, words in _UNITS.items()}
+_NUMBER_WORDS = {
+    1: "one ein eine un une uno jeden jedno",
+    2: "two zwei deux dos due dva dvoj dvou",
+    3: "three drei trois tres tre tri troj",
+    4: "four vier",
+    5: "five funf cinq cinco",
+    6: "six sechs seis sei sest",
+    7: "seven sieben",
+    9: "nine neun neuf nueve nove devat devet",
+    10: "ten zehn dix diez dieci desat deset",
+    12: "twelve zwolf douze doce dodici dvanast dvanact",
+    20: "twenty",
+    30: "thirty",
+}
+_NUMBERS = {word: number for number, words in _NUMBER_WORDS.items() for word in words.split()}
+_SPELLED = re.compile(rf"\b({'|'.join(sorted(_NUMBERS, key=len, reverse=True))})[ -]?([a-z]{{3,}})")
+_NUMBER_FIRST = re.compile(r"(?<![\d/])(\d{1,5}(?:[.,]\d+)?)(?:[ .-]| - )?([a-z]+)")
+_UNIT_FIRST = re.compile(r"(?:(?<![a-z\d])|riflgfc|sven)([dwmy]|month |year )(\d{1,3})(?![a-z\d])")
+_YEARS_AND_MONTHS = re.compile(r"(\d{1,2})[ -]?(?:y|years?)[ -]?(\d{1,2})[ -]?(?:m|months?)\b")
+# Series codes that leave the unit out or bury it: FRED's, then the Bundesbank's.
+_CODES = (
+    (re.compile(r"\b(?:d?gs|wgs|dfii|dswp)(\d\d?)\b"), YEAR),
+    (re.compile(r"\b[dw]?tb(\d)(?:ms)?\b"), MONTH),
+    (re.compile(r"\b[a-z]{3}(\d\d?)mtd156n\b"), MONTH),
+    (re.compile(r"\bir(3)tib"), MONTH),
+    (re.compile(r"\br(\d\d)xx\b"), YEAR),
+)
+# Tomorrow-next and spot-next last a day too; they are placed on the day when they end.
+_NAMED = (
+    (any_word(r"s/w spot.?week"), WEEK),
+    (any_word(r"t/n tn tom.?next tomorrow.?next"), 2 * DAY),
+    (any_word(r"s/n spot.?next"), 3 * DAY),
+    (
+        any_word(
+            r"o/n o\.n o-n ^on$ (?<=bor.)on (?<=bid.)on \w+boron over.?night tagesgeld "
+            r"jour.le.jour \w*[eoz]onia skonia polonia estr ester sofr saron corra tonar? "
+            r"swestr nowa effr obfr dff fedfunds fed(?:eral)?.funds iudsoia cash.rate"
+        ),
+        DAY,
+    ),
+)
+
+
+def tenor_years(label: str) -> float:
+    """The tenor in years that a label such as '3 Mo', 'O/N' or 'DGS10' names; NaN if none.
+
+    A month is 1/12, a week 7/365 and a day 1/365, but multiples of 30 days are months.
+    """
+    text = fold(label)
+    if both := _YEARS_AND_MONTHS.search(text):
+        return (12 * int(both[1]) + int(both[2])) / 12
+    for pattern, unit in _CODES:
+        if (code := pattern.search(text)) and int(code[1]):
+            return span_years(int(code[1]), unit)
+    pairs = [
+        *((float(n.replace(",", ".")), word) for n, word in _NUMBER_FIRST.findall(text)),
+        *((_NUMBERS[n], word) for n, word in _SPELLED.findall(text)),
+        *((float(n), word.strip()) for word, n in _UNIT_FIRST.findall(text)),
+    ]
+    for number, word in pairs:
+        years = span_years(number, unit_years(word))
+        if 0 < years <= LONGEST_TENOR:
+            return years
+    for pattern, years in _NAMED:
+        if pattern.search(text):
+            return years
+    return DAY if re.search(r"(?<![A-Za-z])ON$", label.strip()) else math.nan
+
+
+def unit_years(word: str) -> float:
+    """The length of a folded unit such as 'months'; NaN for any other word."""
+    return next((years for years, unit in _UNIT_PATTERNS.items() if unit.fullmatch(word)), math.nan)
+
+
+def span_years(number: float, unit: float) -> float:
+    if unit == DAY and number % 30 == 0:
+        return number / 360
+    if unit == MONTH:
+        return number / 12
+    return number * round(unit * 365) / 365 if unit < YEAR else number * unit
+
+
+def tenor_label(years: float) -> str:
+    """ON, 1W, 3M, 12M, 18M, 2Y and so on."""
+    if math.isclose(years, DAY):
+        return "ON"
+    counts = {"Y": years, "M": years * 12, "W": years / WEEK, "D": years / DAY}
+    for letter, count in counts.items():
+        if abs(count - round(count)) < 1e-6 and round(count) >= (2 if letter == "Y" else 1):
+            return f"{round(count)}{letter}"
+    return f"{years * 12:.4g}M" if years < 1 else f"{years:.6g}Y"
