@@ -1,0 +1,1 @@
+"""Short-rate models: one file a model, over the cores and laws that they share."""

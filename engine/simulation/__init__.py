@@ -1,0 +1,1 @@
+"""Paths of a model, and Monte Carlo estimates with their errors."""

@@ -1,0 +1,47 @@
+"""The two-factor Vasicek model in canonical form (Brezak 2024, after Shreve)."""
+
+from dataclasses import dataclass
+
+from engine.models import parameters as p
+from engine.models.cores.gaussian import GaussianModel
+from engine.models.dynamics import Dynamics, Factor
+from engine.models.parameters import Unit
+
+
+@dataclass(frozen=True)
+class CanonicalTwoFactor(GaussianModel):
+    """Stated under the risk-neutral measure, so both measures agree. Its λ are speeds."""
+
+    key = "canonical-two-factor"
+    title = "Canonical two-factor"
+    sde = (
+        "r = δ₀ + δ₁Y₁ + δ₂Y₂",
+        "dY₁ = −λ₁Y₁ dt + dW₁",
+        "dY₂ = −(λ₂₁Y₁ + λ₂Y₂) dt + dW₂",
+    )
+    usage = (
+        "Any two-factor Gaussian model, in the six parameters that prices can tell apart. "
+        "It is stated risk-neutral, so it has no price of risk."
+    )
+
+    lambda1: float = p.positive_speed(0.1, "λ₁", "speed of Y₁", slider=(0.01, 3.0))
+    lambda2: float = p.positive_speed(0.9, "λ₂", "speed of Y₂")
+    lambda21: float = p.speed(0.3, "λ₂₁", "pull of Y₁ on Y₂", slider=(-2.0, 2.0))
+    delta0: float = p.level(0.04, "δ₀")
+    delta1: float = p.volatility(
+        0.008, "δ₁", "weight of Y₁", slider=(-0.03, 0.03), domain=p.ANY, unit=Unit.RATE
+    )
+    delta2: float = p.volatility(
+        0.012, "δ₂", "weight of Y₂", slider=(-0.03, 0.03), domain=p.ANY, unit=Unit.RATE
+    )
+    y1: float = p.state(-1.0, "Y₁", "factor 1 today", slider=(-5.0, 5.0), unit=Unit.PLAIN)
+    y2: float = p.state(0.5, "Y₂", "factor 2 today", slider=(-5.0, 5.0), unit=Unit.PLAIN)
+
+    def declare(self) -> Dynamics:
+        first = Factor(0.0, (self.lambda1, 0.0), 1.0, weight=self.delta1)
+        second = Factor(0.0, (self.lambda21, self.lambda2), 1.0, weight=self.delta2)
+        return Dynamics((first, second), offset=self.delta0)
+
+    @property
+    def shifted_name(self) -> str:
+        return "G2++"

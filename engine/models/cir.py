@@ -1,0 +1,51 @@
+"""Cox, Ingersoll and Ross (1985)."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import ClassVar
+
+from engine.models import parameters as p
+from engine.models.cores.riccati import RiccatiModel
+from engine.models.dynamics import Dynamics, Factor
+from engine.models.parameters import Quantity, Unit
+
+
+@dataclass(frozen=True)
+class CIR(RiccatiModel):
+    """dr = κ(θ − r)dt + σ√r dW. Pricing takes λσr off the drift."""
+
+    key = "cir"
+    title = "CIR"
+    sde = ("dr = κ(θ − r) dt + σ √r dW",)
+    usage = (
+        "For rates that stay positive and calm down as they fall. "
+        "It cannot describe negative rates."
+    )
+    observed = ("r0",)
+    presets: ClassVar[Mapping[str, Mapping[str, float]]] = {
+        "Ayunts, US rates": {"kappa": 0.128, "theta": 0.052, "sigma": 0.066, "lam": 0.0}
+    }
+
+    kappa: float = p.positive_speed(0.5, "κ")
+    theta: float = p.positive_level(0.04, "θ")
+    sigma: float = p.relative_volatility(0.06, "σ")
+    lam: float = p.risk(0.0, "λ", slider=(-5.0, 5.0))
+    r0: float = p.root_state(0.03, "r₀")
+
+    def declare(self) -> Dynamics:
+        premium = self.lam * self.sigma
+        return Dynamics((Factor(self.kappa * self.theta, (self.kappa,), self.sigma, premium, 0.5),))
+
+    @property
+    def shifted_name(self) -> str:
+        return "CIR++"
+
+    def risk_neutral(self) -> list[Quantity]:
+        alpha, speed = self.kappa * self.theta, self.kappa + self.lam * self.sigma
+        drift = [
+            Quantity("α", "drift at r = 0, κθ", alpha, Unit.DRIFT),
+            Quantity("β", "slope of the drift, −κ − λσ", -speed, Unit.SPEED),
+        ]
+        if speed > 0:
+            drift.append(Quantity("θ*", "long-run level, −α/β", alpha / speed, Unit.RATE))
+        return drift

@@ -1,0 +1,81 @@
+"""Chan, Karolyi, Longstaff and Sanders (1992)."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from engine.arrays import Array
+from engine.errors import InputError
+from engine.models import parameters as p
+from engine.models.cores.pde import PdeModel
+from engine.models.dynamics import Dynamics, Factor
+from engine.models.laws.base import Law
+from engine.models.laws.forward_equation import forward_equation_law
+from engine.models.parameters import Quantity, Unit
+from engine.models.vasicek import Vasicek
+
+
+def require_above_zero(gamma: float, **values: float) -> None:
+    """Under a positive power, the rate and whatever pulls it must not be negative."""
+    for name, value in values.items():
+        if gamma > 0 and value < 0:
+            raise InputError(
+                f"{name} = {value:g} is not allowed: it must be 0 or greater, as the rate is "
+                f"raised to the power γ = {gamma:g}. Only γ = 0 allows negative rates.",
+                name,
+            )
+
+
+@dataclass(frozen=True)
+class CKLS(PdeModel):
+    """dr = κ(θ − r)dt + σ r^γ dW. Pricing takes λσr^(2γ) off the drift."""
+
+    key = "ckls"
+    title = "CKLS"
+    sde = ("dr = κ(θ − r) dt + σ r^γ dW",)
+    usage = (
+        "Lets the data say how volatility grows with the rate. "
+        "It is Vasicek at γ = 0 and CIR at γ = ½."
+    )
+    observed = ("r0",)
+    law_caveat = "The density is numerical (Kolmogorov's forward equation); its mean is exact."
+
+    kappa: float = p.positive_speed(0.5, "κ")
+    theta: float = p.level(0.04, "θ", slider=(0.001, 0.12))
+    sigma: float = p.relative_volatility(0.25, "σ", slider=(0.005, 1.5))
+    lam: float = p.risk(0.0, "λ")
+    r0: float = p.state(0.03, "r₀", slider=(0.0, 0.15))
+    gamma: float = p.elasticity(1.0, "γ")
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        require_above_zero(self.gamma, r0=self.r0, theta=self.theta)
+
+    def declare(self) -> Dynamics:
+        constant, premium = self.kappa * self.theta, self.lam * self.sigma
+        return Dynamics((Factor(constant, (self.kappa,), self.sigma, premium, self.gamma),))
+
+    @cached_property
+    def _gaussian(self) -> Vasicek | None:
+        """At γ = 0 the rate can cross zero, where the PDE's grid ends."""
+        if self.gamma > 0:
+            return None
+        return Vasicek(self.kappa, self.theta, self.sigma, self.lam, self.r0)
+
+    def log_discount_at(self, tau: Array, states: Array, t: float = 0.0) -> Array:
+        if self._gaussian:
+            return self._gaussian.log_discount_at(tau, states, t)
+        return super().log_discount_at(tau, states, t)
+
+    def forward_curve(self, tau: Array) -> Array:
+        return self._gaussian.forward_curve(tau) if self._gaussian else super().forward_curve(tau)
+
+    def law_after(self, t: float) -> Law:
+        if self._gaussian:
+            return self._gaussian.law_after(t)
+        return forward_equation_law(self.dynamics.factors[0], self.r0, t)
+
+    def risk_neutral(self) -> list[Quantity]:
+        return [
+            Quantity("κθ", "constant of the drift", self.kappa * self.theta, Unit.DRIFT),
+            Quantity("λσ", "multiple of r^(2γ) taken off the drift", self.lam * self.sigma),
+        ]

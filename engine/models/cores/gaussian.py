@@ -1,0 +1,82 @@
+"""The Gaussian core: dX = (m − KX)dt + Σ dW with r = δ₀ + δ·X."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.arrays import Array
+from engine.models.base import DeclaredModel, Step
+from engine.models.cores.linear import loadings, lower_root, transition
+from engine.models.dynamics import REAL, RISK_NEUTRAL
+from engine.models.laws.base import Law, normal_law
+
+
+@dataclass(frozen=True)
+class GaussianModel(DeclaredModel):
+    def affine_terms(self, tau: Array) -> tuple[Array, Array]:
+        """(A, B) of ln P = A − B·X, shaped (τ,) and (τ, factors)."""
+        dynamics = self.dynamics
+        constant, reversion = dynamics.linear_drift(RISK_NEUTRAL)
+        b, first, second = loadings(reversion, dynamics.weights, tau)
+        convexity = np.dot(second.reshape(len(tau), -1), dynamics.covariance.ravel() / 2)
+        return convexity - np.dot(first, constant) - dynamics.offset * tau, b
+
+    def log_discount_at(self, tau: Array, states: Array, t: float = 0.0) -> Array:
+        a, b = self.affine_terms(tau)
+        return np.asarray(a - np.dot(states, b.T))
+
+    def forward_curve(self, tau: Array) -> Array:
+        constant, reversion = self.dynamics.linear_drift(RISK_NEUTRAL)
+        b = loadings(reversion, self.dynamics.weights, tau)[0]
+        slope = self.dynamics.weights - b @ reversion
+        return np.asarray(slope @ self.state + self._carry(b, constant))
+
+    def long_yield(self) -> float | None:
+        constant, reversion = self.dynamics.linear_drift(RISK_NEUTRAL)
+        if np.diag(reversion).min() <= 0:
+            return None
+        b = np.asarray(np.linalg.solve(reversion.T, self.dynamics.weights), dtype=float)
+        with np.errstate(all="ignore"):
+            limit = float(self._carry(b[None], constant)[0])
+        return limit if np.isfinite(limit) else None
+
+    def _carry(self, b: Array, constant: Array) -> Array:
+        convexity = ((b @ self.dynamics.covariance) * b).sum(axis=1) / 2
+        return np.asarray(self.dynamics.offset + b @ constant - convexity)
+
+    def transition(self, dt: Array, measure: str = REAL) -> tuple[Array, Array, Array]:
+        """(flow, offset, covariance) of the factors over each step in `dt`."""
+        return transition(*self.dynamics.linear_drift(measure), self.dynamics.covariance, dt)
+
+    def factor_moments(self, t: float) -> tuple[Array, Array]:
+        """The factors' real-world mean and covariance at t."""
+        flow, offset, covariance = self.transition(np.array([t]))
+        return flow[0] @ self.state + offset[0], covariance[0]
+
+    def law_after(self, t: float) -> Law:
+        mean, covariance = self.factor_moments(t)
+        weights = self.dynamics.weights
+        centre, variance = float(weights @ mean), float(weights @ covariance @ weights)
+        return normal_law(self.dynamics.offset + centre, variance)
+
+    def exact_step(self, dt: float, measure: str) -> Step:
+        flows, offsets, covariances = self.transition(np.array([dt]), measure)
+        flow, offset, root = flows[0], offsets[0][:, None], lower_root(covariances[0])
+        # For one factor a plain product is several times quicker than a matrix product.
+        times = np.multiply if len(flow) == 1 else np.matmul
+
+        def step(states: Array, normals: Array, _: np.random.Generator) -> Array:
+            moved: Array = times(root, normals)
+            moved += times(flow, states)
+            moved += offset
+            return moved
+
+        return step
+
+    def notes(self) -> list[str]:
+        if self.half_life() is not None:
+            return []
+        return [
+            "A speed of zero or less means no mean reversion: the rate has no long-run level, "
+            "and there is no long yield."
+        ]

@@ -1,0 +1,47 @@
+"""Fong and Vasicek (1991): a Vasicek rate whose variance is a CIR process."""
+
+from dataclasses import dataclass
+
+from engine.models import parameters as p
+from engine.models.cores.riccati import FOURIER_CAVEAT, RiccatiModel
+from engine.models.dynamics import Dynamics, Factor
+from engine.models.parameters import Quantity, Unit
+
+
+@dataclass(frozen=True)
+class FongVasicek(RiccatiModel):
+    """Pricing takes λ₁y off the rate's drift and λ₂vy off the variance's."""
+
+    key = "fong-vasicek"
+    title = "Fong–Vasicek"
+    sde = ("dr = κ₁(θ₁ − r) dt + √y dW₁", "dy = κ₂(θ₂ − y) dt + v √y dW₂")
+    usage = (
+        "For calm and stormy periods: the variance y is itself random, "
+        "which gives the rate fat tails and skew."
+    )
+    observed = ("r0",)
+    law_caveat = FOURIER_CAVEAT
+
+    kappa1: float = p.positive_speed(0.3, "κ₁", "speed of the rate", slider=(0.1, 5.0))
+    theta1: float = p.level(0.05, "θ₁", "level of the rate")
+    kappa2: float = p.positive_speed(1.5, "κ₂", "speed of the variance", slider=(0.5, 5.0))
+    theta2: float = p.positive_level(
+        0.0003, "θ₂", "level of the variance", slider=(0.00001, 0.002), unit=Unit.PLAIN
+    )
+    v: float = p.relative_volatility(0.02, "v", "volatility of variance", slider=(0.001, 0.05))
+    rho: float = p.correlation(0.0, "ρ")
+    lam1: float = p.risk(0.0, "λ₁", "price of rate risk", slider=(-20.0, 20.0))
+    lam2: float = p.risk(0.0, "λ₂", "price of variance risk", slider=(-5.0, 5.0))
+    r0: float = p.state(0.03, "r₀")
+    y0: float = p.root_state(0.0002, "y₀", "variance today", slider=(0.0, 0.002), unit=Unit.PLAIN)
+
+    def declare(self) -> Dynamics:
+        rate = Factor(self.kappa1 * self.theta1, (self.kappa1, 0.0), 1.0, self.lam1, 0.5, driver=1)
+        variance = Factor(
+            self.kappa2 * self.theta2, (0.0, self.kappa2), self.v, self.lam2 * self.v, 0.5, weight=0
+        )
+        return Dynamics((rate, variance), self.rho)
+
+    def risk_neutral(self) -> list[Quantity]:
+        speed = self.kappa2 + self.lam2 * self.v
+        return [Quantity("κ₂*", "speed of the variance, κ₂ + λ₂v", speed, Unit.SPEED)]

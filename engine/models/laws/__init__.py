@@ -1,0 +1,1 @@
+"""Conditional laws of the short rate."""

@@ -1,0 +1,73 @@
+"""Any model plus the function of time that makes it reprice a given curve."""
+
+from dataclasses import dataclass
+from typing import Protocol, runtime_checkable
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from engine.arrays import Array
+from engine.errors import InputError
+from engine.models.base import DeclaredModel, Model
+from engine.models.cores.maturity import settled_forward
+from engine.models.laws.base import Law, MovedLaw
+
+
+@runtime_checkable
+class Curve(Protocol):
+    """A fitted Svensson curve, or another model."""
+
+    def yields(self, tau: Array, /) -> ArrayLike: ...
+
+    def forwards(self, tau: Array, /) -> ArrayLike: ...
+
+
+@dataclass(frozen=True)
+class Shifted(Model):
+    """r(t) = the model's rate + φ(t), where φ is the curve's forward rate less the model's."""
+
+    model: Model
+    curve: Curve
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.model, Model):
+            raise InputError("model must be a model, such as engine.Vasicek().", "model")
+        if not isinstance(self.curve, Curve):
+            raise InputError("curve must be a curve, such as fit_svensson returns.", "curve")
+
+    @property
+    def name(self) -> str:
+        return self.base.shifted_name
+
+    @property
+    def base(self) -> DeclaredModel:
+        return self.model.base
+
+    def shift(self, t: Array) -> Array:
+        return self.forward_curve(t) - self.base.forward_curve(t)
+
+    def shift_integral(self, t: Array) -> Array:
+        own = self.base.log_discount_at(t, self.base.state[None])[0]
+        return np.asarray(t * np.asarray(self.curve.yields(t), dtype=float) + own)
+
+    def log_discount_at(self, tau: Array, states: Array, t: float = 0.0) -> Array:
+        if t == 0:
+            # As a difference, so that today's state gives the curve to the last digit.
+            own = self.base.log_discount_at(tau, np.vstack([self.base.state, states]))
+            return np.asarray(own[1:] - own[0] - tau * np.asarray(self.curve.yields(tau)))
+        integral = self.shift_integral(np.append(t + tau, t))
+        return np.asarray(self.base.log_discount_at(tau, states) - (integral[:-1] - integral[-1]))
+
+    def forward_curve(self, tau: Array) -> Array:
+        return np.asarray(self.curve.forwards(tau), dtype=float)
+
+    def law_after(self, t: float) -> Law:
+        return MovedLaw(self.base.law_after(t), float(self.shift(np.array([t]))[0]))
+
+    def long_yield(self) -> float | None:
+        if isinstance(self.curve, Model):
+            return self.curve.long_yield()
+        return settled_forward(self.forward_curve)
+
+    def notes(self) -> list[str]:
+        return self.base.notes()

@@ -1,0 +1,53 @@
+"""The sum of two correlated Vasicek factors."""
+
+from dataclasses import dataclass
+
+from engine.models import parameters as p
+from engine.models.cores.gaussian import GaussianModel
+from engine.models.dynamics import Dynamics, Factor
+from engine.models.parameters import Quantity, Unit
+
+
+@dataclass(frozen=True)
+class TwoFactorVasicek(GaussianModel):
+    """r = r₁ + r₂. Pricing takes λσ off each drift."""
+
+    key = "two-factor-vasicek"
+    title = "Two-factor Vasicek"
+    sde = ("r = r₁ + r₂", "drᵢ = κᵢ(θᵢ − rᵢ) dt + σᵢ dWᵢ")
+    usage = (
+        "When short and long yields do not move together: a slow factor sets the level "
+        "and a fast one the slope."
+    )
+
+    kappa1: float = p.speed(0.08, "κ₁", "speed of factor 1", slider=(0.0, 2.0))
+    theta1: float = p.level(0.04, "θ₁", "level of factor 1")
+    sigma1: float = p.volatility(0.009, "σ₁", "volatility of factor 1")
+    lam1: float = p.risk(0.0, "λ₁", "price of risk 1")
+    kappa2: float = p.speed(0.9, "κ₂", "speed of factor 2")
+    theta2: float = p.level(0.0, "θ₂", "level of factor 2", slider=(-0.05, 0.05))
+    sigma2: float = p.volatility(0.014, "σ₂", "volatility of factor 2")
+    lam2: float = p.risk(0.0, "λ₂", "price of risk 2")
+    rho: float = p.correlation(0.0, "ρ")
+    r1: float = p.state(0.04, "r₁", "factor 1 today")
+    r2: float = p.state(-0.01, "r₂", "factor 2 today", slider=(-0.06, 0.06))
+
+    def declare(self) -> Dynamics:
+        first = Factor(
+            self.kappa1 * self.theta1, (self.kappa1, 0.0), self.sigma1, self.lam1 * self.sigma1
+        )
+        second = Factor(
+            self.kappa2 * self.theta2, (0.0, self.kappa2), self.sigma2, self.lam2 * self.sigma2
+        )
+        return Dynamics((first, second), self.rho)
+
+    @property
+    def shifted_name(self) -> str:
+        return "G2++"
+
+    def risk_neutral(self) -> list[Quantity]:
+        first, second = self.dynamics.linear_drift("risk-neutral")[0].tolist()
+        return [
+            Quantity("α₁", "drift at r₁ = 0, κ₁θ₁ − λ₁σ₁", first, Unit.DRIFT),
+            Quantity("α₂", "drift at r₂ = 0, κ₂θ₂ − λ₂σ₂", second, Unit.DRIFT),
+        ]

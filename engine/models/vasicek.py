@@ -1,0 +1,65 @@
+"""Vasicek (1977)."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import ClassVar
+
+from engine.models import parameters as p
+from engine.models.cores.gaussian import GaussianModel
+from engine.models.dynamics import Dynamics, Factor
+from engine.models.parameters import Quantity, Unit
+
+
+def _set(*values: float) -> dict[str, float]:
+    return dict(zip(("kappa", "theta", "sigma", "lam", "r0"), values, strict=False))
+
+
+@dataclass(frozen=True)
+class Vasicek(GaussianModel):
+    """dr = κ(θ − r)dt + σ dW. Pricing takes λσ off the drift (QuantLib adds it)."""
+
+    key = "vasicek"
+    title = "Vasicek"
+    sde = ("dr = κ(θ − r) dt + σ dW",)
+    usage = (
+        "The place to start: one rate pulled towards a level. It allows negative rates, "
+        "and all yields move together."
+    )
+    observed = ("r0",)
+    presets: ClassVar[Mapping[str, Mapping[str, float]]] = {
+        "Chattová, table 6.1": _set(3.6774, 0.0105, 0.0050, -8.5225),
+        "Chattová, table 6.2": _set(1.3600, 0.0121, 0.1182, -0.2468),
+        "Chattová, table 6.3": _set(1.0638, 0.0126, 0.1217, -0.2272),
+        "Chattová, table 6.4, Q1": _set(1.3360, 0.0092, 0.0026, -10.3822),
+        "Chattová, table 6.4, Q2": _set(1.5210, 0.0141, 0.0026, -9.8461, 0.007),
+        "Chattová, table 6.4, Q3": _set(2.0890, 0.0120, 0.0026, -12.4259),
+        "Chattová, table 6.4, Q4": _set(3.1010, 0.0080, 0.0022, -24.1936),
+        "Chattová, table 6.7": _set(0.587, 0.0082, 0.3335, -0.2266),
+        "Prorok": _set(1.0, 0.035, 0.003, 0.0, 0.035),
+        "Ayunts, US rates": _set(0.181, 0.052, 0.017, 0.0),
+    }
+
+    kappa: float = p.speed(0.5, "κ", slider=(-0.2, 5.0))
+    theta: float = p.level(0.04, "θ")
+    sigma: float = p.volatility(0.01, "σ")
+    lam: float = p.risk(0.0, "λ")
+    r0: float = p.state(0.03, "r₀")
+
+    def declare(self) -> Dynamics:
+        return Dynamics(
+            (Factor(self.kappa * self.theta, (self.kappa,), self.sigma, self.lam * self.sigma),)
+        )
+
+    @property
+    def shifted_name(self) -> str:
+        return "Ho–Lee" if self.kappa == 0 else "Hull–White"
+
+    def risk_neutral(self) -> list[Quantity]:
+        alpha = self.kappa * self.theta - self.lam * self.sigma
+        drift = [
+            Quantity("α", "drift at r = 0, κθ − λσ", alpha, Unit.DRIFT),
+            Quantity("β", "slope of the drift, −κ", -self.kappa, Unit.SPEED),
+        ]
+        if self.kappa > 0:
+            drift.append(Quantity("θ*", "long-run level, α/κ", alpha / self.kappa, Unit.RATE))
+        return drift

@@ -1,0 +1,106 @@
+"""Simulated paths of the short rate."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.arrays import Array
+from engine.errors import InputError
+from engine.models.base import DeclaredModel, Model, as_years
+from engine.models.dynamics import REAL
+from engine.simulation.blocks import Block, map_blocks, resolve_seed, split, whole_number
+from engine.simulation.schemes import EULER, best_scheme, make_step
+
+MOST_VALUES = 1_000_000_000  # 8 GB
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """`rates` is paths × times. `factors` is factors × paths × times, ordered as the state."""
+
+    times: Array
+    rates: Array
+    factors: Array
+    scheme: str
+    measure: str
+    seed: int
+    notes: tuple[str, ...] = ()
+
+
+def simulate(
+    model: Model,
+    horizon: float = 1.0,
+    steps: int = 252,
+    paths: int = 10_000,
+    seed: int | None = None,
+    scheme: str | None = None,
+    measure: str = REAL,
+) -> Run:
+    """Paths over `horizon` years, under the "real" or the "risk-neutral" measure.
+
+    `scheme` is "exact" or "euler"; by default exact, where the model has that. A seed gives the
+    same paths on any number of cores.
+    """
+    if not isinstance(model, Model):
+        raise InputError("model must be a model, such as engine.Vasicek().", "model")
+    if not as_years(horizon, "horizon") > 0:
+        raise InputError("horizon = 0 is not allowed: it must be greater than 0 years.", "horizon")
+    steps, paths = whole_number("steps", steps, 1), whole_number("paths", paths, 1)
+    base, seed = model.base, resolve_seed(seed)
+    dynamics, state = base.dynamics, base.state
+    if len(state) * paths * (steps + 1) > MOST_VALUES:
+        raise InputError(
+            f"{paths:,} paths of {steps:,} steps are more than the {MOST_VALUES:,} values that "
+            "one run may hold. Use fewer, or several runs with different seeds.",
+            "paths",
+        )
+    scheme = scheme or best_scheme(base)
+    times = np.linspace(0, horizon, steps + 1)
+    by_time = np.empty((len(state), steps + 1, paths))
+    by_time[:, 0] = state[:, None]
+
+    def fill(block: Block) -> None:
+        own = by_time[:, :, block.start : block.start + block.size]
+        with np.errstate(all="ignore"):
+            for index, states in enumerate(block.walk(step, state, steps), 1):
+                own[:, index] = states
+
+    with np.errstate(all="ignore"):
+        step = make_step(base, horizon / steps, scheme, measure)
+        list(map_blocks(fill, split(paths, seed)))
+        if not np.isfinite(by_time[:, -1]).all():
+            raise InputError(_explosion(scheme), "steps")
+        if scheme == EULER:
+            np.maximum(by_time, dynamics.floors[:, :, None], out=by_time)
+        rates = _short_rates(model, by_time, times)
+    notes = _step_notes(base, horizon / steps) if scheme == EULER else ()
+    return Run(times, rates.T, by_time.transpose(0, 2, 1), scheme, measure, seed, notes)
+
+
+def _short_rates(model: Model, by_time: Array, times: Array) -> Array:
+    dynamics = model.base.dynamics
+    added = dynamics.offset + model.shift(times)
+    if not np.isfinite(added).all():
+        raise InputError(
+            "The model has no finite bond prices this far out, so it cannot be matched to the "
+            "curve there. Use a shorter horizon.",
+            "horizon",
+        )
+    if dynamics.weights[0] == 1 and not dynamics.weights[1:].any() and not added.any():
+        return np.asarray(by_time[0])
+    rates: Array = np.einsum("f,ftp->tp", dynamics.weights, by_time)
+    rates += added[:, None]
+    return rates
+
+
+def _explosion(scheme: str) -> str:
+    remedy = "more steps, a shorter horizon" if scheme == EULER else "a shorter horizon"
+    return f"The paths grow past any number that can be held. Use {remedy} or less volatility."
+
+
+def _step_notes(model: DeclaredModel, dt: float) -> tuple[str, ...]:
+    coarseness = float(np.abs(np.diag(model.dynamics.reversion)).max()) * dt
+    if coarseness < 0.5:
+        return ()
+    effect = "unstable" if coarseness >= 2 else "biased"
+    return (f"Speed × step is {coarseness:.3g}, so Euler's scheme is {effect}. Use more steps.",)
