@@ -215,6 +215,10 @@ class DeclaredModel(Model):
         """The coefficients of the drift that prices bonds."""
         return []
 
+    def conditions(self) -> dict[str, str]:
+        """The gist of `notes`, as a label and a word or two for each point."""
+        return {"Yields": "approximate"} if self.price_caveat else {}
+
     def half_life(self) -> float | None:
         """Years until the slowest factor's expected gap has halved; None without reversion."""
         slowest = float(np.diag(self.dynamics.reversion).min())  # K is triangular

@@ -102,14 +102,21 @@ class RiccatiModel(DeclaredModel):
             [step(x, z, rng) for step, x, z in zip(steps, states, normals, strict=True)]
         )
 
-    def notes(self) -> list[str]:
-        notes = []
+    def _feller_ratios(self) -> dict[str, float]:
         floored = self.dynamics.floors[:, 0] == 0
         factors = zip(self.state_parameters(), self.dynamics.factors, floored, strict=True)
-        for parameter, factor, has_floor in factors:
-            if has_floor:
-                name = parameter.symbol.removesuffix("₀")
-                notes.append(feller_note(name, factor.constant, factor.sigma))
+        return {
+            parameter.symbol.removesuffix("₀"): 2 * factor.constant / factor.sigma / factor.sigma
+            for parameter, factor, has_floor in factors
+            if has_floor
+        }
+
+    def conditions(self) -> dict[str, str]:
+        holds = min(self._feller_ratios().values()) >= 1
+        return {"Feller condition": "holds" if holds else "broken"}
+
+    def notes(self) -> list[str]:
+        notes = [_feller_note(name, ratio) for name, ratio in self._feller_ratios().items()]
         if not self.is_separable and (solution := _solve(self.dynamics)).explodes:
             notes.append(
                 f"Bond prices become infinite from about {solution.reach:.3g} years, so longer "
@@ -118,8 +125,7 @@ class RiccatiModel(DeclaredModel):
         return notes
 
 
-def feller_note(name: str, drift_at_zero: float, sigma: float) -> str:
-    ratio = 2 * drift_at_zero / sigma**2
+def _feller_note(name: str, ratio: float) -> str:
     measure = f"twice its least drift at zero is {ratio:.3g} times its squared volatility"
     if ratio >= 1:
         return f"The Feller condition holds for {name} ({measure}): it never reaches zero."
