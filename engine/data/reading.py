@@ -31,9 +31,11 @@ class Reading:
     separator: str | None = None
     sheet: str | None = None
     layout: str | None = None
+    date_column: str | None = None
     duplicates: str | None = None
     convention: str | None = None
     where: Mapping[str, str] = field(default_factory=dict)
     sheets: tuple[str, ...] = ()
+    date_columns: tuple[str, ...] = ()
     columns: tuple[SourceColumn, ...] = ()
     filters: Mapping[str, tuple[str, ...]] = field(default_factory=dict)

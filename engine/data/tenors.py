@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Sequence
 
 from engine.data.words import any_word, fold
 
@@ -38,7 +39,7 @@ _NUMBER_WORDS = {
 }
 _NUMBERS = {word: number for number, words in _NUMBER_WORDS.items() for word in words.split()}
 _SPELLED = re.compile(rf"\b({'|'.join(sorted(_NUMBERS, key=len, reverse=True))})[ -]?([a-z]{{3,}})")
-_NUMBER_FIRST = re.compile(r"(?<![\d/])(\d{1,5}(?:[.,]\d+)?)(?:[ .-]| - )?([a-z]+)")
+_NUMBER_FIRST = re.compile(r"(?<![\d/])(\d{1,5}(?:[.,]\d+)?)(?:[ .-]| - )?([a-z]+)(?![a-z\d])")
 _UNIT_FIRST = re.compile(r"(?:(?<![a-z\d])|riflgfc|sven)([dwmy]|month |year )(\d{1,3})(?![a-z\d])")
 _YEARS_AND_MONTHS = re.compile(r"(\d{1,2})[ -]?(?:y|years?)[ -]?(\d{1,2})[ -]?(?:m|months?)\b")
 # Series codes that leave the unit out or bury it: FRED's, then the Bundesbank's.
@@ -70,25 +71,47 @@ def tenor_years(label: str) -> float:
 
     A month is 1/12, a week 7/365 and a day 1/365, but multiples of 30 days are months.
     """
+    return span_years(*tenor_span(label))
+
+
+def tenor_span(label: str) -> tuple[float, float]:
+    """The count and the unit, in years, that a label names; NaN if it names none."""
     text = fold(label)
     if both := _YEARS_AND_MONTHS.search(text):
-        return (12 * int(both[1]) + int(both[2])) / 12
+        return (12 * int(both[1]) + int(both[2])) or math.nan, MONTH
     for pattern, unit in _CODES:
         if (code := pattern.search(text)) and int(code[1]):
-            return span_years(int(code[1]), unit)
+            return int(code[1]), unit
     pairs = [
         *((float(n.replace(",", ".")), word) for n, word in _NUMBER_FIRST.findall(text)),
         *((_NUMBERS[n], word) for n, word in _SPELLED.findall(text)),
         *((float(n), word.strip()) for word, n in _UNIT_FIRST.findall(text)),
     ]
     for number, word in pairs:
-        years = span_years(number, unit_years(word))
-        if 0 < years <= LONGEST_TENOR:
-            return years
+        # In a sentence these letters are words of their own.
+        in_prose = word in ("a", "r", "s", "t", "v") and len(text.split()) > 3
+        if not in_prose and DAY <= span_years(number, unit_years(word)) <= LONGEST_TENOR:
+            return number, unit_years(word)
     for pattern, years in _NAMED:
         if pattern.search(text):
-            return years
-    return DAY if re.search(r"(?<![A-Za-z])ON$", label.strip()) else math.nan
+            return round(years / DAY), DAY
+    return (1, DAY) if re.search(r"(?<![A-Za-z])ON$", label.strip()) else (math.nan, math.nan)
+
+
+def bare_unit(numbers: Sequence[float]) -> float:
+    """The unit of tenors given as bare numbers, from the usual grids; NaN if they fit several."""
+    known = set(numbers)
+    if any(number % 1 for number in known):
+        return YEAR
+    if max(known) > 360 and not any(number % 12 for number in known if number > 120):
+        return MONTH
+    if max(known) >= 90 and known <= {1, 2, 7, 14, 21, 28, 91, 182, 364, 365, *range(30, 1081, 30)}:
+        return DAY
+    if max(known) > 50 or (max(known) % 3 == 0 and 6 in known and not {25, 29} & known):
+        return MONTH if max(known) > 6 or 4 not in known else math.nan
+    if max(known) % 12 == 0 and not any(number % 3 for number in known if number > 2):
+        return MONTH
+    return YEAR if max(known) >= 10 or ({5, 7} & known and 4 not in known) else math.nan
 
 
 def unit_years(word: str) -> float:

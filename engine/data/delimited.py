@@ -1,0 +1,76 @@
+"""Text to rows of cells."""
+
+import csv
+import re
+from collections.abc import Iterator
+
+from engine.data import limits
+from engine.data.aligned import TOKEN, aligned_rows
+from engine.data.forms import DATE, NUMBER, form_of, shapes_of
+from engine.errors import InputError
+
+_CHARACTERS = {"semicolon": ";", "tab": "\t", "bar": "|", "comma": ","}
+_SAMPLE_LINES, _SAMPLE_WIDTH = 40, 300
+_DATA_LINE = re.compile(r'\n"?\d[^\n]*\d[.,]\d')
+
+
+def split_text(text: str, separator: str | None) -> tuple[Iterator[list[str]], str]:
+    """The rows, and the name of the separator that gave them."""
+    limits.require_within(text.count("\n"), limits.MAX_ROWS, "rows")
+    lines = text.split("\n")
+    separator = separator or _guess_separator(lines)
+    if separator == "spaces":
+        return aligned_rows(lines), separator
+    character = _CHARACTERS[separator]
+    limits.require_within(text.count(character), limits.MAX_CELLS, "cells")
+    if '"' in text:
+        return _quoted_rows(lines, character), separator
+    return (line.split(character) for line in lines), separator
+
+
+def _guess_separator(lines: list[str]) -> str:
+    """The separator that leaves the most characters in cells that are numbers or dates."""
+    sample = lines[:: len(lines) // _SAMPLE_LINES + 1] + lines[:10]
+    shapes = [shape[:_SAMPLE_WIDTH] for shape in shapes_of(line[:1000] for line in sample)]
+
+    def score(separator: str) -> float:
+        if separator == "spaces":
+            rows = [TOKEN.findall(shape) for shape in shapes]
+        else:
+            delimiter = _CHARACTERS[separator]
+            rows = [
+                next(csv.reader([s], delimiter=delimiter, skipinitialspace=True)) for s in shapes
+            ]
+        # Spaces also split titles, whose figures must not outvote a real separator.
+        return sum(
+            size
+            for row in rows
+            for size in [_value_characters(row)]
+            if separator != "spaces" or 3 * size > sum(map(len, row))
+        ) * (0.9 if separator == "spaces" else 1)
+
+    return max([*_CHARACTERS, "spaces"], key=score)
+
+
+def _value_characters(shapes: list[str]) -> int:
+    return sum(
+        len(shape.strip())
+        for shape in shapes
+        if form_of(shape).kind in (NUMBER, DATE) and "\t" not in shape.strip()
+    )
+
+
+def _quoted_rows(lines: list[str], character: str) -> Iterator[list[str]]:
+    reader = csv.reader((line + "\n" for line in lines), delimiter=character, skipinitialspace=True)
+    done = 0
+    try:
+        for row in reader:
+            if reader.line_num > done + 1 and any(map(_DATA_LINE.search, row)):
+                raise csv.Error
+            done = reader.line_num
+            yield row
+    except csv.Error as error:
+        raise InputError(
+            f"Row {done + 1} opens a quotation mark that it does not close, or holds an "
+            "overlong cell. Mend that row."
+        ) from error

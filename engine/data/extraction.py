@@ -1,0 +1,177 @@
+"""One file to its series of rates, with the record of how it was read."""
+
+from dataclasses import dataclass, field, replace
+from pathlib import PurePath
+
+import numpy as np
+
+from engine.data import filters
+from engine.data.joining import Quotes
+from engine.data.numbers import read_numbers
+from engine.data.options import ALL_SHEETS, STEPS, Options
+from engine.data.reading import Reading, SourceColumn
+from engine.data.selection import as_set, choose, with_tenor_from
+from engine.data.series import Series, table_series
+from engine.data.sheets import Sheet, open_sheets
+from engine.data.sources import NamedFile
+from engine.data.tables import Layout, NoTableError, Table, find_tables
+from engine.data.tenors import tenor_years
+from engine.data.units import as_decimals
+from engine.data.words import fold, listed, quoted
+from engine.errors import InputError
+
+
+@dataclass
+class Extract:
+    """What a sheet gave. `matched` holds the names in `columns` and `where` that it knew."""
+
+    reading: Reading
+    chosen: list[Series] = field(default_factory=list)
+    context: list[str] = field(default_factory=list)
+    quotes: list[Quotes] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    matched: set[tuple[str, str]] = field(default_factory=set)
+
+
+def extract(file: NamedFile, title: str, options: Options) -> list[Extract]:
+    """One extract a sheet read. `title` tells the file from others read with it, if any."""
+    extracts = []
+    for sheet, layout in sheet_layouts(file, options):
+        if layout.name == "undated" and options.dt is None:
+            raise _needs_step(layout.tables[0])
+        found = survey(sheet, layout, file.name, title, options)
+        if found.chosen:
+            in_workbook = sheet.reading.sheet is not None
+            numbers = read_numbers(found.chosen, options, in_workbook, found.notes)
+            context = " | ".join(map(fold, found.context))
+            decimals, unit = as_decimals(
+                found.chosen, numbers, context, options.unit, in_workbook, found.notes
+            )
+            found.quotes = [
+                Quotes(*pair, title) for pair in zip(found.chosen, decimals, strict=True)
+            ]
+            found.reading = replace(found.reading, unit=unit, decimal=numbers.decimal)
+        extracts.append(found)
+    return extracts
+
+
+def sheet_layouts(file: NamedFile, options: Options) -> list[tuple[Sheet, Layout]]:
+    """The sheet asked for, or all with dated tables, or by default the first of those."""
+    dated, undated, failures = [], [], []
+    for sheet in open_sheets(file.content, options):
+        try:
+            layout = find_tables(sheet.grid, options)
+        except NoTableError as error:
+            failures.append(error)
+            continue
+        if layout.name == "undated":
+            undated.append((sheet, layout))
+            continue
+        dated.append((sheet, layout))
+        # A cover sheet may have a date with a number beside it.
+        if options.sheet != ALL_SHEETS and sum(len(t.body.rows) for t in layout.tables) > 2:
+            return dated[-1:]
+    if not dated and not undated:
+        raise failures[0]
+    return dated if dated and options.sheet == ALL_SHEETS else (dated or undated)[:1]
+
+
+def survey(sheet: Sheet, layout: Layout, file_name: str, title: str, options: Options) -> Extract:
+    """The sheet's series and the choice among them, before their numbers are read."""
+    found = Extract(sheet.reading, notes=[*_opening_notes(sheet.reading, options), *layout.notes])
+    columns: dict[str, SourceColumn] = {}
+    groups: dict[str, tuple[str, ...]] = {}
+    for whole in map(filters.with_code_columns, layout.tables):
+        groups |= filters.candidates(whole)
+        names = {fold(whole.name(column)) for column in whole.labels}
+        found.matched |= {("where", name) for name in options.where if fold(name) in names}
+        table = filters.keep_offers(filters.keep_where(whole, options.where), found.notes)
+        everything = table_series(table, found.notes, grouped=bool(options.duplicates))
+        if title:
+            everything = [
+                s if s.tenor else replace(s, name=f"{title}: {s.name}") for s in everything
+            ]
+        if options.columns:
+            given = as_set(everything, options.columns)
+            found.matched |= {("columns", name) for name in given}
+            chosen = list(given.values())
+        else:
+            chosen = choose(everything, found.notes)
+            _require_whole_numbers_named(table, chosen, sheet.reading)
+            found.notes += _text_columns(table)
+        if len(chosen) == 1 and not chosen[0].tenor:
+            places = [
+                *(("title", text) for text in table.header.titles),
+                ("sheet's name", sheet.reading.sheet or ""),
+                ("file's name", PurePath(file_name).stem),
+            ]
+            chosen = [with_tenor_from(chosen[0], places, found.notes)]
+        for used, group in ((False, everything), (True, chosen)):
+            columns |= {s.name: SourceColumn(s.name, s.tenor, used) for s in group}
+        found.chosen += chosen
+        found.context += _context(table)
+    found.reading = replace(
+        sheet.reading,
+        layout=layout.name,
+        date_order=layout.date_order,
+        date_column=layout.date_column,
+        date_columns=layout.date_columns,
+        columns=tuple(columns.values()),
+        filters=groups,
+    )
+    return found
+
+
+def _opening_notes(reading: Reading, options: Options) -> list[str]:
+    if len(reading.sheets) > 1 and options.sheet is None:
+        others = listed(quoted(name) for name in reading.sheets if name != reading.sheet)
+        return [
+            f"The sheet {quoted(reading.sheet)} was read, and not {others}. "
+            f"Set the sheet to read another, or to '{ALL_SHEETS}' to join them all."
+        ]
+    if not options.encoding and (reading.encoding or "").startswith("cp"):
+        return [f"The text is not Unicode; it was read in the code page {reading.encoding}."]
+    return []
+
+
+def _context(table: Table) -> list[str]:
+    """What may name the unit of all columns: titles, the corner, and a constant column."""
+    constant = (table.body.labels(column)[1] for column in table.labels)
+    others = set(range(table.body.codes.shape[1])) - {*table.values, *table.labels}
+    return [
+        *table.header.titles,
+        *table.header.over(min(others, default=0)),
+        *(labels[0] for labels in constant if len(labels) == 1),
+    ]
+
+
+def _text_columns(table: Table) -> list[str]:
+    names = [table.name(column) for column in table.labels]
+    lost = [quoted(name) for name in names if tenor_years(name) > 0 and "flag" not in fold(name)]
+    return [f"Left out {listed(lost)}: mostly text, not numbers."] if lost else []
+
+
+def _require_whole_numbers_named(table: Table, chosen: list[Series], reading: Reading) -> None:
+    """Unquoted decimal commas between commas split every rate into two whole numbers."""
+    unnamed = [column for column in table.values if not table.header.over(column)]
+    if reading.separator != "comma" or not table.header.rows or table.values[-1] not in unnamed:
+        return
+    if not any(np.nansum(table.body.numbers(column) % 1) for column in table.values):
+        raise InputError(
+            f"{table.body.place(0).capitalize()} has more numbers than the header has names, all "
+            "of them whole: commas seem to serve both as separator and as decimal mark. "
+            "Save the file with semicolons or decimal points, or set the columns.",
+            "columns",
+            [series.name for series in chosen],
+        )
+
+
+def _needs_step(table: Table) -> InputError:
+    texts = [quoted(table.body.text(0, column)) for column in table.labels[:1]]
+    seen = f" ({texts[0]} in {table.body.place(0)} is not one)" if texts else ""
+    return InputError(
+        f"No dates were found{seen}. To read the rows as a series without dates, set the time "
+        "step dt (Δt) in years: 1/252 for business days, 1/12 for months.",
+        "dt",
+        STEPS,
+    )

@@ -1,0 +1,94 @@
+"""The rows above a table: which name its columns, and which are only titles."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.data import headings
+from engine.data.forms import BLANK, MISSING, NUMBER, TEXT
+from engine.data.grid import Grid, Indices
+from engine.data.tenors import tenor_years
+from engine.data.words import fold
+
+_MOST_ROWS = 200
+
+
+@dataclass(frozen=True)
+class Header:
+    """`rows` run upward from the table and hold a text for every column.
+
+    `titles` are the other lines, and `legend` what they say about a column's name.
+    """
+
+    rows: list[list[str]]
+    titles: list[str]
+    legend: dict[str, str]
+
+    def over(self, column: int) -> list[str]:
+        texts = [row[column] for row in self.rows if row[column]]
+        return texts + [self.legend[text] for text in texts if text in self.legend]
+
+
+def read_header(above: Grid, body: Grid, values: Indices) -> Header:
+    """`values` are the columns of the body that hold numbers."""
+    above = above.take(slice(-_MOST_ROWS, None))
+    filled = above.kinds != BLANK
+    rows: list[list[str]] = []
+    titles, legend = [], {}
+    names: set[str] = set()
+    adjoining = True
+    for row in reversed(range(len(filled))):
+        if not filled[row].any() or np.all(above.kinds[row] <= MISSING):
+            adjoining = adjoining and not rows
+            continue
+        texts = above.row_texts(row)
+        words = [text for text in texts if text]
+        if not rows:
+            texts = _aligned(texts, body, values)
+        covered = sum(bool(texts[column]) for column in values)
+        if texts[0] in names and len(words) > 1:
+            legend[texts[0]] = " ".join(words[1:])
+        elif covered >= 0.8 * len(values) or (adjoining and covered >= 1 + bool(rows)):
+            if not rows and covered < len(values) and len(words) == 1 < len(values) - 1:
+                titles.append(words[0])
+                continue
+            rows.append(_spread(texts) if rows else texts)
+            names.update(texts[column] for column in values if texts[column])
+        else:
+            titles.append(" ".join(words))
+            adjoining = adjoining and not rows
+    return Header(rows, titles[::-1], legend)
+
+
+def is_header(grid: Grid, row: int, date_column: int | None, values: Indices) -> bool:
+    """Whether a row between two dates heads a new block, rather than being a remark."""
+    kinds = grid.kinds[row, values]
+    if date_column is not None and headings.DATE.fullmatch(fold(grid.text(row, date_column))):
+        return bool((kinds > MISSING).any())
+    if (kinds == NUMBER).any():
+        return False
+    named = [grid.text(row, column) for column in values[kinds == TEXT]]
+    tenors = sum(len(text) < 40 and not math.isnan(tenor_years(text)) for text in named)
+    return tenors > 0 and 2 * tenors >= len(named)
+
+
+def _aligned(texts: list[str], body: Grid, values: Indices) -> list[str]:
+    """R leaves the column of row names out of the header, which shifts the rest left."""
+    last = int(np.flatnonzero((body.kinds[:_MOST_ROWS] != BLANK).any(axis=0))[-1])
+    if last == 0 or texts[last] or not all(texts[:last]):
+        return texts
+    names_dates = headings.DATE.search(fold(texts[0]))
+    if names_dates:
+        counts = 0 in values and bool(np.all(np.diff(body.numbers(0)) > 0))
+        return ["", *texts[:-1]] if counts else texts
+    shifted = not math.isnan(tenor_years(texts[0])) and (last > 1 or len(texts[0]) < 12)
+    return ["", *texts[:-1]] if shifted else texts
+
+
+def _spread(texts: list[str]) -> list[str]:
+    """A merged cell names the columns to its right as well."""
+    spread = texts[:2]
+    for text in texts[2:]:
+        spread.append(text or spread[-1])
+    return spread

@@ -1,0 +1,63 @@
+"""What the words of a header say about a column. The patterns match folded labels."""
+
+import re
+
+from engine.data.words import any_word
+
+
+def _whole_label(patterns: str) -> re.Pattern[str]:
+    """Matches a label that is one of the patterns, apart from a unit in brackets."""
+    return re.compile(rf"^\W*(?:{'|'.join(patterns.split())})\W*(?:\(.*\))?$")
+
+
+DATE = any_word(r"dates? datum\w* data dato fecha day time period\w* tag den paiva pvm zeit obs")
+OTHER_DATE = any_word(r"maturity settle\w* expir\w* end updated? revis\w* publi\w* realtime")
+YEAR = _whole_label("year yr yyyy jahr annee ano anno rok vuosi jaar ar leto ev")
+MONTH = _whole_label(
+    "month mon mm monat mois mes mese mesiac mesic miesiac kuukausi maand manad mesec honap"
+)
+QUARTER = _whole_label("quarter qtr q quartal trimestre stvrtrok ctvrtleti kwartal")
+DAY = _whole_label("day dd tag jour dia giorno den dzien paiva dag dan nap")
+TENOR = any_word(
+    r"tenors? maturit\w+ term laufzeit echeance plazo scadenza splatnost\w* loptid looptijd tau ttm"
+)
+BID = any_word(r"\w*bid \w*mean(?<!\bmean) geld nakup\w* kupno demande")
+OFFER = any_word(r"\w*bor offer\w* ask brief predaj prodej sprzedaz offre")
+CLOSE = _whole_label(
+    r"close closing.*  last px.last zamkniecie schluss\w* cloture dernier ultimo cierre chiusura "
+    r"zuletzt zaver\w*"
+)
+VALUE = _whole_label(
+    r"(?:obs.)?value rate yield price wert valeur valor valore hodnota sadzba sazba varde arvo taux"
+)
+# Never a rate, whatever else the header says.
+NOT_A_RATE = any_word(
+    r"open high(?:est)? low(?:est)? adj vol volumes? turnover chg changes? percentile spread "
+    r"flags? footnotes? transactions number.of otwarcie najwyzszy najnizszy wolumen eroffnung\w* "
+    r"hoch tief ouv ouverture haut bas apertura maximo minimo massimo minimo var variation "
+    r"volumen objem umsatz openint total.return.index"
+)
+# Not a rate, unless the header names a tenor.
+BY_PRODUCT = any_word(
+    r"average avg mean median min max std diff\w* index id no nr unnamed count year month day week "
+    r"weekday quarter decimals mult priemer prumer beta tau target"
+)
+NOT_A_TITLE = any_word(r"frequen\w+ updated? range https? download\w*")
+
+_UNITS = {
+    "bp": any_word(r"bps? basis.?points? basispunkt\w* points.de.base bazick\w+"),
+    "percent": re.compile(
+        r"%|(?<![a-z])(?:per.?cent(?!ile)|pct|pcpa|pro[cz]ent|pourcent|por.?ciento|prosent)"
+    ),
+    "decimal": any_word(
+        r"decimal(?!.(?:place|comma|point|sep|mark)) (?:in|as).decimals fractions?"
+    ),
+}
+# Rates of the large currencies, which stayed below 3% from 2009 to 2021.
+MAJOR_RATE = any_word(r"euribor\w* libor eonia sonia iudsoia sofr saron tonar? corra estr effr")
+
+
+def unit_named(words: str) -> str | None:
+    """The unit that folded text names, unless it names several."""
+    named = [unit for unit, pattern in _UNITS.items() if pattern.search(words)]
+    return named[0] if len(named) == 1 else None

@@ -1,0 +1,115 @@
+"""The cells of the chosen series to numbers: decimal marks, lost marks and missing values."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.arrays import Array
+from engine.data.forms import MISSING
+from engine.data.grid import Mask
+from engine.data.headings import unit_named
+from engine.data.options import Options
+from engine.data.series import Series
+from engine.data.words import counted, listed, quoted
+from engine.errors import InputError
+
+_CODES_FOR_MISSING = (-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -99999, 9999, 99999)
+_RESTORE = "Set the decimal mark to 'lost' to put it back before the last three digits"
+
+
+@dataclass(frozen=True)
+class Numbers:
+    """All the series' values end to end, and which of them carry a unit of their own."""
+
+    values: Array
+    owners: list[slice]
+    signs: dict[str, Mask]
+    decimal: str
+
+
+def read_numbers(
+    found: list[Series], options: Options, in_workbook: bool, notes: list[str]
+) -> Numbers:
+    vocabulary = found[0].cells.vocabulary
+    codes = np.concatenate([series.cells.codes[:, 0] for series in found])
+    ends = np.cumsum([len(series.cells.rows) for series in found]).tolist()
+    owners = [slice(start, end) for start, end in zip([0, *ends], ends, strict=False)]
+    values, form_ids = vocabulary.numbers[codes], vocabulary.form_ids[codes]
+    present = np.bincount(form_ids, minlength=len(vocabulary.forms)) > 0
+
+    def having(attribute: str, value: object) -> Mask:
+        forms = present & [getattr(form, attribute) == value for form in vocabulary.forms]
+        return forms[form_ids] if forms.any() else np.zeros(len(codes), dtype=bool)
+
+    def cite(cells: Mask) -> str:
+        position = int(np.argmax(cells))
+        index = int(np.searchsorted(ends, position, side="right"))
+        series, row = found[index], position - owners[index].start
+        where = f"{series.cells.place(row)}, {quoted(series.name)}"
+        return f"{quoted(series.cells.text(row, 0))} ({where})"
+
+    unreadable = np.isnan(values) & (vocabulary.kinds[codes] > MISSING)
+    if unreadable.any():
+        notes.append(
+            f"Took {counted(int(unreadable.sum()), 'cell')} without a number as missing, "
+            f"such as {cite(unreadable)}."
+        )
+    _blank_codes_for_missing(values, notes)
+    marks = {mark: having("mark", mark) for mark in ".,"}
+    spaced, groupable = having("mark", " "), having("groupable", True)
+    sizes = np.abs(values)
+    small = (marks["."] | marks[","]) & (sizes < 100)
+    beside = f" beside {cite(small)}" if small.any() else ""
+    decimal = options.decimal or ("," if marks[","].sum() > marks["."].sum() else ".")
+    if decimal == "lost":
+        lost = ~marks["."] & ~marks[","] & (spaced | (sizes >= 100))
+        values[lost] /= 1000
+        notes.append(f"The decimal mark was put back in {counted(int(lost.sum()), 'number')}.")
+    elif options.decimal:
+        # A workbook's own numbers always come with a point.
+        if decimal == "." or not in_workbook:
+            values[groupable & ~marks[decimal]] *= 1000
+    else:
+        huge = (sizes >= 1000) & ~marks["."] & ~marks[","]
+        in_bp = options.unit == "bp" or any(unit_named(series.words) == "bp" for series in found)
+        if spaced.any() and not in_bp:
+            raise InputError(
+                f"In {counted(int(spaced.sum()), 'number')} a space (or no-break space) stands "
+                f"where the decimal comma should be, as in {cite(spaced)}{beside}. {_RESTORE}.",
+                "decimal",
+                ["lost"],
+            )
+        if huge.sum() >= max(3, 0.01 * len(values)) and small.any() and not in_bp:
+            raise InputError(
+                f"The rates are stored 1000 times too large in {counted(int(huge.sum()), 'cell')}, "
+                f"as in {cite(huge)}{beside}: the decimal mark was lost. {_RESTORE}.",
+                "decimal",
+                ["lost"],
+            )
+        plain = sizes[~groupable & np.isfinite(sizes)]
+        doubtful = groupable & (sizes < 10)
+        if doubtful.any() and plain.size and np.median(plain) >= 100:
+            raise InputError(
+                f"The mark in {cite(doubtful)} could set off decimals or thousands. "
+                "Set the decimal mark.",
+                "decimal",
+                [".", ","],
+            )
+        if marks[","].any():
+            mixed = " and points" if marks["."].any() else ""
+            notes.append(f"Commas{mixed} in numbers were read as decimal marks.")
+    return Numbers(
+        values, owners, {unit: having("unit", unit) for unit in ("percent", "bp")}, decimal
+    )
+
+
+def _blank_codes_for_missing(values: Array, notes: list[str]) -> None:
+    """A number such as -999 marks a missing value if no real value comes near it."""
+    far = np.flatnonzero(np.abs(values) > 40)
+    coded = np.isin(values[far], _CODES_FOR_MISSING)
+    if coded.any() and coded.all():
+        codes = listed(f"{code:g}" for code in np.unique(values[far]))
+        notes.append(
+            f"Took {codes} as the mark of a missing value, in {counted(far.size, 'cell')}."
+        )
+        values[far] = np.nan

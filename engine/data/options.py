@@ -1,0 +1,96 @@
+"""The keywords of `read_rates`, checked once."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+from engine.data.tenors import tenor_years
+from engine.data.words import quoted
+from engine.errors import InputError, require_choice
+
+CHOICES = {
+    "unit": ("percent", "decimal", "bp"),
+    "date_order": ("day-first", "month-first", "year-first"),
+    "decimal": (".", ",", "lost"),
+    "separator": ("semicolon", "tab", "bar", "comma", "spaces"),
+    "layout": ("dates-down", "dates-across", "undated"),
+    "duplicates": ("first", "last", "mean"),
+    "convention": (
+        "continuous",
+        "simple-act360",
+        "simple-act365",
+        "annual",
+        "semi-annual",
+        "par",
+        "par-annual",
+    ),
+}
+STEPS = ("1/252", "1/365", "1/52", "1/12", "1/4", "1")
+ALL_SHEETS = "*"
+
+Pairs = Mapping[str, str | None] | Sequence[str] | str
+
+
+class UndecidedError(InputError):
+    """The file reads equally well either way, so the files that came with it may decide."""
+
+
+@dataclass(frozen=True)
+class Options:
+    """None, or an empty mapping, leaves the matter to the reader."""
+
+    unit: str | None = None
+    date_order: str | None = None
+    decimal: str | None = None
+    separator: str | None = None
+    layout: str | None = None
+    duplicates: str | None = None
+    convention: str | None = None
+    encoding: str | None = None
+    sheet: str | None = None
+    date_column: str | None = None
+    dt: float | None = None
+    columns: Mapping[str, str] = field(default_factory=dict)
+    where: Mapping[str, str] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        for name, choices in CHOICES.items():
+            if getattr(self, name) is not None:
+                require_choice(name, getattr(self, name), choices)
+        for name, tenor in self.columns.items():
+            if tenor and math.isnan(tenor_years(tenor)):
+                raise InputError(
+                    f"{quoted(tenor)}, given for the column {quoted(name)}, is not a tenor. "
+                    "Write it like ON, 1W, 3M or 10Y.",
+                    "columns",
+                )
+
+
+def as_pairs(value: Pairs | None, argument: str) -> dict[str, str]:
+    """A mapping, from a mapping or from items written 'name' or 'name=value'."""
+    if isinstance(value, Mapping):
+        return {str(name): "" if item is None else str(item) for name, item in value.items()}
+    if value is None or value == "":
+        return {}
+    if not isinstance(value, Sequence):
+        raise InputError(f"{argument} must be a mapping or a list of 'name=value'.", argument)
+    items = [value] if isinstance(value, str) else map(str, value)
+    return {name: setting for name, _, setting in (item.partition("=") for item in items)}
+
+
+def as_step(dt: float | str | None) -> float | None:
+    if dt is None or dt == "":
+        return None
+    try:
+        step = float(Fraction(dt)) if isinstance(dt, str) and "/" in dt else float(dt)
+    except (ValueError, TypeError, ArithmeticError):
+        step = math.nan
+    if not 0 < step < math.inf:
+        raise InputError(
+            f"The time step dt must be a positive number of years, such as 1/252, "
+            f"not {quoted(dt)}.",
+            "dt",
+            STEPS,
+        )
+    return step

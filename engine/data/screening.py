@@ -1,0 +1,86 @@
+"""Notes on values that look wrong. Nothing is changed."""
+
+import numpy as np
+import pandas as pd
+
+from engine.arrays import Array
+from engine.data.words import counted, listed
+
+_LEAST_SPIKE = 0.0025
+_SPIKE_IN_STEPS = 12
+_LEAST_JUMP, _JUMP_RATIO = 0.005, 30
+
+
+def suspicions(rates: pd.DataFrame) -> list[str]:
+    values, index = rates.to_numpy(), rates.index
+    dated = isinstance(index, pd.DatetimeIndex)
+
+    def when(row: int) -> str:
+        return str(index[row])[:10] if dated else f"observation {row}"
+
+    notes = []
+    zeros = (values == 0).sum(axis=1)
+    all_zero = (zeros > 1) & (zeros == np.isfinite(values).sum(axis=1))
+    if all_zero.any():
+        days = listed(map(when, np.flatnonzero(all_zero)))
+        notes.append(f"Every rate is zero on {days}, which may mean no fixing; they were kept.")
+    spikes, jumps = [], []
+    for name, column in zip(rates.columns, values.T, strict=True):
+        rows = np.flatnonzero(np.isfinite(column) & ~all_zero)
+        spike_heights, jump_at = _outliers(column[rows])
+        spikes += [(height, name, rows[at], column[rows[at]]) for at, height in spike_heights]
+        jumps += [(name, rows[at]) for at in jump_at[:1]]
+    if spikes:
+        worst = sorted(spikes, key=lambda spike: -spike[0])[:3]
+        cited = (f"{name} on {when(row)} ({100 * rate:.4g}%)" for _, name, row, rate in worst)
+        notes.append(
+            f"Found and kept {counted(len(spikes), 'spike')}, far from the values before and "
+            f"after{', most of all' if spikes[3:] else ':'} {listed(cited)}."
+        )
+    if jumps:
+        cited = (f"{name} on {when(row)}" for name, row in jumps)
+        notes.append(
+            f"The rates jump more than {_JUMP_RATIO}-fold, as if the unit changed: "
+            f"{listed(cited, 3)}. They were kept."
+        )
+    if (np.abs(values) > 1).any():
+        notes.append(f"Some rates are beyond 100%, up to {np.nanmax(np.abs(values)):.0%}.")
+    if dated and len(index) > 3:
+        steps = np.diff(index.to_numpy()) / np.timedelta64(1, "D")
+        gaps = steps > max(5 * np.median(steps), 14)
+        if gaps.any():
+            row = int(steps.argmax())
+            notes.append(
+                f"The dates have {counted(int(gaps.sum()), 'long gap')}, the longest from "
+                f"{when(row)} to {when(row + 1)}."
+            )
+    return notes
+
+
+def _outliers(series: Array) -> tuple[list[tuple[int, float]], list[int]]:
+    """Spikes with their heights, and the places where the level changes by a unit's factor."""
+    if len(series) < 4:
+        return [], []
+    steps = np.diff(series)
+    sizes = np.abs(steps)
+    large = np.flatnonzero(sizes > _LEAST_SPIKE)
+    if not large.size:
+        return [], []
+    # The usual step leaves out the largest, so that a spike cannot hide itself.
+    usual = np.sort(sizes)[: -max(2, len(sizes) // 50)].mean()
+    there = large[large < len(steps) - 1]
+    heights = np.minimum(sizes[there], sizes[there + 1]) * (steps[there] * steps[there + 1] < 0)
+    threshold = max(_LEAST_SPIKE, _SPIKE_IN_STEPS * usual)
+    spikes = [
+        (int(at) + 1, float(h)) for at, h in zip(there, heights, strict=True) if h > threshold
+    ]
+    # The ends have one neighbour, and a real change of policy must not count.
+    spikes += [
+        (at, float(sizes[step]))
+        for at, step, inner in ((0, 0, 1), (len(steps), -1, -2))
+        if sizes[step] > 4 * threshold > 4 * sizes[inner]
+    ]
+    pairs = np.abs([series[large], series[large + 1]])
+    jumps = (pairs.max(axis=0) > _JUMP_RATIO * pairs.min(axis=0)) & (sizes[large] > _LEAST_JUMP)
+    at_spike = np.isin(large, [at - side for at, _ in spikes for side in (0, 1)])
+    return spikes, (large[jumps & ~at_spike & (pairs.min(axis=0) > 0)] + 1).tolist()

@@ -1,0 +1,123 @@
+"""Which of a table's series are the rates."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from engine.data import headings
+from engine.data.series import Series
+from engine.data.tenors import tenor_span, tenor_years
+from engine.data.words import fold, listed, quoted
+
+
+def choose(found: list[Series], notes: list[str]) -> list[Series]:
+    """Drops what is not a rate, by one rule after another. No rule may drop everything."""
+
+    def drop(unwanted: Callable[[Series], object], reason: str) -> None:
+        nonlocal found
+        dropped = [series for series in found if unwanted(series)]
+        if 0 < len(dropped) < len(found):
+            names = listed(quoted(series.name) for series in dropped)
+            notes.append(f"Left out {names}: {reason}.")
+            found = [series for series in found if series not in dropped]
+
+    drop(lambda series: not series.tenor and _counts_rows(series), "it numbers the rows")
+    if any(_says(series, headings.CLOSE) for series in found):
+        drop(lambda series: not _says(series, headings.CLOSE), "the close was read as the rate")
+    drop(
+        lambda series: (
+            _says(series, headings.NOT_A_RATE)
+            or (not series.tenor and _says(series, headings.BY_PRODUCT))
+        ),
+        "by its header, not a rate",
+    )
+    offers = {s.tenor for s in found if _says(s, headings.OFFER) and not _says(s, headings.BID)}
+    if offers:
+        drop(lambda series: _says(series, headings.BID), "of bid and offer, the offer was read")
+    if main := [series for series in found if _says(series, headings.VALUE)]:
+        tenors = {"", *(series.tenor for series in main)}
+        if all(series.tenor for series in main) or not any(series.tenor for series in found):
+            drop(lambda s: s not in main and s.tenor in tenors, "another column holds the rate")
+    if any(series.tenor for series in found) and not all(series.tenor for series in found):
+        sizes = [_size(series) for series in found if series.tenor]
+        drop(
+            lambda s: (
+                not s.tenor and not (s.words and min(sizes) / 3 <= _size(s) <= 3 * max(sizes))
+            ),
+            "no tenor is named, and the numbers are unlike the rates",
+        )
+    # Of several series for one tenor, the one that belongs to the fullest curve.
+    rivals = Counter(series.tenor for series in found if series.tenor)
+    families = Counter(_family(series) for series in found if series.tenor)
+    if families:
+        leading = families.most_common(1)[0][0]
+        kept = {s.tenor: s for s in reversed(found) if _family(s) == leading}
+        drop(
+            lambda series: rivals[series.tenor] > 1 and kept.get(series.tenor) is not series,
+            "more than one series has that tenor, and the columns can be set to choose",
+        )
+    return found
+
+
+def as_set(found: list[Series], columns: Mapping[str, str]) -> dict[str, Series]:
+    """For each name in `columns` that this table has: the series, with its given tenor."""
+    chosen = {}
+    for name, tenor in columns.items():
+        matches = (
+            [series for series in found if series.name == name]
+            or [series for series in found if fold(series.name) == fold(name)]
+            or [
+                s
+                for s in choose(found, [])
+                if _is_plain_tenor(name) and s.years == tenor_years(name)
+            ]
+        )
+        if matches:
+            series = matches[0]
+            changed = tenor and tenor_years(tenor) != series.years
+            chosen[name] = replace(series, span=tenor_span(tenor)) if changed else series
+    return chosen
+
+
+def with_tenor_from(series: Series, texts: Sequence[tuple[str, str]], notes: list[str]) -> Series:
+    """A lone series takes its tenor from the first of the (place, text) pairs that names one."""
+    for place, text in texts:
+        if tenor_years(text) > 0 and not headings.NOT_A_TITLE.search(fold(text)):
+            series = replace(series, span=tenor_span(text))
+            notes.append(f"The tenor {series.tenor} was taken from the {place}, {quoted(text)}.")
+            break
+    return series
+
+
+def _is_plain_tenor(name: str) -> bool:
+    return bool(re.fullmatch(r"(?i)o/?n|[\d.]+[dwmy]", name))
+
+
+def _says(series: Series, pattern: re.Pattern[str]) -> bool:
+    return any(map(pattern.search, series.own_words))
+
+
+def _counts_rows(series: Series) -> bool:
+    numbers = series.cells.numbers(0)
+    steps = np.diff(numbers)
+    if not steps.size or (not np.all(steps > 0) and not np.all(steps < 0)):
+        return False
+    if series.dates is None and np.allclose(steps, steps[0], rtol=0.03) and steps.size > 3:
+        return True
+    return bool(np.all(numbers % 1 == 0) and (np.all(np.abs(steps) == 1) or not series.words))
+
+
+def _size(series: Series) -> float:
+    numbers = np.abs(series.cells.numbers(0))
+    numbers = numbers[np.isfinite(numbers)]
+    return float(np.median(numbers)) if numbers.size else 0.0
+
+
+def _family(series: Series) -> str:
+    """The header without its tenor, taken from the row that names the tenor."""
+    words = next((text for text in series.own_words if tenor_years(text) > 0), "")
+    others = [text for text in series.own_words[:2] if text != words and not re.search(r"\d", text)]
+    return " ".join([re.sub(r"[\d.,]+[ -]?[a-z]*|o/?n\b|overnight", "", words).strip(), *others])

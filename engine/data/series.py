@@ -1,0 +1,206 @@
+"""A table's series, each with its name and tenor, whether it is laid out wide or long."""
+
+import math
+import re
+from collections import Counter
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from engine.data import headings, limits
+from engine.data.date_forms import month_number
+from engine.data.dates import Dates
+from engine.data.filters import require_one_group
+from engine.data.grid import Grid, Indices, groups
+from engine.data.tables import Table
+from engine.data.tenors import (
+    DAY,
+    LONGEST_TENOR,
+    MONTH,
+    YEAR,
+    bare_unit,
+    span_years,
+    tenor_label,
+    tenor_span,
+    unit_years,
+)
+from engine.data.words import fold, listed, quoted
+
+TenorSpan = tuple[float, float]
+_UNKNOWN: TenorSpan = (math.nan, math.nan)
+_BARE = re.compile(r"([^\d.,]{0,12})(\d{1,5}(?:[.,]\d+)?)")
+_UNIT_NAMES = {DAY: "days", MONTH: "months", YEAR: "years"}
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """`cells` has one column. `words` is all that the file says about it, `own_words` the part
+    that tells it from its neighbours, both folded; `span` is the count and unit of its tenor.
+    """
+
+    name: str
+    words: str
+    own_words: tuple[str, ...]
+    span: TenorSpan
+    cells: Grid
+    dates: Dates | None
+
+    @property
+    def years(self) -> float:
+        return span_years(*self.span)
+
+    @property
+    def tenor(self) -> str:
+        return "" if math.isnan(self.years) else tenor_label(self.years)
+
+
+def table_series(table: Table, notes: list[str], grouped: bool) -> list[Series]:
+    """With `grouped`, rows of several groups may share a date."""
+    wide = _wide_series(table, notes)
+    if by_month := _year_by_month(wide):
+        notes.append("The table has a year a row and a month a column; it was read as one series.")
+        return by_month
+    key = _tenor_column(table, notes) if not all(series.tenor for series in wide) else None
+    if key and len(key[1]) > 1 and sum(bool(series.tenor) for series in wide) > len(wide) / 2:
+        key = None
+    if not grouped:
+        require_one_group(table, key[0] if key else np.zeros(len(table.body.rows), dtype=int))
+    if key is None:
+        return wide
+    which, labels, spans = key
+    limits.require_within(len(labels) * len(wide), 10 * limits.MAX_SERIES, "series")
+    return _with_distinct_names(
+        [
+            Series(
+                labels[index] if len(wide) == 1 else f"{labels[index]} {series.name}".strip(),
+                f"{fold(labels[index])} | {series.words}",
+                (fold(labels[index]), *series.own_words),
+                series.span if series.tenor else spans[index],
+                series.cells.take(rows),
+                None if series.dates is None else series.dates[rows],
+            )
+            for index, rows in groups(which)
+            for series in wide
+        ]
+    )
+
+
+def _wide_series(table: Table, notes: list[str]) -> list[Series]:
+    header = table.header
+    rows = [[row[column] for column in table.values] for row in header.rows]
+    rows += [[header.legend.get(text, "") for text in row] for row in rows if header.legend]
+    own = [row for row in rows if len(set(row)) > 1] or rows[:1]
+    corner = " ".join([*(row[0] for row in header.rows), *header.titles])
+    spans = [_spans(row, corner, notes if row in own[:1] else None) for row in rows]
+    if len(table.values) > 1:
+        # A tenor over all columns is a title's, if other rows tell the columns apart by tenor.
+        spans.sort(key=lambda row: -len({span for span in row if span[0] > 0}))
+        spans = [row for row in spans if len(set(row)) > 1 or len(set(spans[0])) == 1]
+    # The name is the lowest header, with those above where that is not enough.
+    depth = next(
+        (n for n in range(1, len(own)) if len(set(zip(*own[:n], strict=True))) == len(own[0])),
+        min(len(own), 2),
+    )
+    return _with_distinct_names(
+        [
+            Series(
+                " ".join(row[index] for row in own[:depth][::-1]).strip()
+                or f"{table.body.column_word} {table.body.columns[column]}",
+                " | ".join(map(fold, header.over(column))),
+                tuple(fold(row[index]) for row in own),
+                next((row[index] for row in spans if row[index][0] > 0), _UNKNOWN),
+                table.body.take(slice(None), slice(column, column + 1)),
+                table.dates,
+            )
+            for index, column in enumerate(table.values)
+        ]
+    )
+
+
+def _spans(labels: list[str], context: str, notes: list[str] | None) -> list[TenorSpan]:
+    """The labels' tenors. Given `notes`, bare numbers count too, in a unit that is noted."""
+    spans = [tenor_span(label) for label in labels]
+    spans = [span if span[0] > 0 else _UNKNOWN for span in spans]
+    bare = {i: found for i, label in enumerate(labels) if (found := _BARE.fullmatch(label))}
+    prefixes = {found[1] for found in bare.values()}
+    if notes is None or len(prefixes) != 1 or any(span is not _UNKNOWN for span in spans):
+        return spans
+    numbers = {i: float(found[2].replace(",", ".")) for i, found in bare.items()}
+    counts = list(numbers.values())
+    stated = {unit_years(word) for word in re.findall(r"[a-z]{4,}", fold(context))}
+    stated &= set(_UNIT_NAMES)
+    # V1, V2, V3 and 0, 1, 2 only count the columns.
+    counting = (
+        counts[0] <= 2 and np.all(np.diff(counts) == 1) and (prefixes != {""} or not counts[0])
+    )
+    if len(stated) == 1 and headings.TENOR.search(fold(context)):
+        unit = stated.pop()
+    elif counting or len(set(counts)) < 2:
+        return spans
+    else:
+        unit = bare_unit(counts)
+    if math.isnan(unit) or max(counts) * unit > LONGEST_TENOR:
+        return spans
+    notes.append(
+        f"The tenors are bare numbers ({listed(found[0] for found in bare.values())}), "
+        f"which were read as {_UNIT_NAMES[unit]}."
+    )
+    for index, number in numbers.items():
+        # Fractions of a year are rounded in print: 0.083 is a month.
+        if unit == YEAR and number > 0.05 and abs(number * 12 - round(number * 12)) < 0.05:
+            spans[index] = (round(number * 12), MONTH)
+        elif number * unit < 0.08:
+            spans[index] = (max(round(number * unit / DAY), 1), DAY)
+        else:
+            spans[index] = (number, unit)
+    return spans
+
+
+def _tenor_column(
+    table: Table, notes: list[str]
+) -> tuple[Indices, list[str], list[TenorSpan]] | None:
+    """For a long table: each row's group, and the groups' labels and tenors."""
+    best, best_score, best_notes = None, (0, 0), []
+    for column in table.labels:
+        which, labels = table.body.labels(column)
+        if len(labels) > limits.MAX_SERIES:
+            continue
+        name, said = table.name(column), list[str]()
+        names_tenors = bool(headings.TENOR.search(fold(name)))
+        spans = _spans(labels, name, said if names_tenors else None)
+        known = np.array([span is not _UNKNOWN for span in spans])
+        score = (len(set(spans) - {_UNKNOWN}) + names_tenors, -max(map(len, labels)))
+        if (names_tenors or known[which].mean() >= 0.5) and (best is None or score > best_score):
+            best, best_score, best_notes = (which, labels, spans), score, said
+            if len(labels) > 1:
+                said.append(f"The table is long: the column {quoted(name)} tells each row's tenor.")
+    notes += best_notes
+    return best
+
+
+def _year_by_month(wide: list[Series]) -> list[Series]:
+    """A calendar, with years down and months across, as one series."""
+    monthly = {month_number(series.name): series for series in wide}
+    monthly.pop(0, None)
+    years = wide[0].dates
+    if len(monthly) < 6 or years is None or np.any(years != years.astype("datetime64[Y]")):
+        return []
+    first = next(iter(monthly.values()))
+    cells = replace(
+        first.cells,
+        codes=np.concatenate([series.cells.codes for series in monthly.values()]),
+        rows=np.tile(first.cells.rows, len(monthly)),
+    )
+    months = np.concatenate([years.astype("datetime64[M]") + (month - 1) for month in monthly])
+    return [Series("rate", "", (), _UNKNOWN, cells, months.astype("datetime64[D]"))]
+
+
+def _with_distinct_names(found: list[Series]) -> list[Series]:
+    seen: Counter[str] = Counter()
+    named = []
+    for series in found:
+        # '=' sets a tenor in the `columns` keyword.
+        name = series.name[:120].replace("=", " ").strip() or "unnamed"
+        seen[name] += 1
+        named.append(replace(series, name=name if seen[name] == 1 else f"{name} ({seen[name]})"))
+    return named

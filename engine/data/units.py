@@ -1,0 +1,156 @@
+"""Percent, decimals or basis points: weighs the header, the digits and the size."""
+
+import numpy as np
+
+from engine.arrays import Array
+from engine.data.headings import MAJOR_RATE, unit_named
+from engine.data.numbers import Numbers
+from engine.data.options import CHOICES, UndecidedError
+from engine.data.series import Series
+from engine.data.words import listed, quoted
+from engine.errors import InputError
+
+_PER_ONE = {"percent": 100, "decimal": 1, "bp": 10_000}
+_NAMES = {"percent": "percent", "decimal": "decimal fractions", "bp": "basis points"}
+_SAMPLE = 4000
+_LOW_RATE_YEARS = np.datetime64("2009-02-01"), np.datetime64("2022-07-01")
+
+
+def as_decimals(
+    found: list[Series],
+    numbers: Numbers,
+    context: str,
+    given: str | None,
+    in_workbook: bool,
+    notes: list[str],
+) -> tuple[list[Array], str]:
+    """Each series as decimals, and the unit that most were in. `context` is the folded titles."""
+    columns = [numbers.values[owner] for owner in numbers.owners]
+    stated = [
+        given
+        or next((unit for unit, signed in numbers.signs.items() if signed[owner].any()), None)
+        or unit_named(series.words)
+        for series, owner in zip(found, numbers.owners, strict=True)
+    ]
+    named = set(stated) - {None}
+    if given:
+        units = [given] * len(found)
+        notes.append(f"The rates were read as {_NAMES[given]}, as set.")
+    elif len(named) > 1:
+        units = [
+            _weigh([series], [column], unit, context, in_workbook)[0]
+            for series, column, unit in zip(found, columns, stated, strict=True)
+        ]
+        each = (f"{quoted(s.name)} as {_NAMES[unit]}" for s, unit in zip(found, units, strict=True))
+        notes.append(f"The headers name different units: read {listed(each)}.")
+    else:
+        header = named.pop() if named else unit_named(context)
+        signed = any(cells.any() for cells in numbers.signs.values())
+        unit, reason = _weigh(found, columns, header, context, in_workbook and not signed)
+        _require_one_size(found, columns)
+        units = [unit] * len(found)
+        notes.append(f"The rates were read as {_NAMES[unit]}: {reason}.")
+    decimals = [column / _PER_ONE[unit] for column, unit in zip(columns, units, strict=True)]
+    return decimals, max(units, key=units.count)
+
+
+def _sample(columns: list[Array]) -> Array:
+    values = np.concatenate([column[:: len(column) // _SAMPLE + 1] for column in columns])
+    if np.isnan(values).all():
+        values = np.concatenate(columns)
+    return values[np.isfinite(values)]
+
+
+def _digits(values: Array) -> int:
+    """How many decimals nine values in ten need, up to 4."""
+    for digits in range(4):
+        if np.mean(np.abs(values - values.round(digits)) < 1e-7) >= 0.9:
+            return digits
+    return 4
+
+
+def _look_decimal(values: Array) -> bool:
+    """Rates in percent are quoted to three decimals at most, or else are seldom this small."""
+    sizes = np.abs(values)
+    small = np.median(sizes) < 0.15 and np.mean(sizes < 1) > 0.9 and np.mean(values < -0.1) < 0.02
+    return bool(small) and (_digits(values) == 4 or 0 < sizes.max() < 0.01)
+
+
+def _weigh(
+    found: list[Series], columns: list[Array], header: str | None, context: str, formatted: bool
+) -> tuple[str, str]:
+    """The unit and the reason for it. `formatted` cells may show 0.035 as 3.5%."""
+    values = _sample(columns)
+    if not values.size:
+        return header or "percent", "there are none to judge by"
+    size, digits = float(np.median(np.abs(values))), _digits(values)
+    typical = f"A typical rate is {size:.6g}, as in {quoted(found[0].name)}"
+    if size >= 1000 and header != "bp":
+        raise InputError(
+            f"{typical}: 1000 times too large for percent. If the decimal mark was lost, set it to "
+            "'lost' to put it back before the last three digits; otherwise set the unit.",
+            *(("decimal", ["lost"]) if digits == 0 else ("unit", CHOICES["unit"])),
+        )
+    if header:
+        if size / _PER_ONE[header] > 1:
+            raise _implausible(f"{typical}, too large for {_NAMES[header]}, which the file names")
+        if header == "percent" and _look_decimal(values) and not _major_and_low(found, context):
+            if formatted:
+                raise _implausible(f"{typical}, like a decimal fraction, but the file says percent")
+            return header, "the file says so, but they are small enough to be decimal fractions"
+        return header, "the file says so"
+    if size > 110 and all(series.tenor for series in found):
+        return "bp", f"a typical value, {size:.4g}, is too large for percent"
+    if size > 60 or (size > 25 and digits <= 1):
+        raise _implausible(f"{typical}, implausibly large for percent: it may be basis points")
+    if _look_decimal(values):
+        if size > 0.03 and _major_and_low(found, context):
+            return "percent", "as decimal fractions they would be too high for those years"
+        return "decimal", f"a typical value is {size:.4g}, with more digits than percent has"
+    if np.abs(values).max() >= 1:
+        return "percent", f"a typical value is {size:.4g}"
+    words = " ".join([context, *(series.words for series in found)])
+    if (
+        digits == 3
+        and values.min() >= 0.01
+        and values.max() < 0.075
+        and not MAJOR_RATE.search(words)
+    ):
+        raise UndecidedError(
+            f"{typical}, which could be {size:.4g}% or {100 * size:.4g}%. Set the unit.",
+            "unit",
+            ["percent", "decimal"],
+        )
+    return "percent", "all are below 1, but their size and digits do not suit decimal fractions"
+
+
+def _major_and_low(found: list[Series], context: str) -> bool:
+    start, end = _LOW_RATE_YEARS
+    return all(
+        MAJOR_RATE.search(f"{series.words} {context}")
+        and series.dates is not None
+        and start <= series.dates.min()
+        and series.dates.max() < end
+        for series in found
+    )
+
+
+def _require_one_size(found: list[Series], columns: list[Array]) -> None:
+    """Refuses a table with one column a hundred times the next, where that cannot be a curve."""
+    samples = {s.name: _sample([column]) for s, column in zip(found, columns, strict=True)}
+    sizes = {name: np.median(np.abs(values)) for name, values in samples.items() if values.size}
+    ranked = sorted(sizes, key=lambda name: sizes[name])
+    for low, high in zip(ranked, ranked[1:], strict=False):
+        apart = sizes[high] > 40 * sizes[low]
+        if apart and (sizes[high] > 60 or (sizes[high] > 1 and _look_decimal(samples[low]))):
+            raise InputError(
+                f"The columns differ in unit: {quoted(low)} is typically {sizes[low]:.4g} and "
+                f"{quoted(high)} {sizes[high]:.4g}. Choose columns of one unit, or set the unit "
+                "to read them all alike.",
+                "columns",
+                list(samples),
+            )
+
+
+def _implausible(cause: str) -> InputError:
+    return InputError(f"{cause}. Set the unit.", "unit", CHOICES["unit"])
