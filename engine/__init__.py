@@ -4,6 +4,9 @@ Rates are decimals, time is in years, and yields are continuously compounded. Th
 here are supported for good; the modules below them are not.
 """
 
+from engine.calibration.svensson import fit_svensson
+from engine.data import read_rates
+from engine.data.examples import load_example
 from engine.errors import InputError
 from engine.models.canonical_two_factor import CanonicalTwoFactor
 from engine.models.cir import CIR
@@ -33,5 +36,8 @@ __all__ = [
     "TwoFactorCIR",
     "TwoFactorVasicek",
     "Vasicek",
+    "fit_svensson",
+    "load_example",
+    "read_rates",
     "simulate",
 ]

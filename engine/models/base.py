@@ -20,7 +20,7 @@ from engine.models.parameters import Parameter, Quantity, Role
 Step = Callable[[Array, Array, np.random.Generator], Array]
 
 # Long arrays go through in pieces that stay in the processor's cache.
-CHUNK = 16_384
+CHUNK = 49_152
 # Below this maturity a yield is the short rate.
 INSTANT = 1e-9
 

@@ -5,25 +5,25 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.arrays import Array
-from engine.models.base import DeclaredModel, Step
-from engine.models.cores.linear import loadings, lower_root, transition
+from engine.models.base import Step
+from engine.models.cores.affine import AffineModel
+from engine.models.cores.linear import loadings, lower_root, transition, weighted
 from engine.models.dynamics import REAL, RISK_NEUTRAL
 from engine.models.laws.base import Law, normal_law
 
 
 @dataclass(frozen=True)
-class GaussianModel(DeclaredModel):
+class GaussianModel(AffineModel):
     def affine_terms(self, tau: Array) -> tuple[Array, Array]:
-        """(A, B) of ln P = A − B·X, shaped (τ,) and (τ, factors)."""
         dynamics = self.dynamics
         constant, reversion = dynamics.linear_drift(RISK_NEUTRAL)
         b, first, second = loadings(reversion, dynamics.weights, tau)
-        convexity = np.dot(second.reshape(len(tau), -1), dynamics.covariance.ravel() / 2)
-        return convexity - np.dot(first, constant) - dynamics.offset * tau, b
-
-    def log_discount_at(self, tau: Array, states: Array, t: float = 0.0) -> Array:
-        a, b = self.affine_terms(tau)
-        return np.asarray(a - np.dot(states, b.T))
+        halves = dynamics.covariance.ravel() / 2
+        a = weighted(second.reshape(len(tau), len(halves)), halves)
+        a -= weighted(first, constant)
+        if dynamics.offset:
+            a -= dynamics.offset * tau
+        return a, b
 
     def forward_curve(self, tau: Array) -> Array:
         constant, reversion = self.dynamics.linear_drift(RISK_NEUTRAL)

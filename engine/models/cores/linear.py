@@ -8,8 +8,13 @@ from numpy.typing import ArrayLike
 from engine.arrays import Array
 
 SERIES_BELOW = 0.03
-FIRST_SERIES = [(-1) ** k / math.factorial(k + 2) for k in range(8)][::-1]
-SECOND_SERIES = [(-1) ** k * (2 ** (k + 2) - 2) / math.factorial(k + 3) for k in range(9)][::-1]
+# ∫B / τ² and ∫B² / τ³ as power series in κτ.
+SERIES = np.array(
+    [
+        [(-1) ** k / math.factorial(k + 2), (-1) ** k * (2 ** (k + 2) - 2) / math.factorial(k + 3)]
+        for k in range(9)
+    ]
+)
 TAYLOR_TERMS = 17
 TAYLOR_REACH = 0.25
 
@@ -18,23 +23,34 @@ def decay(kappa: ArrayLike, tau: ArrayLike) -> Array:
     """B = (1 − e^(−κτ)) / κ, which is τ at κ = 0."""
     speed = np.asarray(kappa, dtype=float)
     speed = np.where(np.abs(speed) < 1e-100, 1e-100, speed)
-    return np.asarray(np.expm1(-speed * np.asarray(tau, dtype=float)) * (-1 / speed))
+    b = np.asarray(-speed * np.asarray(tau, dtype=float))
+    np.expm1(b, out=b)
+    b *= -1 / speed
+    return b
 
 
 def decay_integrals(kappa: ArrayLike, tau: ArrayLike) -> tuple[Array, Array, Array]:
-    """B(τ), ∫B and ∫B² from 0 to τ. The arguments broadcast."""
+    """B(τ), ∫B and ∫B² from 0 to τ ≥ 0. The arguments broadcast."""
     speed, time = np.asarray(kappa, dtype=float), np.asarray(tau, dtype=float)
     b = decay(speed, time)
     inverse = 1 / np.where(np.abs(speed) < 1e-100, 1.0, speed)
-    first = np.asarray((time - b) * inverse)
-    second = np.asarray((first - 0.5 * b * b) * inverse)
-    product = np.asarray(speed * time)
-    small = np.abs(product) < SERIES_BELOW
-    if small.any():
-        x, t = product[small], np.broadcast_to(time, product.shape)[small]
-        first[small] = t * t * np.polyval(FIRST_SERIES, x)
-        second[small] = t * t * t * np.polyval(SECOND_SERIES, x)
+    # In place, as this is most of the cost of a million bond prices.
+    first, second = np.asarray(time - b), np.asarray(b * b)
+    first *= inverse
+    second *= -0.5
+    second += first
+    second *= inverse
+    small = np.flatnonzero(time < SERIES_BELOW / np.maximum(np.abs(speed), 1e-100))
+    if small.size:
+        k, t = (np.broadcast_to(each, b.shape).flat[small] for each in (speed, time))
+        series = np.vander(k * t, len(SERIES), increasing=True) @ SERIES
+        first.flat[small], second.flat[small] = t * t * series[:, 0], t * t * t * series[:, 1]
     return b, first, second
+
+
+def weighted(columns: Array, weights: Array) -> Array:
+    """columns @ weights. With one column, a plain product is several times quicker."""
+    return np.asarray(columns[:, 0] * weights[0] if len(weights) == 1 else columns @ weights)
 
 
 def propagate(generator: Array, source: Array, times: Array) -> tuple[Array, Array]:

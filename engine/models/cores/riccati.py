@@ -6,8 +6,9 @@ from functools import lru_cache
 import numpy as np
 
 from engine.arrays import Array
-from engine.models.base import DeclaredModel, Step
+from engine.models.base import Step
 from engine.models.cores import square_root
+from engine.models.cores.affine import AffineModel
 from engine.models.cores.maturity import MaturitySolution, settled_forward
 from engine.models.dynamics import REAL, RISK_NEUTRAL, Dynamics
 from engine.models.laws.base import Law
@@ -43,7 +44,7 @@ def _solve(dynamics: Dynamics) -> MaturitySolution:
 
 
 @dataclass(frozen=True)
-class RiccatiModel(DeclaredModel):
+class RiccatiModel(AffineModel):
     """Independent square-root factors use the closed forms, and coupled ones the ODEs."""
 
     @property
@@ -59,7 +60,6 @@ class RiccatiModel(DeclaredModel):
         return list(zip(*(column.tolist() for column in columns), strict=True))
 
     def affine_terms(self, tau: Array) -> tuple[Array, Array]:
-        """(A, B) of ln P = A − B·X, shaped (τ,) and (τ, factors)."""
         if not self.is_separable:
             solution = _solve(self.dynamics)(tau)
             return solution[:, -1], solution[:, :-1]
@@ -69,10 +69,6 @@ class RiccatiModel(DeclaredModel):
             a -= constant * integral
             columns.append(b)
         return a, np.stack(columns, axis=1)
-
-    def log_discount_at(self, tau: Array, states: Array, t: float = 0.0) -> Array:
-        a, b = self.affine_terms(tau)
-        return np.asarray(a - np.dot(states, b.T))
 
     def forward_curve(self, tau: Array) -> Array:
         constant, reversion = self.dynamics.linear_drift(RISK_NEUTRAL)

@@ -20,7 +20,7 @@ def bond_loading(speed: float, sigma: float, tau: Array) -> tuple[Array, Array]:
     root = math.copysign(math.hypot(speed, math.sqrt(2) * sigma), speed)
     total = root + speed
     # With a negative speed the exponential grows; B has long reached its limit by then.
-    held = np.minimum(tau, -500 / root) if root < 0 else tau
+    held = np.minimum(tau, -250 / root) if root < 0 else tau
     d, d_integral, _ = decay_integrals(root, held)
     x = sigma**2 * d / total
     small = np.abs(x) < 0.02

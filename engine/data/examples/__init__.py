@@ -1,0 +1,54 @@
+"""The example data that ship with the project. README.md beside this file has their terms."""
+
+from dataclasses import dataclass
+from importlib.resources import files
+from typing import Any
+
+from engine.data import NamedFile, RatePanel, read_rates
+from engine.errors import require_choice
+
+
+@dataclass(frozen=True)
+class Example:
+    title: str
+    credit: str
+    file_name: str
+    # The example that is this one's euro leg.
+    euro: str | None = None
+
+    def file(self) -> NamedFile:
+        return NamedFile(self.file_name, files(__name__).joinpath(self.file_name).read_bytes())
+
+
+EXAMPLES = {
+    "us-zero-curves": Example(
+        "US zero curves, 1946–1991",
+        "Monthly US zero-coupon yields by McCulloch and Kwon (1993).",
+        "mcculloch_kwon.csv",
+    ),
+    "simulated-bribor": Example(
+        "Bribor-like (simulated)",
+        "Simulated: the domestic leg of a convergence model. Not market data.",
+        "simulated_bribor.csv",
+        euro="simulated-euribor",
+    ),
+    "simulated-euribor": Example(
+        "Euribor-like (simulated)",
+        "Simulated: the euro leg of a convergence model. Not market data.",
+        "simulated_euribor.csv",
+    ),
+    "simulated-prorok": Example(
+        "Prorok's series (simulated)",
+        "Simulated from Vasicek with Prorok's κ = 1, θ = 3.5%, σ = 0.3%. Not market data.",
+        "simulated_prorok.csv",
+    ),
+}
+
+
+def load_example(name: str = "us-zero-curves", **reading: Any) -> RatePanel:
+    """One of "us-zero-curves", "simulated-bribor", "simulated-euribor" and "simulated-prorok".
+
+    `reading` takes the keywords of `read_rates`.
+    """
+    require_choice("name", name, EXAMPLES)
+    return read_rates(EXAMPLES[name].file(), **reading)
