@@ -16,28 +16,45 @@ from engine.models.convergence_cir import ConvergenceCIR
 from engine.models.convergence_ckls import ConvergenceCKLS
 from engine.models.dothan import Dothan
 from engine.models.fong_vasicek import FongVasicek
+from engine.models.shape import curve_shape
 from engine.models.shifted import Shifted
+from engine.models.structure import canonical_form, short_long_form
 from engine.models.two_factor_cir import TwoFactorCIR
 from engine.models.two_factor_vasicek import TwoFactorVasicek
 from engine.models.vasicek import Vasicek
+from engine.pricing.bonds import Bond, BondOption
+from engine.pricing.scenarios import Scenarios
+from engine.pricing.swaps import Cap, Swap, Swaption
+from engine.pricing.valuation import bond_option, price
 from engine.simulation.paths import simulate
 
 __all__ = [
     "CIR",
     "CKLS",
+    "Bond",
+    "BondOption",
     "CanonicalTwoFactor",
+    "Cap",
     "Convergence",
     "ConvergenceCIR",
     "ConvergenceCKLS",
     "Dothan",
     "FongVasicek",
     "InputError",
+    "Scenarios",
     "Shifted",
+    "Swap",
+    "Swaption",
     "TwoFactorCIR",
     "TwoFactorVasicek",
     "Vasicek",
+    "bond_option",
+    "canonical_form",
+    "curve_shape",
     "fit_svensson",
     "load_example",
+    "price",
     "read_rates",
+    "short_long_form",
     "simulate",
 ]
