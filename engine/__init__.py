@@ -4,6 +4,7 @@ Rates are decimals, time is in years, and yields are continuously compounded. Th
 here are supported for good; the modules below them are not.
 """
 
+from engine.calibration import calibrate, estimate
 from engine.calibration.svensson import fit_svensson
 from engine.data import read_rates
 from engine.data.examples import load_example
@@ -49,8 +50,10 @@ __all__ = [
     "TwoFactorVasicek",
     "Vasicek",
     "bond_option",
+    "calibrate",
     "canonical_form",
     "curve_shape",
+    "estimate",
     "fit_svensson",
     "load_example",
     "price",

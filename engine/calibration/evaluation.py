@@ -1,0 +1,69 @@
+"""How well any parameters do on a fit's data."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from engine.arrays import Array
+from engine.calibration import methods as m
+from engine.calibration.curves import model_curves, objective_and_rmse
+from engine.calibration.layout import is_observed
+from engine.calibration.likelihood import step_logliks
+from engine.calibration.problem import Problem
+from engine.calibration.sample import Sample
+from engine.models.base import DeclaredModel
+
+LIKELIHOOD_SCORED = (*m.FROM_HISTORY, *m.FROM_BILLS, m.KALMAN)
+
+
+@dataclass(frozen=True, eq=False)
+class Evaluation:
+    """`score` is the height on the scan: F, or the log-likelihood where the method has no F."""
+
+    sample: Sample
+    names: list[str]
+    states: Array
+    yields: Array
+    objective: float | None
+    rmse: float | None
+    loglik: float | None
+    score: float
+
+    @cached_property
+    def factors(self) -> pd.DataFrame:
+        return pd.DataFrame(self.states, self.sample.index, self.names)
+
+    @cached_property
+    def fitted(self) -> pd.DataFrame | None:
+        labels = list(self.sample.labels)
+        return pd.DataFrame(self.yields, self.sample.index, labels, copy=False) if labels else None
+
+
+def evaluate(problem: Problem, model: DeclaredModel, noise: float | None) -> Evaluation:
+    """It neither raises nor warns: what does not exist at these parameters is not finite."""
+    sample = problem.sample
+    names = [p.name for p in model.state_parameters()]
+    with np.errstate(all="ignore"):
+        try:
+            states, yields, loglik = _curves_and_loglik(problem, model, noise)
+        except (ArithmeticError, ValueError):
+            states = np.full((len(sample), len(names)), np.nan)
+            yields, loglik = np.full_like(sample.market, np.nan), math.nan
+        objective, rmse = objective_and_rmse(yields, sample) if sample.labels else (None, None)
+    score = loglik if problem.method in LIKELIHOOD_SCORED else objective
+    return Evaluation(
+        sample, names, states, yields, objective, rmse, loglik, math.nan if score is None else score
+    )
+
+
+def _curves_and_loglik(
+    problem: Problem, model: DeclaredModel, noise: float | None
+) -> tuple[Array, Array, float | None]:
+    sample = problem.sample
+    states, yields = model_curves(model, sample)
+    if not is_observed(problem.Model):
+        return states, yields, None
+    return states, yields, float(step_logliks(model, sample).sum())

@@ -1,0 +1,151 @@
+"""The result of a calibration."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from engine.arrays import Array
+from engine.calibration import methods as m
+from engine.calibration.evaluation import Evaluation, evaluate
+from engine.calibration.layout import is_observed, scan_key
+from engine.calibration.likelihood import factor_residuals, step_residuals
+from engine.calibration.problem import Problem, Solution
+from engine.calibration.sample import span
+from engine.calibration.scan import Scan, make_scan
+from engine.models.base import DeclaredModel
+
+Interval = tuple[float, float]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Fit:
+    """A fitted model, with how well it fits and how far it can be trusted.
+
+    `model` has the state of the last date. `options` are the keywords of `calibrate` that
+    reproduce the fit. For a convergence model, `euro` is the euro leg's own fit, and the criteria
+    here are the domestic leg's. Whatever is costly is computed when first asked for.
+    """
+
+    model: DeclaredModel
+    notes: tuple[str, ...]
+    held: dict[str, float]
+    options: dict[str, object]
+    euro: "Fit | None"
+    _problem: Problem
+    _solution: Solution
+    _own: Evaluation
+
+    def __repr__(self) -> str:
+        return f"Fit({self.model!r}, method={self.method!r})"
+
+    @property
+    def method(self) -> str:
+        return self._problem.method
+
+    @property
+    def dt(self) -> float:
+        return self._problem.sample.dt
+
+    @property
+    def tenors(self) -> Array:
+        """The maturities, in years, of the columns of `market` and `fitted`."""
+        return self._problem.sample.tau
+
+    @property
+    def objective(self) -> float | None:
+        """F, the weighted mean squared error of the curves."""
+        return self._own.objective
+
+    @property
+    def rmse(self) -> float | None:
+        return self._own.rmse
+
+    @property
+    def loglik(self) -> float | None:
+        return self._own.loglik
+
+    @property
+    def noise(self) -> float | None:
+        """The standard deviation of the Kalman filter's measurement error."""
+        return self._solution.noise
+
+    @property
+    def aic(self) -> float | None:
+        return None if self.loglik is None else 2 * self._estimated - 2 * self.loglik
+
+    @property
+    def bic(self) -> float | None:
+        dates = len(self._problem.sample) - (self.method != m.KALMAN)
+        return None if self.loglik is None else math.log(dates) * self._estimated - 2 * self.loglik
+
+    @property
+    def _estimated(self) -> int:
+        """How many free parameters the likelihood depends on."""
+        problem = self._problem
+        count = len(problem.free) - (scan_key(problem.Model) in problem.hold)
+        if self.method == m.KALMAN:
+            return count + 1
+        unseen = {"risk", "level"} if self.method in m.FROM_BILLS else {"risk"}
+        return count - sum(
+            p.role in unseen and p.name in problem.free for p in self.model.parameters()
+        )
+
+    @property
+    def likelihood_basis(self) -> str:
+        """Which data the log-likelihood is of. Only fits that agree in this can be compared."""
+        sample = self._problem.sample
+        data = f"the {sample.short} rate"
+        if self.loglik is None:
+            return ""
+        if self.method == m.KALMAN:
+            data = f"the {'domestic and euro ' if self.euro else ''}yields at {', '.join(sample.labels)}"
+        elif self.method in m.FROM_BILLS:
+            data = f"the {sample.short} bill's prices"
+        return f"{data}, {len(sample):,} dates, {span(sample.index)}"
+
+    @cached_property
+    def market(self) -> pd.DataFrame | None:
+        sample = self._problem.sample
+        return (
+            pd.DataFrame(sample.market, sample.index, list(sample.labels))
+            if sample.labels
+            else None
+        )
+
+    @property
+    def fitted(self) -> pd.DataFrame | None:
+        return self._own.fitted
+
+    @property
+    def factors(self) -> pd.DataFrame:
+        """Each date's state: observed, solved from the curve, or filtered."""
+        return self._own.factors
+
+    @cached_property
+    def history(self) -> "pd.Series[float]":
+        """The short rate that was used, or that the factors imply."""
+        dynamics = self.model.dynamics
+        rates = dynamics.offset + self._own.states @ dynamics.weights
+        return pd.Series(rates, self._problem.sample.index, name="short rate")
+
+    @cached_property
+    def residuals(self) -> "pd.Series[float]":
+        """The short rate's one-step surprises, in standard deviations."""
+        sample = self._problem.sample
+        with np.errstate(all="ignore"):
+            if is_observed(type(self.model)) and self.method != m.KALMAN:
+                scores = step_residuals(self.model, sample)
+            else:
+                scores = factor_residuals(self.model, sample, self._own.states)
+        return pd.Series(scores, sample.index[1:], name="residual")
+
+    def evaluate(self, model: DeclaredModel) -> Evaluation:
+        """The curves and criteria of other parameters on the same data."""
+        return evaluate(self._problem, model, self.noise)
+
+    @cached_property
+    def scan(self) -> Scan:
+        return make_scan(self._problem, self._solution)

@@ -1,0 +1,76 @@
+"""The trade-off between the likelihood of the history and the error of the curves."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from engine.arrays import Array
+from engine.calibration import methods as m
+from engine.calibration.api import calibrate
+from engine.calibration.layout import ModelClass
+from engine.data.panel import RatePanel
+
+TRADEOFFS = np.arange(21) / 20
+
+
+@dataclass(frozen=True, eq=False)
+class Frontier:
+    """The best log-likelihood at each F. `orders` gives both orders as (F, log-likelihood).
+
+    `calibrate(..., method="frontier", tradeoff=t)` is the fit at one of the `tradeoffs`.
+    """
+
+    tradeoffs: Array
+    objectives: Array
+    logliks: Array
+    orders: dict[str, tuple[float, float]]
+
+
+def has_frontier(Model: ModelClass) -> bool:
+    return m.has_closed_form(Model)
+
+
+def frontier(
+    Model: ModelClass,
+    panel: RatePanel,
+    *,
+    euro: RatePanel | None = None,
+    method: str | None = None,
+    short: str | None = None,
+    tenors: Sequence[str] | None = None,
+    dt: float | None = None,
+    weights: str = "equal",
+    sigma_from: str = "curves",
+    hold: Mapping[str, float] | None = None,
+    tradeoff: float | None = None,
+) -> Frontier:
+    """Takes a fit's `options`, of which `method` and `tradeoff` play no part.
+
+    In a convergence model each point takes the same trade-off for the euro leg, and shows the
+    domestic criteria. A point that another beats on both is left out.
+    """
+    fit = partial(
+        calibrate,
+        Model,
+        panel,
+        euro=euro,
+        short=short,
+        tenors=tenors,
+        dt=dt,
+        weights=weights,
+        sigma_from=sigma_from,
+        hold=hold,
+    )
+
+    def point(method: str, tradeoff: float | None = None) -> tuple[float, float]:
+        found = fit(method=method, tradeoff=tradeoff)
+        assert found.objective is not None
+        assert found.loglik is not None
+        return found.objective, found.loglik
+
+    objectives, logliks = np.array([point(m.FRONTIER, t) for t in TRADEOFFS.tolist()]).T
+    beaten = ((objectives[:, None] > objectives) & (logliks[:, None] < logliks)).any(axis=1)
+    orders = {order: point(order) for order in (m.LIKELIHOOD_FIRST, m.CURVE_FIRST)}
+    return Frontier(TRADEOFFS[~beaten], objectives[~beaten], logliks[~beaten], orders)

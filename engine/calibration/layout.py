@@ -1,0 +1,84 @@
+"""Which parameter sets which term of a model's SDE, found from the model's declaration."""
+
+from dataclasses import dataclass
+from functools import cache
+
+from engine.models.base import DeclaredModel
+from engine.models.parameters import Parameter, Role
+
+ModelClass = type[DeclaredModel]
+
+
+@dataclass(frozen=True)
+class FactorNames:
+    """The fields behind one factor. An empty name means that it has no such parameter."""
+
+    speed: str
+    level: str
+    volatility: str
+    risk: str
+    elasticity: str
+    # The drift's constant is speed × level, as in κθ, and not the level itself.
+    level_is_mean: bool
+    # −1 where the speed parameter is a rate of growth.
+    speed_sign: float
+
+
+@cache
+def factor_names(Model: ModelClass) -> tuple[FactorNames, ...]:
+    usual = Model()
+    nudged = [
+        (p, usual.with_values(**{p.name: p.default + 0.125}).dynamics) for p in parameters(Model)
+    ]
+    found = []
+    for i, before in enumerate(usual.dynamics.factors):
+        names: dict[Role, str] = {}
+        level_is_mean, sign = False, 1.0
+        for parameter, dynamics in nudged:
+            after = dynamics.factors[i]
+            moved = {
+                Role.SPEED: after.reversion[i] != before.reversion[i],
+                Role.LEVEL: after.constant != before.constant,
+                Role.VOLATILITY: (after.sigma, after.weight) != (before.sigma, before.weight),
+                Role.RISK: after.premium != before.premium,
+                Role.ELASTICITY: after.power != before.power,
+            }
+            if moved.get(parameter.role):
+                names[parameter.role] = parameter.name
+                if parameter.role is Role.SPEED:
+                    sign = 1.0 if after.reversion[i] > before.reversion[i] else -1.0
+                    unit_level = {p.name: 1.0 for p in parameters(Model) if p.role is Role.LEVEL}
+                    slow = usual.with_values(**unit_level)
+                    fast = slow.with_values(**{parameter.name: parameter.default + 0.125})
+                    level_is_mean = bool(slow.dynamics.constant[i] != fast.dynamics.constant[i])
+        roles = Role.SPEED, Role.LEVEL, Role.VOLATILITY, Role.RISK, Role.ELASTICITY
+        speed, level, volatility, risk, elasticity = (names.get(role, "") for role in roles)
+        found.append(FactorNames(speed, level, volatility, risk, elasticity, level_is_mean, sign))
+    return tuple(found)
+
+
+def parameters(Model: ModelClass) -> tuple[Parameter, ...]:
+    """The declared fields without the state."""
+    return tuple(p for p in Model.parameters() if p.role is not Role.STATE)
+
+
+def declared(Model: ModelClass) -> dict[str, Parameter]:
+    return {p.name: p for p in Model.parameters()}
+
+
+def own_parameters(Model: ModelClass) -> tuple[Parameter, ...]:
+    """The parameters that do not belong to a euro leg."""
+    return tuple(p for p in parameters(Model) if p.name not in Model.euro_fields)
+
+
+def state_names(Model: ModelClass) -> list[str]:
+    return [p.name for p in Model.state_parameters()]
+
+
+def is_observed(Model: ModelClass) -> bool:
+    """Whether every factor is a market rate."""
+    return len(Model.observed) == len(Model.state_parameters())
+
+
+def scan_key(Model: ModelClass) -> str:
+    return "beta" if Model.euro_class is None else "delta"

@@ -1,0 +1,75 @@
+"""What a careful analyst would notice in a fit."""
+
+import numpy as np
+
+from engine.calibration import methods as m
+from engine.calibration.layout import declared, factor_names
+from engine.calibration.problem import Problem, Solution
+from engine.data.words import listed
+from engine.models.parameters import Unit
+
+ZIGZAG = (
+    "The short rate zigzags: each value is unrelated or opposite to the one before, so no speed "
+    "of mean reversion fits it. Check that the column is a rate and not its changes, or use more "
+    "frequent data."
+)
+SWITCHED = (
+    "The curves give no usable volatility (its square comes out at or below zero), so it was "
+    "taken from the history instead."
+)
+FLAT = (
+    "The objective is nearly flat: halving or doubling the speed changes F by less than 1%, so "
+    "the curves say little about it."
+)
+ON_PRICES = "F is here the mean squared error of the prices of bonds that pay 1."
+FAR_RATIO = 2.0
+IMPLAUSIBLE_LEVEL = 5.0  # times the typical rate
+
+
+def remarks(problem: Problem, solution: Solution) -> list[str]:
+    model, sample = solution.model, problem.sample
+    fields = declared(problem.Model)
+    notes = list(solution.notes)
+    if solution.at_edge:
+        symbols = listed(p.symbol for name, p in fields.items() if name in solution.at_edge)
+        notes.append(
+            f"The optimum is at the edge of the search for {symbols}: the data ask for a value "
+            "beyond it, or do not settle one. Read the other estimates as conditional on that."
+        )
+    if solution.history_sigma:
+        ratio = model.dynamics.factors[0].sigma / solution.history_sigma
+        if not 1 / FAR_RATIO < ratio < FAR_RATIO:
+            symbol = fields[factor_names(problem.Model)[0].volatility].symbol
+            notes.append(
+                f"{symbol} from the curves is {ratio:,.{0 if ratio > 10 else 2}f} times what the "
+                "history shows, so simulated paths will not look like the past. For paths, take "
+                "the volatility from the history."
+            )
+    notes += _level_notes(problem, solution)
+    half_life = model.half_life()
+    if half_life is not None and half_life > sample.years:
+        notes.append(
+            f"The window of {sample.years:.3g} years is shorter than the half-life of "
+            f"{half_life:.3g} years, so the history says little about the long-run level."
+        )
+    if problem.method in m.ON_PRICES:
+        notes.append(ON_PRICES)
+    return notes + model.notes()
+
+
+def _level_notes(problem: Problem, solution: Solution) -> list[str]:
+    dynamics, sample = solution.model.dynamics, problem.sample
+    if solution.model.half_life() is None or (not dynamics.constant.any() and not dynamics.offset):
+        return []
+    means = np.linalg.solve(dynamics.reversion, dynamics.constant)
+    level = float(dynamics.offset + dynamics.weights @ means)
+    shown = f"{level * Unit.RATE.scale:.3g}%".replace("-", "−")
+    name = factor_names(problem.Model)[0].level
+    remedy = ""
+    if name in problem.free:
+        remedy = f" If that is not credible, hold {declared(problem.Model)[name].symbol} and refit."
+    if level < 0:
+        return [f"The long-run level is negative ({shown}).{remedy}"]
+    if level > IMPLAUSIBLE_LEVEL * sample.typical_rate + 0.05:
+        return [f"The long-run level ({shown}) is far above the rates in the data.{remedy}"]
+    return []
