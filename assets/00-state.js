@@ -1,0 +1,112 @@
+// The state of a page, which is its URL's query. Dash loads these files in name order.
+"use strict";
+
+window.dash_clientside = window.dash_clientside || {};
+window.dash_clientside.lab = {};
+
+const lab = {
+  callbacks: window.dash_clientside.lab,
+  commands: {},
+  listeners: [],
+  config: { prefix: "/", resets: {} },
+  // `wanted` is what the controls ask for. `state` is what is shown and shared; it stays behind
+  // while a settling channel has yet to succeed on a change.
+  wanted: Object.fromEntries(new URLSearchParams(location.search)),
+  state: Object.fromEntries(new URLSearchParams(location.search)),
+
+  setProps: (id, props) => window.dash_clientside.set_props(id, props),
+
+  covers: (names, key) => names.includes(key) || names.includes(key.split(".")[0]),
+
+  // A copy of `state` with `changes`, less the keys that depended on the changed ones.
+  changed(state, changes) {
+    const next = { ...state };
+    const remove = (name) => {
+      for (const key of Object.keys(next)) {
+        if (name.endsWith(".") ? key.startsWith(name) : key === name) delete next[key];
+      }
+    };
+    for (const [key, value] of Object.entries(changes)) {
+      if ((state[key] ?? "") === String(value ?? "")) continue;
+      const family = key.includes(".") ? `${key.split(".")[0]}.` : key;
+      (lab.config.resets[family] ?? []).forEach(remove);
+    }
+    for (const [key, value] of Object.entries(changes)) {
+      if (value === null) remove(`${key}.`);
+      if (value === null || value === "") remove(key);
+      else next[key] = String(value);
+    }
+    return next;
+  },
+
+  // `byControl` says that the control already shows the new value.
+  change(changes, byControl = false) {
+    lab.wanted = lab.changed(lab.wanted, changes);
+    if (!Object.keys(changes).some(lab.mustSettle)) lab.state = lab.changed(lab.state, changes);
+    lab.showProblem("link", null);
+    lab.sync(!byControl);
+    lab.publish();
+  },
+
+  query(state) {
+    const text = new URLSearchParams(state).toString().replaceAll("%2C", ",");
+    return text ? `?${text}` : "";
+  },
+
+  writeUrl() {
+    history.replaceState(null, "", location.pathname + lab.query(lab.state));
+    lab.refreshLinks();
+  },
+
+  refreshLinks() {
+    for (const link of document.querySelectorAll("a[data-path]")) {
+      const state = lab.changed(lab.state, JSON.parse(link.dataset.changes));
+      link.href = lab.config.prefix + link.dataset.path + lab.query(state);
+    }
+  },
+
+  publish() {
+    lab.listeners.forEach((listener) => listener());
+    // Browsers limit how often the address may change.
+    clearTimeout(lab.urlTimer);
+    lab.urlTimer = setTimeout(lab.writeUrl, 150);
+  },
+
+  // Slots are empty in the layout, so React leaves what is written here alone.
+  showProblem(key, text, link) {
+    const slot = document.querySelector(`[data-problem="${CSS.escape(key)}"]`);
+    if (!slot) return false;
+    slot.textContent = text ?? "";
+    if (link) {
+      const anchor = document.createElement(link.command ? "button" : "a");
+      anchor.textContent = link.label;
+      if (link.command) anchor.dataset.command = link.command;
+      else Object.assign(anchor.dataset, { path: link.path, changes: JSON.stringify(link.changes) });
+      slot.append(" ", anchor);
+      lab.refreshLinks();
+    }
+    if (text) {
+      const fold = slot.closest("details");
+      if (fold) fold.open = true;
+      slot.scrollIntoView({ block: "nearest" });
+    }
+    return true;
+  },
+
+  // Storage can be switched off; the page then only forgets the theme and its own uploads.
+  remembered(name, value) {
+    try {
+      if (value !== undefined) localStorage.setItem(`short-rate-lab.${name}`, JSON.stringify(value));
+      return JSON.parse(localStorage.getItem(`short-rate-lab.${name}`));
+    } catch {
+      return null;
+    }
+  },
+};
+
+window.lab = lab;
+
+// A link is followed with the state of this moment, not of the last debounced write.
+for (const event of ["pointerdown", "focusin", "click"]) {
+  document.addEventListener(event, (e) => e.target.closest?.("a[data-path]") && lab.writeUrl(), true);
+}

@@ -1,0 +1,117 @@
+// Sends the state to each channel's view (components/channels.py), one request at a time.
+"use strict";
+
+(() => {
+  const PATIENCE_MS = 30000;
+  let serial = 0;
+  lab.channels = [];
+
+  const source = (channel) => (channel.settles || channel.drawsControls ? lab.wanted : lab.state);
+  const signature = (channel) =>
+    JSON.stringify(Object.entries(source(channel)).filter(([key]) => lab.covers(channel.watch, key)).sort());
+  const unsettled = () => lab.channels.some((channel) => channel.settles && !channel.shown);
+
+  lab.mustSettle = (key) => lab.channels.some((c) => c.settles && lab.covers(c.watch, key));
+
+  function send(channel) {
+    const ready = channel.settles || channel.drawsControls || !unsettled();
+    if (!ready || channel.timer || signature(channel) === channel.sent) return;
+    // Until the view has once succeeded, the state is still the link's own.
+    const first = !channel.shown && (channel.opening ??= signature(channel)) === signature(channel);
+    channel.sent = signature(channel);
+    channel.asked = { ...source(channel) };
+    channel.timer = setTimeout(() => giveUp(channel), PATIENCE_MS);
+    const { asked: state, shown, seen } = channel;
+    const owned = Object.keys(lab.remembered("uploads") ?? {}).reverse().slice(0, 10);
+    lab.setProps({ request: channel.name }, { data: { state, shown, seen, owned, first, serial: ++serial } });
+  }
+
+  function giveUp(channel) {
+    channel.timer = channel.sent = null;
+    lab.showProblem("server", "The server does not answer. What is shown may be out of date.", {
+      label: "Try again",
+      command: "retry",
+    });
+    markBusy();
+  }
+
+  function markBusy() {
+    const busy = lab.channels.some((channel) => channel.timer);
+    document.body.dataset.busy = busy || lab.jobRunning();
+  }
+
+  lab.sync = (redrawControls = false) => {
+    for (const channel of lab.channels) {
+      if (redrawControls && channel.drawsControls) channel.sent = null;
+      send(channel);
+    }
+    markBusy();
+  };
+
+  lab.resend = (which) => {
+    lab.channels.filter(which).forEach((channel) => (channel.sent = null));
+    lab.sync();
+  };
+
+  lab.commands.retry = () => lab.sync();
+
+  lab.commands.undo = () => {
+    lab.wanted = { ...lab.state };
+    lab.sync(true);
+  };
+
+  lab.callbacks.start = (config, channels) => {
+    lab.config = config;
+    lab.channels = channels.map((channel) => ({ ...channel, seen: {}, shown: null }));
+    document.title = `${config.title} · Short Rate Lab`;
+    document.querySelector(`nav a[data-path="${CSS.escape(config.path)}"]`)?.setAttribute("aria-current", "page");
+    lab.refreshLinks();
+    setTimeout(lab.sync);
+  };
+
+  const ignored = new Map();
+  function setAside(sentences) {
+    for (const [key, sentence] of Object.entries(sentences)) {
+      ignored.set(key, sentence);
+      delete lab.wanted[key];
+      delete lab.state[key];
+    }
+    const text = [...new Set(ignored.values())].join(" ");
+    lab.showProblem("link", `Part of this link could not be used, and the page shows its default there. ${text}`);
+    lab.sync(true);
+  }
+
+  function report(channel, problem) {
+    if (channel.slot) lab.showProblem(channel.slot, null);
+    channel.slot = null;
+    if (!problem) return;
+    const kept = channel.shown && !channel.drawsControls;
+    const text = problem.text + (kept ? " The last good result is still shown." : "");
+    const undo = kept && channel.settles ? { label: "Undo", command: "undo" } : null;
+    const slots = [problem.key, `channel:${channel.name}`];
+    channel.slot = slots.find((slot) => slot && lab.showProblem(slot, text, undo));
+  }
+
+  lab.callbacks.onReply = (reply, id) => {
+    const channel = lab.channels.find(({ name }) => name === id.reply);
+    clearTimeout(channel.timer);
+    channel.timer = null;
+    Object.assign(channel.seen, reply.digests);
+    channel.pending = reply.pending;
+    // After Dash has applied the outputs that came with this reply.
+    setTimeout(() => {
+      lab.showProblem("server", null);
+      const current = signature(channel) === channel.sent;
+      if (current || !reply.problem) report(channel, reply.problem);
+      if (reply.ok) channel.shown = channel.asked;
+      if (Object.keys(reply.ignored).length) setAside(reply.ignored);
+      else if (reply.ok && channel.settles && current) {
+        lab.state = { ...lab.wanted };
+        lab.publish();
+      }
+      lab.scheduleJob();
+      lab.sync();
+    });
+    return window.dash_clientside.no_update;
+  };
+})();

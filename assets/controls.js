@@ -1,0 +1,107 @@
+// Turns what the user does into changes of state (components/controls.py builds the controls).
+"use strict";
+
+(() => {
+  const DAY_MS = 86400000;
+  const isoDay = (days) => new Date(days * DAY_MS).toISOString().slice(0, 10);
+  const set = (key, text) => (lab.wanted[key] ?? "") !== text && lab.change({ [key]: text }, true);
+
+  lab.kinds = {
+    value: (key, value) => set(key, String(value ?? "").trim()),
+    list: (key, values) => set(key, values.join(",") || "none"),
+    flag: (key, values) => set(key, values.join("")),
+    day: (key, days) => set(key, isoDay(days)),
+    window: (_, [from, to]) => lab.change({ from: isoDay(from), to: isoDay(to) }),
+    changes: (_, json) => json && lab.change(JSON.parse(json)),
+  };
+
+  lab.callbacks.onControl = (value, id) => {
+    lab.kinds[id.kind](id.control, value);
+    return window.dash_clientside.no_update;
+  };
+
+  lab.callbacks.onGraphClick = (click, figure) => {
+    const target = figure.layout.meta?.click;
+    const value = click?.points[0].customdata;
+    if (target && value !== undefined) lab.change({ ...target.also, [target.key]: value });
+  };
+
+  document.addEventListener("click", (event) => {
+    const button = event.target.closest("[data-set], [data-command]");
+    if (button?.dataset.set) lab.change(JSON.parse(button.dataset.set));
+    else if (button) lab.commands[button.dataset.command](button);
+  });
+
+  async function copy(text, button) {
+    try {
+      await navigator.clipboard.writeText(text);
+    } catch {
+      // Plain http has no clipboard API.
+      const area = Object.assign(document.createElement("textarea"), { value: text });
+      document.body.append(area);
+      area.select();
+      const copied = document.execCommand("copy");
+      area.remove();
+      button.focus();
+      if (!copied) return window.prompt("Copy this:", text);
+    }
+    button.classList.add("copied");
+    setTimeout(() => button.classList.remove("copied"), 1500);
+  }
+
+  lab.commands.copyLink = (button) => {
+    lab.writeUrl();
+    copy(location.href, button);
+  };
+  lab.commands.copyText = (button) => copy(document.getElementById(button.dataset.source).textContent, button);
+
+  const root = document.documentElement;
+  root.dataset.theme =
+    lab.remembered("theme") ?? (matchMedia("(prefers-color-scheme: dark)").matches ? "dark" : "light");
+  lab.commands.toggleTheme = () => {
+    root.dataset.theme = root.dataset.theme === "dark" ? "light" : "dark";
+    lab.remembered("theme", root.dataset.theme);
+  };
+
+  // Controls that the server draws again keep their focus and their open folds.
+  const openFolds = new Map();
+  let focused = null;
+  document.addEventListener("focusin", (event) => (focused = event.target));
+  document.addEventListener("pointerdown", () => (focused = null), true);
+  document.addEventListener("toggle", (e) => openFolds.set(e.target.firstChild.textContent, e.target.open), true);
+
+  function address(element) {
+    const group = element.closest("[data-label]");
+    const peers = group ? [...group.querySelectorAll(element.tagName)] : [];
+    return group && [group.dataset.label, element.tagName, peers.indexOf(element)];
+  }
+
+  function adopt() {
+    for (const fold of document.querySelectorAll("details:not([data-adopted])")) {
+      fold.dataset.adopted = "";
+      fold.open = openFolds.get(fold.firstChild.textContent) ?? fold.open;
+    }
+    // Dash gives these parts no name of their own.
+    for (const part of document.querySelectorAll("[data-label] :is([role=slider], [role=listbox]):not([data-named])")) {
+      const end = { Minimum: " start", Maximum: " end" }[part.getAttribute("aria-label")] ?? "";
+      part.setAttribute("aria-label", part.closest("[data-label]").dataset.label + end);
+      part.dataset.named = "";
+    }
+    const place = focused && !focused.isConnected && document.activeElement === document.body && address(focused);
+    if (place) {
+      const [label, tag, index] = place;
+      document.querySelectorAll(`[data-label="${CSS.escape(label)}"] ${tag}`)[index]?.focus();
+    }
+    if (document.querySelector("a[data-path]:not([href^='/'])")) lab.refreshLinks();
+  }
+
+  let queued = false;
+  new MutationObserver(() => {
+    if (queued) return;
+    queued = true;
+    requestAnimationFrame(() => {
+      queued = false;
+      adopt();
+    });
+  }).observe(document.body, { childList: true, subtree: true });
+})();

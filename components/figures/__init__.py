@@ -1,0 +1,1 @@
+"""Engine results to Plotly figures: pure functions that return plain dictionaries."""

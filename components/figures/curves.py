@@ -1,0 +1,87 @@
+"""Model yield curves against the market's, and the correlations between tenors."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from components.figures import style
+from components.figures.style import Figure, Trace
+from engine.arrays import Array
+
+HOVER = "%{x:.3~f} y<br>%{y:.3f} %"
+
+
+@dataclass(frozen=True)
+class ModelCurve:
+    """Yields on the figure's grid of maturities, and at the market's tenors."""
+
+    name: str
+    smooth: Array
+    at_tenors: Array
+
+
+@dataclass(frozen=True)
+class CurveLeg:
+    """One currency. Its first model curve is the sliders' own, and has its errors drawn."""
+
+    name: str
+    tenors: Array
+    quotes: Array
+    curves: Sequence[ModelCurve]
+
+
+def curves_figure(grid: Array, legs: Sequence[CurveLeg]) -> Figure:
+    traces: list[Trace] = []
+    for leg, colour in zip(legs, style.PALETTE, strict=False):
+        traces += _leg(grid, leg, colour, alone=len(legs) == 1)
+    x = style.axis("Maturity (years)", range=[0, 1.02 * grid[-1]])
+    if not any(leg.quotes.size for leg in legs):
+        return style.figure(traces, x, style.axis("Yield (%)"))
+    return style.figure(
+        traces,
+        x | {"anchor": "y2"},
+        style.axis("Yield (%)", domain=[0.3, 1], zeroline=False),
+        yaxis2=style.axis("Error (bp)", domain=[0, 0.23], nticks=4, rangemode="tozero"),
+    )
+
+
+def _leg(grid: Array, leg: CurveLeg, colour: str, alone: bool) -> list[Trace]:
+    prefix = "" if alone else f"{leg.name}: "
+    others = (style.ORANGE, style.GREEN, style.PINK) if alone else (colour,) * 3
+    looks = zip((colour, *others), ("solid", "dash", "dot", "dashdot"), strict=True)
+    traces = [
+        style.line(grid, 100 * curve.smooth, prefix + curve.name, shade, HOVER, dash=dash)
+        for curve, (shade, dash) in zip(leg.curves, looks, strict=False)
+    ]
+    if not leg.quotes.size:
+        return traces
+    shade = style.GREY if alone else colour
+    traces.append(style.points(leg.tenors, 100 * leg.quotes, f"{prefix}Market", shade, HOVER))
+    errors = 10_000 * (leg.curves[0].at_tenors - leg.quotes)
+    stems = np.column_stack([0 * errors, errors, np.nan * errors]).ravel()
+    lower = {"yaxis": "y2", "showlegend": False}
+    hover = "%{x:.3~f} y<br>model − market %{y:.1f} bp"
+    return [
+        *traces,
+        style.line(np.repeat(leg.tenors, 3), stems, "", style.faded(colour, 0.6)) | lower,
+        style.points(leg.tenors, errors, leg.name, colour, hover, size=5) | lower,
+    ]
+
+
+def correlations_figure(labels: Sequence[str], correlations: Array) -> Figure:
+    lowest = min(float(np.nanmin(correlations, initial=1.0)), 0.9)
+    surface = style.heatmap(
+        list(labels),
+        list(labels),
+        correlations,
+        "Correlation",
+        "%{x} with %{y}<br>%{z:.3f}",
+        zmin=lowest,
+        zmax=1,
+        texttemplate="%{z:.2f}",
+        xgap=1,
+        ygap=1,
+    )
+    tenor = style.axis("Tenor", type="category", showgrid=False)
+    return style.figure([surface], tenor, tenor)

@@ -1,0 +1,78 @@
+"""Simulated paths that continue the history."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from components.figures import style
+from components.figures.style import Figure, Trace
+from engine.arrays import Array
+
+DRAWN_PATHS = 12
+MOST_TIMES = 126
+MOST_HISTORY = 400
+HISTORY_HORIZONS = 2  # how much of the past is shown, in multiples of the horizon
+
+
+@dataclass(frozen=True)
+class Leg:
+    """One rate: its past, if there is one, and its paths (paths × times)."""
+
+    name: str
+    history: "pd.Series[float] | None"
+    paths: Array
+
+
+def paths_figure(times: Array, legs: Sequence[Leg], dt: float) -> Figure:
+    history = legs[0].history
+    index = pd.RangeIndex(1) if history is None else history.index
+    per_year = style.YEAR_MS if isinstance(index, pd.DatetimeIndex) else 1.0
+    today = style.time_values(index[-1:], dt)[0]
+    kept = np.unique(np.linspace(0, len(times) - 1, MOST_TIMES).round().astype(int))
+    future = today + per_year * times[kept]
+    since = today - HISTORY_HORIZONS * per_year * times[-1]
+    traces: list[Trace] = []
+    for leg, colour in reversed(list(zip(legs, style.PALETTE, strict=False))):
+        alone = len(legs) == 1
+        traces += _fan(future, 100 * leg.paths[:, kept], leg.name, colour, alone)
+        if leg.history is not None:
+            name, shade = ("History", style.GREY) if alone else (leg.name, colour)
+            past = _history(leg.history, dt, since, name, shade)
+            traces.append(past | {"showlegend": alone, "legendrank": 0, "legendgroup": name})
+    return style.figure(traces, style.time_axis(index), style.axis("Short rate (%)"))
+
+
+def _fan(x: Array, paths: Array, name: str, colour: str, alone: bool) -> list[Trace]:
+    ordered = np.sort(paths.T, axis=1)
+    ranks = np.round(np.array([0.05, 0.25, 0.75, 0.95]) * (len(paths) - 1)).astype(int)
+    lowest, low, high, highest = ordered[:, ranks].T
+    # One trace with gaps draws far quicker than a trace a path.
+    drawn = np.pad(paths[:DRAWN_PATHS], ((0, 0), (0, 1)), constant_values=np.nan)
+    drawn_x = np.tile(np.append(x, np.nan), len(drawn))
+    extras = {} if alone else {"showlegend": False, "legendgroup": name}
+    mean = style.line(
+        x,
+        paths.mean(axis=0),
+        "Mean" if alone else name,
+        colour,
+        "%{x}<br>mean %{y:.3f} %<br>90% band %{customdata[0]:.2f} to %{customdata[1]:.2f} %",
+        2.5,
+        customdata=style.packed(np.column_stack([lowest, highest])),
+        legendgroup=name,
+    )
+    return [
+        style.band(x, lowest, highest, "90%", style.faded(colour, 0.13), **extras),
+        style.band(x, low, high, "50%", style.faded(colour, 0.24), **extras),
+        style.line(drawn_x, drawn.ravel(), "Paths", style.faded(colour, 0.4), width=0.8) | extras,
+        mean,
+    ]
+
+
+def _history(history: "pd.Series[float]", dt: float, since: float, name: str, colour: str) -> Trace:
+    x, y = style.time_values(history.index, dt), np.asarray(100 * history, dtype=float)
+    recent = (x >= since) & np.isfinite(y)
+    x, y = x[recent], y[recent]
+    kept = style.extremes(y, MOST_HISTORY)
+    return style.line(x[kept], y[kept], name, colour, "%{x}<br>%{y:.3f} %", 1.4)

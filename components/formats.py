@@ -1,0 +1,46 @@
+"""The one way that numbers are written on every page."""
+
+import math
+
+MISSING = "—"
+SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+def number(value: float | None, digits: int = 4, unit: str = "") -> str:
+    """`digits` significant digits, a true minus sign, and a power of ten only when far from 1."""
+    if value is None or not math.isfinite(value):
+        return MISSING
+    mantissa, exponent = f"{value:.{digits - 1}e}".split("e")
+    power = int(exponent)
+    if value == 0:
+        text = "0"
+    elif -4 <= power < 10:
+        text = f"{value:,.{max(digits - 1 - power, 0)}f}"
+    else:
+        text = f"{mantissa}×10{str(power).translate(SUPERSCRIPTS)}"
+    return f"{text.replace('-', '−')} {unit}".rstrip()
+
+
+def percent(value: float | None, digits: int = 3) -> str:
+    return number(None if value is None else 100 * value, digits, "%")
+
+
+def basis_points(value: float | None, digits: int = 3) -> str:
+    return number(None if value is None else 10_000 * value, digits, "bp")
+
+
+def probability(value: float) -> str:
+    return "< 0.01 %" if 0 < value < 1e-4 else percent(value, 2)
+
+
+def duration(years: float) -> str:
+    """A short label, in months where those are whole."""
+    months = 12 * years
+    if years < 1 and abs(months - round(months)) < 1e-9:
+        return f"{round(months)} mo"
+    return f"{years:.3g} y"
+
+
+def quoted(text: str, longest: int = 40) -> str:
+    """A user's text inside a sentence."""
+    return f"“{text[:longest]}{'…' if len(text) > longest else ''}”"

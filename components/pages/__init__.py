@@ -1,0 +1,1 @@
+"""One package or module a page: its layout, and thin views over the engine."""

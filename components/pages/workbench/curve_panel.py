@@ -1,0 +1,109 @@
+"""The panel of yield curves, and its view of the correlations between tenors."""
+
+import numpy as np
+import pandas as pd
+
+from components.figures.curves import CurveLeg, ModelCurve, correlations_figure, curves_figure
+from components.figures.style import Figure
+from components.fitting import calibration, market_curve
+from components.formats import basis_points, duration
+from components.jobs import Pending
+from components.keys import FIT_KEYS
+from components.pages.workbench.scene import Leg, Scene
+from components.selection import METHOD
+from components.state import subset
+from engine import InputError, Shifted
+from engine.arrays import Array
+from engine.calibration.fit import Fit
+from engine.calibration.methods import CURVE_FIRST, LIKELIHOOD_FIRST
+from engine.models.base import DeclaredModel, Model
+from engine.models.structure import tenor_correlations
+
+ORDERS = (CURVE_FIRST, LIKELIHOOD_FIRST)
+CORRELATION_TENORS = np.array([1 / 12, 0.25, 1, 2, 5, 10, 30])
+NOTHING = np.array([])
+
+
+def curve_panel(scene: Scene) -> tuple[Figure, str]:
+    if scene.curve_view == "correlations":
+        correlations = tenor_correlations(scene.declared, CORRELATION_TENORS)
+        if np.isnan(correlations).all():
+            raise InputError("No yield has any volatility today, so there are no correlations.")
+        figure = correlations_figure([duration(t) for t in CORRELATION_TENORS], correlations)
+        return (
+            figure,
+            "How yields of two maturities move together. One factor would give 1 throughout.",
+        )
+    grid = scene.longest_maturity * np.linspace(0, 1, 81) ** 1.5
+    if scene.fit is None or scene.fit.market is None:
+        curve = _curve(scene.model.name, scene.model, grid, NOTHING)
+        figure = curves_figure(grid, [CurveLeg("", NOTHING, NOTHING, [curve])])
+        return (
+            figure,
+            "The model's yield curve today. There are no fitted market curves to set it against.",
+        )
+    dates = scene.fit.market.index
+    dated = isinstance(dates, pd.DatetimeIndex)
+    row = len(dates) - 1
+    if dated and scene.date:
+        row = max(int(dates.searchsorted(pd.Timestamp(scene.date), side="right")) - 1, 0)
+    others, remarks = _other_orders(scene, scene.fit)
+    legs = [_leg(scene, leg, dates[row], grid, others) for leg in scene.legs]
+    errors = legs[0].curves[0].at_tenors - legs[0].quotes
+    errors = errors[np.isfinite(errors)]
+    day = f"{dates[row]:%Y-%m-%d}" if dated else f"row {dates[row]}"
+    text = f"On {day} there is no quote or no short rate to compare."
+    if errors.size:
+        miss = basis_points(float(np.sqrt(np.mean(errors**2))))
+        text = f"On {day} the model misses the market's dots by {miss} (RMSE)."
+    return curves_figure(grid, legs), " ".join([text, *remarks])
+
+
+def _other_orders(scene: Scene, fit: Fit) -> tuple[list[Fit], list[str]]:
+    fits, remarks = [], []
+    for order in ORDERS if scene.both_orders else ():
+        try:
+            if order != fit.method or fit.held:
+                asked = subset(scene.state, set(FIT_KEYS) - {"hold", "tradeoff"})
+                fits.append(calibration(asked | {"method": order}))
+            elif scene.now.left_fit:
+                fits.append(fit)
+        except Pending as pending:
+            scene.request.pending = scene.request.pending or pending
+        except InputError as error:
+            remarks.append(f"{METHOD.options[order]}: {error}")
+    return fits, remarks
+
+
+def _leg(scene: Scene, leg: Leg, day: object, grid: Array, others: list[Fit]) -> CurveLeg:
+    fit, is_euro = leg.fit, leg.fit is not scene.fit
+    if fit.market is None or day not in fit.market.index:
+        return CurveLeg(leg.name, NOTHING, NOTHING, [])
+    tenors, quotes = np.asarray(fit.tenors), fit.market.to_numpy()[fit.market.index.get_loc(day)]
+    # Today the sliders give the state; on other dates the data do.
+    today = day == fit.history.index[-1]
+    model: Model | None = leg.model if today else _on(day, leg.model, leg.evaluation.factors)
+    name = METHOD.options[fit.method] if scene.both_orders and not scene.now.left_fit else "Model"
+    shown = [(name, model)]
+    if model and isinstance(scene.model, Shifted) and not is_euro and scene.now.selection:
+        matched = Shifted(model, market_curve(scene.now.selection.panel, day))
+        shown = [(matched.name, matched), (model.name, model)]
+    for other in others:
+        if other_leg := other.euro if is_euro else other:
+            shown.append(
+                (METHOD.options[other.method], _on(day, other_leg.model, other_leg.factors))
+            )
+    return CurveLeg(leg.name, tenors, quotes, [_curve(*each, grid, tenors) for each in shown])
+
+
+def _on(day: object, model: DeclaredModel, factors: pd.DataFrame) -> DeclaredModel | None:
+    try:
+        return model.with_state(factors.to_numpy()[factors.index.get_loc(day)])
+    except (InputError, KeyError):  # no short rate that day
+        return None
+
+
+def _curve(name: str, model: Model | None, grid: Array, tenors: Array) -> ModelCurve:
+    tau = np.append(grid, tenors)
+    yields = model.yields_at(tau, model.base.state[None])[0] if model else np.nan * tau
+    return ModelCurve(name, yields[: len(grid)], yields[len(grid) :])

@@ -1,0 +1,57 @@
+"""The Workbench's own URL keys."""
+
+from components.state import Choice, Day, Flag, Number, State
+from engine.models.base import DeclaredModel
+
+HORIZON = Number("horizon", "Horizon", 1.0, 0.01, 50, "years")
+PATHS = Number("paths", "Paths", 1000, 20, 20_000, whole=True)
+STEPS = Number("steps", "Steps", 120, 1, 5000, whole=True)
+SEED = Number("seed", "Seed", 1, 0, 2**31, whole=True)
+MEASURE = Choice("measure", "Measure", {"real": "Real world", "risk-neutral": "Risk-neutral"})
+SCHEME = Choice("scheme", "Scheme", {"exact": "Exact", "euler": "Euler"})
+EULER_STEPS = Number("euler_steps", "Euler steps", 4, 1, 100, whole=True)
+DATE = Day("date", "Date")
+BOTH_ORDERS = Flag("orders", "Both orders")
+DENSITY = Choice(
+    "density",
+    "Densities shown",
+    {"horizons": "Horizons", "euler": "Euler", "euro": "Euro rate", "joint": "Joint"},
+)
+CURVES = Choice("curves", "Curve view", {"yields": "Yields", "correlations": "Correlations"})
+LEG = Choice("leg", "Leg scanned", {"domestic": "Domestic δ", "euro": "Euro β"})
+REPORT = Choice(
+    "report",
+    "Part of the report",
+    {
+        "estimates": "Estimates",
+        "profiles": "Profiles",
+        "tests": "Residual tests",
+        "frontier": "Trade-off",
+        "python": "Python",
+    },
+)
+BIAS = Flag("bias", "Correct the speed for bias")
+LONG_RATE = Number("long_rate", "Long rate's maturity", 10, 0.01, 100, "years")
+
+_SIMULATION = (HORIZON, PATHS, STEPS, SEED, MEASURE, SCHEME)
+_VIEWS = (EULER_STEPS, DATE, BOTH_ORDERS, DENSITY, CURVES, LEG)
+PANEL_KEYS = tuple(field.key for field in (*_SIMULATION, *_VIEWS))
+
+
+def offered(field: Choice, model: type[DeclaredModel]) -> Choice:
+    """The field with only the options that mean something for this model."""
+    paired, two_factors = model.euro_class is not None, len(model.state_parameters()) == 2
+    applies = {
+        "euro": paired,
+        "joint": two_factors,
+        "correlations": two_factors,
+        "exact": model().has_exact_scheme,
+    }
+    options = {value: label for value, label in field.options.items() if applies.get(value, True)}
+    return Choice(field.key, field.label, options)
+
+
+def view_of(field: Choice, model: DeclaredModel, state: State) -> str:
+    """A view chosen for another model quietly gives way to this model's first."""
+    chosen, available = field.read(state), offered(field, type(model))
+    return chosen if chosen in available.options else available.fallback

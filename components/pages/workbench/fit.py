@@ -1,0 +1,97 @@
+"""Calibrates when the data or the options change, and moves the sliders to the fit."""
+
+import pandas as pd
+from dash import html
+from dash.development.base_component import Component
+
+from components.channels import Channel, Request
+from components.controls import action, problem_slot, slider, switch
+from components.data_controls import epoch_days
+from components.fitting import Current, current
+from components.formats import number
+from components.keys import FIT_KEYS
+from components.pages.workbench import fields
+from components.pages.workbench.sliders import slider_rows, slider_specs
+from components.selection import MODEL, held
+from components.state import State, subset
+from components.widgets import notice
+from engine import InputError
+
+
+def view(request: Request) -> dict[str, object]:
+    state, shown = request.state, request.shown
+    now = current(subset(state, FIT_KEYS))
+    same_model = shown is not None and MODEL.read(shown) == MODEL.read(state)
+    if now.failure is not None:
+        # A good fit stays on screen. But a newly chosen model is worth seeing even unfitted.
+        if shown is not None and same_model and current(subset(shown, FIT_KEYS)).fit:
+            raise now.failure
+        if shown is None and now.failure.argument in set(state) - {MODEL.key}:
+            raise now.failure
+    outputs: dict[str, object] = {
+        "slider-specs": {"specs": slider_specs(now.model.base)},
+        "fit-notice": _notices(now, state),
+        "curves-controls": _curve_controls(now, state),
+    }
+    if not same_model:
+        outputs["sliders"] = slider_rows(now.model.base)
+    if shown is None:
+        outputs["densities-controls"] = _euler_slider(state)
+    return outputs
+
+
+def _notices(now: Current, state: State) -> list[Component]:
+    if now.fit is None:
+        sentence = f"Not calibrated. {now.failure} The sliders start from the model's defaults."
+        return [notice(sentence, "warning")]
+    holds = held(state)
+    return [
+        notice(
+            [
+                f"{scan.symbol} is held at {number(holds[scan.key])}, and the rest is refitted. ",
+                action("Release it", {f"hold.{scan.key}": None}, "link"),
+            ]
+        )
+        for scan in (leg.scan for leg in (now.fit, now.fit.euro) if leg)
+        if scan.key in holds
+    ]
+
+
+def _curve_controls(now: Current, state: State) -> list[Component]:
+    if now.fit is None or now.fit.market is None:
+        return []
+    dates, both = now.fit.market.index, switch(fields.BOTH_ORDERS, state)
+    if not isinstance(dates, pd.DatetimeIndex):
+        return [both]
+    first, last = epoch_days(dates[0]), epoch_days(dates[-1])
+    try:
+        day = min(max(epoch_days(fields.DATE.read(state) or dates[-1]), first), last)
+    except InputError:
+        day = last  # the panels report it
+    track = slider(fields.DATE, "day", min=first, max=last, step=1, value=day, updatemode="drag")
+    return [html.Span("Date", className="label"), track, both]
+
+
+def _euler_slider(state: State) -> list[Component]:
+    field = fields.EULER_STEPS
+    try:
+        steps = field.count(state)
+    except InputError:
+        steps = field.count({})
+    track = slider(field, min=field.low, max=field.high, step=1, value=steps, updatemode="drag")
+    return [html.Span(field.label, className="label"), track, problem_slot(field.key)]
+
+
+CHANNEL = Channel(
+    "fit",
+    FIT_KEYS,
+    {
+        "slider-specs": "data",
+        "sliders": "children",
+        "fit-notice": "children",
+        "curves-controls": "children",
+        "densities-controls": "children",
+    },
+    view,
+    settles=True,
+)

@@ -1,0 +1,60 @@
+"""The Workbench's frame. Its channels fill it."""
+
+from dash import Input, State, dcc, html
+from dash.development.base_component import Component
+
+from components import state as url
+from components.controls import attributes, in_browser, segments
+from components.pages.workbench import fields, fit, panels, report, setup, structure
+from components.widgets import caption, card, graph, sidebar_page
+
+TITLES = {
+    "paths": "Simulated paths",
+    "densities": "Conditional densities",
+    "curves": "Fitted and market yield curves",
+    "objective": "Objective over β",
+}
+
+
+def _panel(name: str) -> Component:
+    return card(
+        TITLES[name],
+        graph(id=f"{name}-figure"),
+        html.Div(id=f"{name}-controls", className="panel-controls"),
+        caption(id=f"{name}-caption"),
+        tools=html.Div(id=f"{name}-tools", className="tools"),
+        class_name="panel",
+    )
+
+
+def layout(state: url.State) -> Component:
+    sidebar = [
+        html.Div(id="setup", className="stack"),
+        html.Button("Calibrate", className="primary", **attributes(data_command="calibrate")),
+        html.Div(id="sliders", className="sliders"),
+        html.Div(id="extras", className="stack"),
+        dcc.Store("slider-specs"),
+    ]
+    content = [
+        fit.CHANNEL.mount(),
+        setup.CHANNEL.mount(),
+        panels.CHANNEL.mount(),
+        html.Div(id="fit-notice"),
+        html.Div(id="summary", className="summary card"),
+        html.Div([_panel(name) for name in TITLES], className="panels"),
+        html.Div(id="model-notes"),
+        card(
+            "Fit report",
+            report.CHANNEL.mount(),
+            html.Div(id="report", className="stack"),
+            tools=segments(fields.REPORT, state),
+        ),
+        structure.CHANNEL.mount(),
+        html.Div(id="structure"),
+    ]
+    return sidebar_page(sidebar, content)
+
+
+in_browser("onSliderSpecs", Input("slider-specs", "data"))
+for _graph in ("objective-figure", "frontier-figure"):
+    in_browser("onGraphClick", Input(_graph, "clickData"), State(_graph, "figure"))

@@ -1,0 +1,161 @@
+"""The fit report, one part at a time."""
+
+from collections.abc import Callable
+
+from dash import html
+from dash.development.base_component import Component
+
+from components.channels import Channel, Request
+from components.controls import action, attributes
+from components.diagnostics_view import diagnostics_view
+from components.figures.objective import frontier_figure, profile_figure
+from components.figures.residuals import residual_map
+from components.fitting import current
+from components.formats import basis_points, number
+from components.jobs import Pending
+from components.keys import FIT_KEYS
+from components.pages.workbench import exports, trust
+from components.pages.workbench.fields import BIAS, REPORT
+from components.pages.workbench.tables import estimates_table, quantities_table
+from components.selection import METHOD, select
+from components.state import subset
+from components.widgets import caption, fold, graph, notes, notice, statistic
+from engine import InputError
+from engine.calibration.diagnostics import diagnose_residuals
+from engine.calibration.fit import Fit
+from engine.calibration.frontier import has_frontier
+
+
+def view(request: Request) -> dict[str, object]:
+    part = PARTS[REPORT.read(request.state)]
+    BIAS.read(request.state)
+    fit = current(subset(request.state, FIT_KEYS)).fit
+    if fit is None:
+        return {"report": notice("There is no fit to report on.")}
+    try:
+        return {"report": part(request, fit)}
+    except Pending as pending:
+        request.pending = pending
+        return {"report": notice("This part appears when its run has finished.")}
+    except InputError as error:
+        return {"report": notice(str(error), "warning")}
+
+
+def _estimates(request: Request, fit: Fit) -> list[Component]:
+    state, errors, bias = request.state, None, None
+    try:
+        errors = trust.errors(state)
+        bias = trust.bias(state) if BIAS.read(state) else None
+    except Pending as pending:
+        request.pending = pending
+    sentences = [*fit.notes, *([*errors.unidentified.values(), errors.method] if errors else [])]
+    if bias and not bias.values:
+        sentences.append(
+            "This fit has no speed from a history alone, so there is no bias to correct."
+        )
+    buttons = [] if bias else [action(BIAS.label, {BIAS.key: "1"})]
+    if errors:
+        buttons += [exports.CSV.link("Download CSV"), exports.JSON.link("Download JSON")]
+    left = [estimates_table(fit, errors, bias)]
+    if risk_neutral := fit.model.risk_neutral():
+        left.append(quantities_table("Risk-neutral measure", risk_neutral))
+    chosen = select(state)
+    reading = [note for panel in (chosen.panel, chosen.euro) if panel for note in panel.notes]
+    right = [
+        html.H3("Notes"),
+        notes(filter(None, sentences)),
+        fold("How the data were read", notes(reading)),
+    ]
+    return [
+        html.Div(_criteria(fit), className="summary"),
+        html.Div(
+            [html.Div(left, className="stack"), html.Div(right, className="stack")],
+            className="pair",
+        ),
+        html.Div(buttons, className="tools"),
+        *_residual_maps(fit),
+    ]
+
+
+def _criteria(fit: Fit) -> Component:
+    entries = [
+        statistic("Method", METHOD.options[fit.method]),
+        statistic("Dates", f"{len(fit.history):,}"),
+        statistic("Δt", f"1/{1 / fit.dt:.4g} y" if fit.dt < 1 else number(fit.dt, 3, "y")),
+    ]
+    if fit.objective is not None:
+        entries += [
+            statistic("F", number(fit.objective, 5)),
+            statistic("RMSE", basis_points(fit.rmse)),
+        ]
+    criteria = {"Log-likelihood": fit.loglik, "AIC": fit.aic, "BIC": fit.bic}
+    entries += [
+        statistic(label, number(value, 6), fit.likelihood_basis)
+        for label, value in criteria.items()
+        if value is not None
+    ]
+    return html.Dl(entries)
+
+
+def _residual_maps(fit: Fit) -> list[Component]:
+    parts = []
+    for title, leg in (("Residual map", fit), ("Residual map of the euro leg", fit.euro)):
+        if leg and leg.market is not None and leg.fitted is not None:
+            parts += [html.H3(title), graph(residual_map(leg.fitted - leg.market, leg.dt))]
+    text = "Red is where the fitted yield is too high, and blue where it is too low."
+    return [*parts, caption(text)] if parts else []
+
+
+def _profiles(request: Request, fit: Fit) -> list[Component]:
+    found = trust.profiles(request.state)
+    plots = [
+        graph(
+            profile_figure(
+                p, getattr(fit.model, p.name), profile.values, profile.curve, profile.label
+            )
+        )
+        for p in fit.model.parameters()
+        if (profile := found.get(p.name))
+    ]
+    text = (
+        "Each parameter is moved while the others are refitted. The dotted line is the estimate; "
+        "a flat curve means that the data say little about it."
+    )
+    return [html.Div(plots, className="small-multiples"), caption(text)]
+
+
+def _tests(_: Request, fit: Fit) -> list[Component]:
+    if fit.residuals is None:
+        raise InputError("This method has no one-step residuals to test.")
+    text = "If the model is right, its standardised one-step errors are independent and normal."
+    return [caption(text), *diagnostics_view(diagnose_residuals(fit.residuals))]
+
+
+def _frontier(request: Request, fit: Fit) -> list[Component]:
+    if not has_frontier(type(fit.model)) or fit.market is None:
+        raise InputError(
+            "The trade-off needs market curves, and a Gaussian model whose factors are observed."
+        )
+    own = None if fit.objective is None or fit.loglik is None else (fit.objective, fit.loglik)
+    figure = frontier_figure(trust.trade_off(request.state), own)
+    text = "No fit beats a point on the line on both counts. Click a point to load it."
+    return [graph(figure, id="frontier-figure"), caption(text)]
+
+
+def _python(request: Request, fit: Fit) -> list[Component]:
+    copy = attributes(data_command="copyText", data_source="script")
+    return [
+        html.Pre(exports.script(request.state, fit), id="script", tabIndex=0),
+        html.Div(html.Button("Copy as Python", **copy), className="tools"),
+    ]
+
+
+PARTS: dict[str, Callable[[Request, Fit], list[Component]]] = {
+    "estimates": _estimates,
+    "profiles": _profiles,
+    "tests": _tests,
+    "frontier": _frontier,
+    "python": _python,
+}
+
+CHANNEL = Channel("report", (*FIT_KEYS, REPORT.key, BIAS.key), {"report": "children"}, view)

@@ -1,0 +1,106 @@
+"""The controls that depend on the model and the data."""
+
+import json
+from contextlib import suppress
+
+from dash import dcc, html
+from dash.development.base_component import Component
+
+from components.channels import Channel, Request
+from components.controls import control_id, dropdown, labelled, segments, switch, text_box
+from components.data_controls import data_pickers, option_controls, whole_panel, window_controls
+from components.fitting import SHIFTED
+from components.pages.workbench import fields
+from components.selection import METHOD, MODEL, TRADEOFF, model_class, select
+from components.state import Choice, Field, State
+from components.widgets import fold, notation, row
+from engine import InputError
+from engine.calibration.methods import FRONTIER, METHODS, default_method, why_not
+from engine.models.base import DeclaredModel
+
+
+def view(request: Request) -> dict[str, object]:
+    state = request.state
+    model, panel = model_class(state), whole_panel(state)
+    method, reasons = _methods(state)
+    equations = html.Div([html.Div(notation(line)) for line in model.sde], className="sde")
+    options = option_controls(panel, state)
+    if state.get(METHOD.key) == FRONTIER:
+        options.insert(
+            0, text_box(TRADEOFF, state, hint="From 0, likelihood first, to 1, curves first.")
+        )
+    return {
+        "setup": [
+            *data_pickers(request, with_euro=model.euro_class is not None),
+            *window_controls(panel, state),
+            html.Div([dropdown(MODEL, state), equations, html.P(model.usage, className="hint")]),
+            dropdown(method, state, unavailable=reasons),
+            fold("Fit options", *options, *_reasons(reasons)),
+        ],
+        "extras": [
+            switch(SHIFTED, state, f"Makes the model {model().shifted_name}."),
+            *_presets(model),
+            fold("Simulation", *_simulation(model, state)),
+        ],
+        "densities-tools": _switcher(fields.DENSITY, model, state),
+        "curves-tools": _switcher(fields.CURVES, model, state),
+        "objective-tools": _switcher(fields.LEG, model, state),
+    }
+
+
+def _methods(state: State) -> tuple[Choice, dict[str, str]]:
+    """The method field with its default here, and why each unsuitable method is."""
+    with suppress(InputError):
+        chosen = select(state)
+        data = chosen.model_class, chosen.panel, chosen.euro
+        reasons = {key: reason for key in METHOD.options if (reason := why_not(key, *data))}
+        return Choice(METHOD.key, METHOD.label, METHOD.options, default_method(*data)), reasons
+    return METHOD, {}
+
+
+def _reasons(reasons: dict[str, str]) -> list[Component]:
+    entries = [
+        html.Li([html.Strong(f"{method.title}. "), reasons.get(key, method.summary)])
+        for key, method in METHODS.items()
+    ]
+    return [fold("The methods, and why some are greyed out", html.Ul(entries, className="notes"))]
+
+
+def _presets(model: type[DeclaredModel]) -> list[Component]:
+    if not model.presets:
+        return []
+    field = Field("preset", "Parameters from the papers")
+    menu = dcc.Dropdown(
+        {json.dumps(dict(values)): name for name, values in model.presets.items()},
+        id=control_id(field.key, "changes"),
+        placeholder="Choose a preset",
+        searchable=False,
+        clearable=False,
+    )
+    return [labelled(field, menu)]
+
+
+def _simulation(model: type[DeclaredModel], state: State) -> list[Component]:
+    scheme = fields.offered(fields.SCHEME, model)
+    only_euler = "" if len(scheme.options) > 1 else "This model has no exact scheme."
+    return [
+        row(text_box(fields.HORIZON, state, "auto"), text_box(fields.STEPS, state, "auto")),
+        row(text_box(fields.PATHS, state), text_box(fields.SEED, state)),
+        row(dropdown(fields.MEASURE, state), dropdown(scheme, state, only_euler)),
+    ]
+
+
+def _switcher(field: Choice, model: type[DeclaredModel], state: State) -> list[Component]:
+    available = fields.offered(field, model)
+    return [segments(available, state)] if len(available.options) > 1 else []
+
+
+CHANNEL = Channel(
+    "setup",
+    ("data", "euro", "model", "from", "to", "short", "method"),
+    dict.fromkeys(
+        ("setup", "extras", "densities-tools", "curves-tools", "objective-tools"), "children"
+    ),
+    view,
+    draws_controls=True,
+)

@@ -1,0 +1,65 @@
+"""A two-factor Gaussian model in its other forms."""
+
+from dash import html
+from dash.development.base_component import Component
+
+from components.channels import Channel, Request
+from components.controls import text_box
+from components.fitting import current
+from components.formats import number, percent
+from components.keys import MODEL_KEYS
+from components.pages.workbench.fields import LONG_RATE
+from components.pages.workbench.tables import quantities_table, values_of
+from components.widgets import caption, card, notice, table
+from engine import InputError
+from engine.models.cores.gaussian import GaussianModel
+from engine.models.structure import canonical_of, short_long_form
+
+
+def view(request: Request) -> dict[str, object]:
+    model = current(request.state).model.base
+    if not isinstance(model, GaussianModel) or len(model.state) != 2:
+        return {"structure": []}
+    maturity = LONG_RATE.read(request.state)
+    parts = html.Div([_canonical(model), _short_and_long(model, maturity)], className="pair")
+    return {
+        "structure": card("Two-factor structure", parts, tools=text_box(LONG_RATE, request.state))
+    }
+
+
+def _canonical(model: GaussianModel) -> Component:
+    try:
+        body = quantities_table("Canonical form", values_of(canonical_of(model)))
+    except InputError as error:
+        body = notice(str(error))
+    text = caption("The canonical model with the same bond prices.")
+    return html.Div([html.H3("Canonical form"), body, text])
+
+
+def _short_and_long(model: GaussianModel, maturity: float) -> Component:
+    title = html.H3("Short rate and long rate as the factors")
+    try:
+        form = short_long_form(model, maturity)
+    except InputError as error:
+        return html.Div([title, notice(str(error))])
+    columns = form.today, form.constant, form.reversion, form.volatilities
+    rows = [
+        (
+            name,
+            percent(today),
+            percent(constant),
+            number(pulls[0]),
+            number(pulls[1]),
+            percent(sigma),
+        )
+        for name, today, constant, pulls, sigma in zip(("Short r", "Long L"), *columns, strict=True)
+    ]
+    headers = ["Rate", "Today", "m (a year)", "p (1/y)", "q (1/y)", "Volatility"]
+    text = (
+        f"Each has the risk-neutral drift m − p r − q L, where L is the {maturity:g}-year yield. "
+        f"Their shocks have correlation {number(form.correlation, 3)}."
+    )
+    return html.Div([title, table("Short and long rate", headers, rows), caption(text)])
+
+
+CHANNEL = Channel("structure", (*MODEL_KEYS, LONG_RATE.key), {"structure": "children"}, view)

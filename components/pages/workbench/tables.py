@@ -1,0 +1,63 @@
+"""The fit report's tables."""
+
+from collections.abc import Sequence
+
+from dash import html
+from dash.development.base_component import Component
+
+from components.formats import MISSING, number
+from components.pages.workbench.trust import Uncertainty
+from components.widgets import Content, notation, table
+from engine.calibration.fit import Fit
+from engine.models.base import DeclaredModel
+from engine.models.parameters import Parameter, Quantity, Role
+
+
+def values_of(model: DeclaredModel) -> list[Quantity]:
+    return [
+        Quantity(p.symbol, p.meaning, getattr(model, p.name), p.unit) for p in model.parameters()
+    ]
+
+
+def _name(item: Parameter | Quantity) -> Content:
+    unit = f" ({item.unit.label})" if item.unit.label else ""
+    return [html.B(notation(item.symbol)), " ", *notation(item.meaning + unit)]
+
+
+def quantities_table(label: str, quantities: Sequence[Quantity]) -> Component:
+    rows = [(_name(q), number(q.value * q.unit.scale)) for q in quantities]
+    return table(label, [label, "Value"], rows)
+
+
+def estimates_table(fit: Fit, errors: Uncertainty | None, bias: Uncertainty | None) -> Component:
+    """`errors` is None while they are being computed, and `bias` unless it was asked for."""
+    rows: list[Sequence[Content]] = []
+    for p in fit.model.parameters():
+        scale = p.unit.scale
+        spread = [MISSING, _why_no_error(p, fit, errors)]
+        if errors and p.name in errors.values:
+            spread = [number(scale * errors.values[p.name], 2), _interval(errors, p)]
+        rows.append([_name(p), number(scale * getattr(fit.model, p.name)), *spread])
+        if bias and p.name in bias.values:
+            name: Content = [html.B(notation(p.symbol)), " corrected for bias"]
+            rows.append([name, number(scale * bias.values[p.name]), MISSING, _interval(bias, p)])
+    return table(
+        "Estimates", ["Real-world measure", "Estimate", "Std. error", "95% interval"], rows
+    )
+
+
+def _interval(found: Uncertainty, parameter: Parameter) -> str:
+    if parameter.name not in found.intervals:
+        return MISSING
+    ends = (number(parameter.unit.scale * end, 3) for end in found.intervals[parameter.name])
+    return " to ".join(ends)
+
+
+def _why_no_error(parameter: Parameter, fit: Fit, errors: Uncertainty | None) -> str:
+    if parameter.role is Role.STATE:
+        return "the last date's"
+    if parameter.name in fit.held:
+        return "held"
+    if errors is None:
+        return "not yet computed"
+    return "not identified" if parameter.name in errors.unidentified else "not estimated"

@@ -1,0 +1,59 @@
+"""The jobs that say how far a fit can be trusted. Each runs only when its result is shown."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+from components.fitting import calibration, fit_is_slow
+from components.jobs import Job, Progress
+from components.keys import DATA_KEYS, FIT_KEYS, OPTION_KEYS
+from components.selection import select
+from components.state import State
+from engine.calibration.frontier import Frontier, frontier
+
+Profile = object
+
+
+@dataclass(frozen=True)
+class Uncertainty:
+    """Standard errors, or bias-corrected estimates, with their intervals."""
+
+    values: Mapping[str, float]
+    intervals: Mapping[str, tuple[float, float]]
+    method: str = ""
+    unidentified: Mapping[str, str] = field(default_factory=dict)
+
+
+def _errors(state: State, _: Progress) -> Uncertainty:
+    fit = calibration(state)
+    return Uncertainty(fit.stderr, fit.intervals, fit.uncertainty_method, fit.unidentified)
+
+
+def _bias(state: State, _: Progress) -> Uncertainty:
+    fit = calibration(state)
+    return Uncertainty(fit.corrected, fit.corrected_intervals)
+
+
+def _profiles(state: State, _: Progress) -> Mapping[str, Profile]:
+    return calibration(state).profiles
+
+
+def _frontier(state: State, _: Progress) -> Frontier:
+    chosen = select(state)
+    return frontier(chosen.model_class, chosen.panel, euro=chosen.euro, **chosen.options(state))
+
+
+def _always_slow(state: State) -> bool:
+    select(state)
+    return True
+
+
+errors = Job("errors", "Estimating the standard errors", FIT_KEYS, fit_is_slow, _errors)
+bias = Job("bias", "Correcting the bias", FIT_KEYS, fit_is_slow, _bias)
+profiles = Job("profiles", "Profiling each parameter", FIT_KEYS, _always_slow, _profiles)
+trade_off = Job(
+    "frontier",
+    "Tracing the trade-off",
+    (*DATA_KEYS, *OPTION_KEYS, "model"),
+    _always_slow,
+    _frontier,
+)

@@ -1,0 +1,1 @@
+"""Where uploads and computed results are kept."""

@@ -1,0 +1,117 @@
+"""The control that chooses, uploads and removes a slot's data."""
+
+import base64
+import binascii
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import asdict
+from typing import Any
+
+from dash import MATCH, Input, Output, State, callback, dcc, html, no_update, set_props
+from dash.development.base_component import Component
+
+from components.controls import attributes, dropdown, problem_slot
+from components.services import services
+from components.settings import MEGABYTE, settings
+from components.sources import DOMESTIC, EURO, Source
+from components.state import Choice
+from engine import InputError
+from engine.data import NamedFile
+from engine.data.examples import EXAMPLES
+
+MOST_FILES = 400
+# The Data page's key for the slot that it shows.
+SLOT_KEY = "slot"
+
+
+def data_picker(slot: str, label: str, chosen: Source | None, known: Sequence[str]) -> Component:
+    """The examples and the uploads with ids in `known`, above an area to drop new files on."""
+    options = {} if chosen else {"": "Choose or upload a file"}
+    for source_id in (*([chosen.id] if chosen else []), *known):
+        with suppress(InputError):
+            if source_id not in EXAMPLES:
+                options[source_id] = Source(slot, source_id, {}).title()
+    options |= {key: example.title for key, example in EXAMPLES.items()}
+    if chosen:
+        options.setdefault(chosen.id, "Data that are not on this server")
+    menu = dropdown(
+        Choice(slot, label, options, chosen.id if chosen else ""),
+        {},
+        chosen.credit() if chosen else "",
+    )
+    invitation = [
+        html.Strong("Drop or choose CSV or Excel files"),
+        html.Span("Anyone with the link sees them until removed."),
+    ]
+    area = dcc.Upload(html.Button(invitation, className="drop"), id={"upload": slot}, multiple=True)
+    parts = [menu, html.Div(area, **attributes(data_upload=slot)), problem_slot(f"upload:{slot}")]
+    return html.Div(parts, className="picker")
+
+
+def removal_button(chosen: Source | None, owned: Sequence[str]) -> list[Component]:
+    if chosen is None or chosen.id not in owned:
+        return []
+    target = attributes(data_command="removeUpload", data_id=chosen.id, data_slot=chosen.slot)
+    return [html.Button("Remove this upload", className="link", **target)]
+
+
+@callback(
+    Output({"upload": MATCH}, "contents"),
+    Input({"upload": MATCH}, "contents"),
+    State({"upload": MATCH}, "filename"),
+    State({"upload": MATCH}, "id"),
+    prevent_initial_call=True,
+)
+def receive(contents: list[str] | None, names: list[str], target: dict[str, str]) -> object:
+    if not contents:
+        return no_update
+    slot = EURO if target["upload"] == EURO else DOMESTIC
+    set_props("upload-result", {"data": {"slot": slot, **_accept(slot, contents, names)}})
+    return None  # or the same file, chosen again, would not be noticed
+
+
+def _accept(slot: str, contents: list[str], names: list[str]) -> dict[str, object]:
+    try:
+        receipt = services().uploads.save(_decoded(contents, names))
+    except InputError as error:
+        return {"problem": str(error)}
+    result: dict[str, object] = {"receipt": asdict(receipt)}
+    try:
+        Source(slot, receipt.id, {}).panel()
+    except InputError as error:
+        changes = {slot: receipt.id, SLOT_KEY: slot}
+        link = {"label": "Open it on the Data page", "path": "data", "changes": changes}
+        return result | {"problem": str(error), "link": link}
+    return result | {"changes": {slot: receipt.id}}
+
+
+def _decoded(contents: list[str], names: list[str]) -> list[NamedFile]:
+    if len(contents) > MOST_FILES:
+        raise InputError(f"An upload may have at most {MOST_FILES} files. Join some of them first.")
+    try:
+        files = [
+            NamedFile(
+                str(name).encode(errors="replace").decode(),
+                base64.b64decode(content.partition(",")[2]),
+            )
+            for name, content in zip(names, contents, strict=True)
+        ]
+    except (binascii.Error, ValueError, TypeError, AttributeError):
+        raise InputError("The upload arrived damaged. Try it again.") from None
+    size, limit = sum(len(file.content) for file in files) / MEGABYTE, settings().max_upload_mb
+    if size > limit:
+        raise InputError(
+            f"This upload is {size:.1f} MB, and the limit is {limit} MB. "
+            "Cut it to the dates and tenors that you need."
+        )
+    return files
+
+
+@callback(Output("upload-result", "data"), Input("removal", "data"), prevent_initial_call=True)
+def remove(order: dict[str, Any]) -> dict[str, object]:
+    slot, upload_id = str(order.get("slot")), str(order.get("id"))
+    try:
+        services().uploads.remove(upload_id, str(order.get("token")))
+    except InputError as error:
+        return {"slot": slot, "problem": str(error)}
+    return {"slot": slot, "removed": upload_id}
