@@ -1,0 +1,1 @@
+"""Prices of bonds, options, caps, swaps and swaptions, and scenario sets."""

@@ -1,0 +1,116 @@
+"""Zero-coupon and coupon bonds, and European options on them."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.optimize import brentq
+
+from engine.models.base import Model
+from engine.models.parameters import Domain, Quantity, Unit
+from engine.pricing.claims import SAME_DATE, Payments, Right, schedule
+from engine.pricing.instrument import (
+    EXPIRY,
+    FREQUENCY,
+    MATURITY,
+    NOTIONAL,
+    RATES,
+    STRIKE,
+    Instrument,
+    Option,
+    given,
+)
+from engine.pricing.terms import Term, declare
+
+COUPON = Term(0.0, "Coupon", Unit.RATE, RATES, hint="A year. 0 makes a zero-coupon bond.")
+
+
+def _bond(after: float, maturity: float, coupon: float, frequency: int) -> Payments:
+    times = schedule(after, maturity, frequency) if coupon else np.array([maturity])
+    return Payments(times, coupon / frequency + (times == maturity))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Bond(Instrument):
+    key = "bond"
+    title = "Bond"
+    usage = "Pays its coupons in full and the notional at maturity. The price includes accrual."
+
+    maturity: float = declare(MATURITY)
+    coupon: float = declare(COUPON)
+    frequency: int = declare(FREQUENCY)
+    notional: float = declare(NOTIONAL)
+
+    def payments(self) -> Payments:
+        return _bond(0.0, self.maturity, self.coupon, self.frequency)
+
+    def figures(self, model: Model) -> list[Quantity]:
+        payments = self.payments()
+        times, value = payments.times, payments.value(model)
+        figures = []
+        if value > 0:  # negative coupons can outweigh the notional, and then no yield is unique
+            rate = _flat_yield(payments, value)
+            shares = payments.amounts * np.exp(-rate * times) / value
+            figures += [
+                Quantity("Yield", "to maturity, continuously compounded", rate, Unit.RATE),
+                Quantity("Duration", "−P′/P in that yield", float(shares @ times), Unit.YEARS),
+                Quantity("Convexity", "P″/P in that yield, in years²", float(shares @ times**2)),
+            ]
+        if self.coupon and (elapsed := 1 / self.frequency - float(times[0])) > SAME_DATE:
+            accrued = self.notional * self.coupon * elapsed
+            figures += [
+                Quantity("Accrued", "interest since the last coupon", accrued),
+                Quantity("Clean price", "less accrued interest", self.notional * value - accrued),
+            ]
+        return figures
+
+
+def _flat_yield(payments: Payments, value: float) -> float:
+    def excess(rate: float) -> float:
+        return float(payments.amounts @ np.exp(-rate * payments.times) - value)
+
+    reach = 0.01
+    while excess(-reach) < 0 or excess(reach) > 0:
+        reach *= 1.5
+    return float(brentq(excess, -reach, reach, xtol=1e-15))
+
+
+@dataclass(frozen=True, kw_only=True)
+class BondOption(Option):
+    key = "bond-option"
+    title = "Bond option"
+    usage = "The right to buy or sell, at expiry, the payments that a bond makes after it."
+    underlying = "the bond's forward price"
+
+    kind: str = declare(Term("call", "Kind", choices={"call": "Call", "put": "Put"}))
+    strike: float | None = declare(
+        replace(
+            STRIKE,
+            domain=Domain(-1e6, 1e6, "a price for a notional of 1, within ±1e6"),
+            hint="The cash price, as a share of the notional.",
+        )
+    )
+    expiry: float = declare(EXPIRY)
+    maturity: float = declare(MATURITY)
+    coupon: float = declare(COUPON)
+    frequency: int = declare(FREQUENCY)
+    notional: float = declare(NOTIONAL)
+
+    def _require_before_maturity(self, name: str) -> None:
+        if self.expiry != self.maturity:  # then it is an option on the last payment
+            super()._require_before_maturity(name)
+
+    def _bond(self) -> Payments:
+        return _bond(self.expiry, self.maturity, self.coupon, self.frequency)
+
+    def at_the_money(self, model: Model) -> float:
+        return self._bond().value(model) / model.discount(self.expiry)
+
+    def rights(self) -> list[Right]:
+        bond, sign = self._bond(), 1 if self.kind == "call" else -1
+        amounts = sign * np.append(-given(self.strike), bond.amounts)
+        cash = Payments(np.array([self.expiry]), np.ones(1))
+        return [Right(self.expiry, Payments(np.append(self.expiry, bond.times), amounts), cash)]
+
+    def figures(self, model: Model) -> list[Quantity]:
+        forward = self.at_the_money(model)
+        return [Quantity("Forward price", "as a share of the notional", forward, Unit.RATE)]

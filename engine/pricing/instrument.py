@@ -1,0 +1,110 @@
+"""What every instrument offers, and the terms that several share."""
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, replace
+from typing import ClassVar, Self
+
+import numpy as np
+
+from engine.errors import InputError
+from engine.models.base import Model
+from engine.models.parameters import Domain, Quantity, Unit
+from engine.pricing.claims import SAME_DATE, Payments, Right
+from engine.pricing.terms import AFTER_TODAY, FROM_TODAY, Declared, Term
+
+SCHEDULE_NOTE = (
+    "Times are year fractions from today. Calendars and day counts are out of scope, and one "
+    "curve both projects and discounts."
+)
+
+RATES = Domain(-10, 10, "between −10 and 10 as a decimal, which is ±1,000%")
+NOTIONAL = Term(1.0, "Notional", domain=Domain(0, 1e15, "above 0 and at most 1e15", True))
+MATURITY = Term(5.0, "Maturity", Unit.YEARS, AFTER_TODAY, hint="The last payment, from today.")
+EXPIRY = Term(1.0, "Expiry", Unit.YEARS, FROM_TODAY)
+START = Term(0.0, "Start", Unit.YEARS, FROM_TODAY)
+FREQUENCY = Term(
+    1, "Payments", choices={1: "Annual", 2: "Semi-annual", 4: "Quarterly", 12: "Monthly"}
+)
+STRIKE: Term[float | None] = Term(None, "Strike", Unit.RATE, RATES, blank="at the money")
+
+
+@dataclass(frozen=True)
+class Instrument(Declared, ABC):
+    """Its value is `notional` times that of its `payments` and its `rights`."""
+
+    key: ClassVar[str]
+    title: ClassVar[str]
+    usage: ClassVar[str]
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for name in ("start", "expiry"):
+            if hasattr(self, name):
+                self._require_before_maturity(name)
+
+    def _require_before_maturity(self, name: str) -> None:
+        if getattr(self, name) > self.end - SAME_DATE:
+            raise InputError(
+                f"{name} = {getattr(self, name):g} is not allowed: it must come before the "
+                f"maturity, {self.end:g} years. Choose an earlier {name} or a later maturity.",
+                name,
+            )
+
+    @property
+    def end(self) -> float:
+        return float(vars(self)["maturity"])
+
+    @property
+    def size(self) -> float:
+        return float(vars(self)["notional"])
+
+    def settled(self, model: Model) -> Self:
+        """With a blank strike or rate set at the money."""
+        blanks = [name for name, value in self.values().items() if value is None]
+        return replace(self, **dict.fromkeys(blanks, self.at_the_money(model))) if blanks else self
+
+    def at_the_money(self, model: Model) -> float | None:
+        return None
+
+    def payments(self) -> Payments:
+        """What is paid come what may, or is worth the same."""
+        return Payments(np.empty(0), np.empty(0))
+
+    def rights(self) -> list[Right]:
+        return []
+
+    @abstractmethod
+    def figures(self, model: Model) -> list[Quantity]:
+        """What is quoted beside the price."""
+
+
+@dataclass(frozen=True)
+class Option(Instrument):
+    """An instrument with a `strike` and an implied volatility."""
+
+    # What the normal volatility is that of, and the axis of its term structure.
+    underlying: ClassVar[str]
+    expiry_label: ClassVar[str] = "Expiry, with the underlying's length held"
+
+    @abstractmethod
+    def at_the_money(self, model: Model) -> float: ...
+
+    @property
+    def horizon(self) -> float:
+        """Its place on the term structure."""
+        return float(vars(self)["expiry"])
+
+    def with_horizon(self, years: float) -> Self:
+        return self._with(expiry=years, maturity=years + self.end - self.horizon)
+
+    def with_strike(self, strike: float) -> Self:
+        return self._with(strike=strike)
+
+    def _with(self, **changes: float) -> Self:
+        return replace(self, **changes)
+
+
+def given(rate: float | None) -> float:
+    if rate is None:
+        raise ValueError("settle the instrument first")
+    return rate

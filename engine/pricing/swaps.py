@@ -1,0 +1,144 @@
+"""Swaps, and the options on their rates: caps, floors and European swaptions."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from engine.arrays import Array
+from engine.models.base import Model
+from engine.models.parameters import Quantity, Unit
+from engine.pricing.claims import Payments, Right, schedule
+from engine.pricing.instrument import (
+    EXPIRY,
+    FREQUENCY,
+    MATURITY,
+    NOTIONAL,
+    START,
+    STRIKE,
+    Instrument,
+    Option,
+    given,
+)
+from engine.pricing.terms import Term, declare
+
+SIDE = Term("payer", "Side", choices={"payer": "Pay fixed", "receiver": "Receive fixed"})
+
+
+def _annuity(start: float, ends: Array) -> Payments:
+    return Payments(ends, np.diff(ends, prepend=start))
+
+
+def _swap(start: float, annuity: Payments, rate: float, pays_fixed: bool) -> Payments:
+    """The floating leg is worth the notional at its start less the notional at its end."""
+    amounts = np.append(1.0, -rate * annuity.amounts)
+    amounts[-1] -= 1
+    return Payments(np.append(start, annuity.times), amounts if pays_fixed else -amounts)
+
+
+def _par_rate(model: Model, start: float, annuity: Payments) -> float:
+    return _swap(start, annuity, 0.0, True).value(model) / annuity.value(model)
+
+
+def _swap_figures(model: Model, start: float, annuity: Payments, size: float) -> list[Quantity]:
+    basis_point = 1e-4 * size * annuity.value(model)
+    return [
+        Quantity("Par rate", "makes the swap worth 0", _par_rate(model, start, annuity), Unit.RATE),
+        Quantity("PV01", "value of one basis point on the fixed leg", basis_point),
+    ]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Cap(Option):
+    key = "cap"
+    title = "Cap or floor"
+    usage = "An option on each period's simple rate, fixed at its start and paid at its end."
+    underlying = "the forward rates, one volatility for all periods"
+    expiry_label = "Maturity"
+
+    kind: str = declare(Term("cap", "Kind", choices={"cap": "Cap", "floor": "Floor"}))
+    strike: float | None = declare(STRIKE)
+    start: float = declare(
+        replace(START, default=0.25, hint="The first fixing. At 0 it is today's known rate.")
+    )
+    maturity: float = declare(MATURITY)
+    frequency: int = declare(replace(FREQUENCY, default=4))
+    notional: float = declare(NOTIONAL)
+
+    def _annuity(self) -> Payments:
+        return _annuity(self.start, schedule(self.start, self.maturity, self.frequency))
+
+    def at_the_money(self, model: Model) -> float:
+        return _par_rate(model, self.start, self._annuity())
+
+    def rights(self) -> list[Right]:
+        whole, rate, rights = self._annuity(), given(self.strike), []
+        for i, fixing in enumerate([self.start, *whole.times[:-1].tolist()]):
+            period = Payments(whole.times[i : i + 1], whole.amounts[i : i + 1])
+            rights.append(Right(fixing, _swap(fixing, period, rate, self.kind == "cap"), period))
+        return rights
+
+    def figures(self, model: Model) -> list[Quantity]:
+        return _swap_figures(model, self.start, self._annuity(), self.notional)
+
+    @property
+    def horizon(self) -> float:
+        return self.maturity
+
+    def with_horizon(self, years: float) -> Self:
+        return replace(self, maturity=years)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Swap(Instrument):
+    key = "swap"
+    title = "Swap"
+    usage = "Exchanges a fixed rate for the floating rate, from its start to its maturity."
+
+    kind: str = declare(SIDE)
+    rate: float | None = declare(replace(STRIKE, label="Fixed rate", blank="the par rate"))
+    start: float = declare(START)
+    maturity: float = declare(MATURITY)
+    frequency: int = declare(FREQUENCY)
+    notional: float = declare(NOTIONAL)
+
+    def _annuity(self) -> Payments:
+        return _annuity(self.start, schedule(self.start, self.maturity, self.frequency))
+
+    def at_the_money(self, model: Model) -> float:
+        return _par_rate(model, self.start, self._annuity())
+
+    def payments(self) -> Payments:
+        return _swap(self.start, self._annuity(), given(self.rate), self.kind == "payer")
+
+    def figures(self, model: Model) -> list[Quantity]:
+        return _swap_figures(model, self.start, self._annuity(), self.notional)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Swaption(Option):
+    key = "swaption"
+    title = "Swaption"
+    usage = "The right to enter, at expiry, a swap that runs from then to maturity."
+    underlying = "the forward swap rate"
+
+    kind: str = declare(SIDE)
+    strike: float | None = declare(STRIKE)
+    expiry: float = declare(EXPIRY)
+    maturity: float = declare(MATURITY)
+    frequency: int = declare(FREQUENCY)
+    notional: float = declare(NOTIONAL)
+
+    def _annuity(self) -> Payments:
+        return _annuity(self.expiry, schedule(self.expiry, self.maturity, self.frequency))
+
+    def at_the_money(self, model: Model) -> float:
+        return _par_rate(model, self.expiry, self._annuity())
+
+    def rights(self) -> list[Right]:
+        annuity = self._annuity()
+        swap = _swap(self.expiry, annuity, given(self.strike), self.kind == "payer")
+        return [Right(self.expiry, swap, annuity)]
+
+    def figures(self, model: Model) -> list[Quantity]:
+        return _swap_figures(model, self.expiry, self._annuity(), self.notional)

@@ -1,0 +1,115 @@
+"""The declaration of an input. A page's form, its URL keys and its messages derive from it."""
+
+from collections.abc import Mapping
+from dataclasses import Field, dataclass, field, fields, replace
+from numbers import Real
+from typing import Generic, TypeVar, cast
+
+from engine.errors import InputError
+from engine.models.base import Model
+from engine.models.parameters import ANY, Domain, Unit
+
+LONGEST = 100
+FROM_TODAY = Domain(0, LONGEST, f"from 0 to {LONGEST} years")
+AFTER_TODAY = Domain(1e-6, LONGEST, f"later than today and at most {LONGEST} years")
+
+Value = TypeVar("Value", covariant=True)
+
+
+@dataclass(frozen=True)
+class Term(Generic[Value]):
+    """A number in `domain`, one of `choices` (value: label), or several numbers if the default is.
+
+    `blank` says what None stands for, where None is allowed. A whole default asks for whole
+    numbers.
+    """
+
+    default: Value
+    label: str
+    unit: Unit = Unit.PLAIN
+    domain: Domain = ANY
+    choices: Mapping[str, str] | Mapping[int, str] | None = None
+    blank: str = ""
+    hint: str = ""
+    name: str = ""
+
+    def checked(self, value: object) -> object:
+        if value is None and self.blank:
+            return None
+        if self.choices:
+            return self._chosen(value, list(self.choices))
+        if isinstance(self.default, tuple):
+            several = list(value) if hasattr(value, "__iter__") else [value]
+            return tuple(map(self._number, [value] if isinstance(value, str) else several))
+        return self._number(value)
+
+    def _chosen(self, value: object, choices: list[object]) -> object:
+        if isinstance(value, str | Real) and not isinstance(value, bool) and value in choices:
+            return choices[choices.index(value)]
+        names = [str(choice) for choice in choices]
+        message = f"{self.name} = {value!r} is not known. Choose one of: {', '.join(names)}."
+        raise InputError(message, self.name, names)
+
+    def _number(self, value: object) -> float:
+        whole = isinstance(self.default, int)
+        if isinstance(value, bool) or not isinstance(value, Real):
+            shown, rule = repr(value), "a number"
+        elif not (value < 1e300 and not value < -1e300):
+            shown, rule = str(value)[:12], "a finite number"
+        elif float(value) not in self.domain or (whole and not float(value).is_integer()):
+            shown, rule = f"{float(value):.12g}", self.domain.rule
+        else:
+            return int(float(value)) if whole else float(value)
+        raise InputError(f"{self.name} = {shown} is not allowed: it must be {rule}.", self.name)
+
+
+def declare(term: Term[Value]) -> Value:
+    """The dataclass field for a term."""
+    return field(default=term.default, metadata={"term": term})
+
+
+def count_between(least: int, most: int) -> Domain:
+    return Domain(least, most, f"a whole number from {least:,} to {most:,}")
+
+
+@dataclass(frozen=True)
+class Declared:
+    """A frozen dataclass that checks those of its fields that are terms."""
+
+    def __post_init__(self) -> None:
+        for term in self.terms():
+            object.__setattr__(self, term.name, term.checked(getattr(self, term.name)))
+
+    @classmethod
+    def terms(cls) -> tuple[Term[object], ...]:
+        return tuple(_named(each) for each in fields(cls) if "term" in each.metadata)
+
+    def values(self) -> dict[str, object]:
+        return {term.name: getattr(self, term.name) for term in self.terms()}
+
+
+def _named(each: Field[object]) -> Term[object]:
+    return replace(cast(Term[object], each.metadata["term"]), name=each.name)
+
+
+SEED = Term(1, "Seed", domain=Domain(0, 2**53 - 1, "a whole number from 0 to 2^53 − 1"))
+
+
+def require_model(model: object) -> None:
+    if not isinstance(model, Model):
+        raise InputError("model must be a model, such as engine.Vasicek().", "model")
+
+
+def require_prices(model: Model, years: float, argument: str) -> None:
+    """Refuses, by the field at fault, a date at which the model has no usable bond price."""
+    require_model(model)
+    try:
+        usable = 1e-100 < model.discount(years) < 1e100
+    except InputError:
+        usable = False
+    if not usable:
+        raise InputError(
+            f"{model.name} has no usable bond price at {years:g} years with these parameters. "
+            f"Use a shorter {argument}, less volatility or more mean reversion.",
+            argument,
+        )

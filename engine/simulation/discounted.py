@@ -1,0 +1,194 @@
+"""Paths that carry their discount factor, read at chosen dates."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import cache, cached_property
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+
+from engine.arrays import Array
+from engine.errors import InputError, require_choice
+from engine.models.base import Model, Step
+from engine.models.cores.linear import lower_root
+from engine.models.dynamics import MEASURES, RISK_NEUTRAL
+from engine.simulation import integral_steps as steps
+from engine.simulation.blocks import Block, map_blocks, whole_number
+
+LEAST_STEPS_A_YEAR, MOST_STEPS_A_YEAR = 24, 2000
+STEPS_A_REVERSION = 16
+# However near a date is, the steps before it are at most this fraction of the time to it.
+STEPS_TO_A_DATE = 24
+MOST_WORK = 2_000_000_000  # paths × steps
+WAVE = 16  # blocks in memory at once
+
+Progress = Callable[[float], object]
+Result = TypeVar("Result")
+
+
+class Snapshot(NamedTuple):
+    """A block at one date. `factors` and `shadow` are factors × paths."""
+
+    factors: Array
+    discount: Array
+    shadow: Array
+
+
+@dataclass(frozen=True)
+class Shadow:
+    """A centred Gaussian process that takes the paths' normals at the mean path's volatility.
+
+    It follows the factors closely and its law is known exactly, as a control variate needs.
+    """
+
+    moves: list[tuple[Array, Array]]  # by step: the flow, and the loading on the normals
+    means: list[Array]  # by date: the mean path, with the integral last
+    covariances: list[Array]  # by date
+
+
+class DiscountedPaths:
+    """Paths through `dates`, which ascend from 0 or later.
+
+    `smooth` takes small steps that use normals alone, so that paths move smoothly with every
+    parameter; an exact χ² draw does not.
+    """
+
+    def __init__(
+        self,
+        model: Model,
+        dates: Array,
+        measure: str = RISK_NEUTRAL,
+        steps_per_year: int | None = None,
+        smooth: bool = False,
+    ) -> None:
+        require_choice("measure", measure, MEASURES)
+        self.model, self.dates, self.measure = model, dates, measure
+        self._dynamics = model.base.dynamics
+        self.is_exact = steps.is_gaussian(self._dynamics) and not smooth
+        self._is_bridged = model.base.has_exact_scheme and not smooth
+        if steps_per_year is None:
+            wanted = max(LEAST_STEPS_A_YEAR, STEPS_A_REVERSION * self._fastest_speed())
+            steps_per_year = math.ceil(min(wanted, MOST_STEPS_A_YEAR))
+        self.steps_per_year = whole_number("steps_per_year", steps_per_year, 1)
+        if self.steps_per_year > MOST_STEPS_A_YEAR:
+            raise InputError(
+                f"steps_per_year = {self.steps_per_year:,} is past the limit of "
+                f"{MOST_STEPS_A_YEAR:,}. Use fewer.",
+                "steps_per_year",
+            )
+        starts = np.append(0.0, dates[:-1]).tolist()
+        self._legs = [self._leg(*ends) for ends in zip(starts, dates.tolist(), strict=True)]
+        self.step_count = sum(count for count, _ in self._legs)
+        with np.errstate(all="ignore"):
+            self._steps = {dt: self._step(dt) for dt in {dt for _, dt in self._legs}}
+            self.shift_integrals = model.shift_integral(dates)
+
+    def _fastest_speed(self) -> float:
+        measure = steps.linear_measure(self._dynamics, self.measure)
+        return float(np.abs(np.diag(self._dynamics.linear_drift(measure)[1])).max())
+
+    def _leg(self, start: float, end: float) -> tuple[int, float]:
+        """The number and length of the steps between two dates."""
+        if end == start:
+            return 0, 0.0
+        density = max(self.steps_per_year, STEPS_TO_A_DATE / end)
+        count = 1 if self.is_exact else max(1, math.ceil((end - start) * density - 1e-9))
+        # Rounded, so that legs of equal length share one step.
+        return count, float(f"{(end - start) / count:.13g}")
+
+    def _step(self, dt: float) -> Step:
+        if self.is_exact:
+            return steps.gaussian_step(self._dynamics, dt, self.measure)
+        if self._is_bridged and dt > 0:
+            return steps.bridged_step(self.model.base, dt, self.measure)
+        return steps.split_step(self._dynamics, dt, self.measure)
+
+    def require_affordable(self, paths: int, further_work: int = 0) -> None:
+        work = self.step_count + further_work
+        if paths * work > MOST_WORK:
+            raise InputError(
+                f"{paths:,} paths of {work:,} steps and payments are past the limit of "
+                f"{MOST_WORK:,} in all. Use at most {MOST_WORK // work:,} paths.",
+                "paths",
+            )
+
+    def bias_note(self) -> str:
+        if self.is_exact or not self.step_count:
+            return "The rate and its integral are drawn exactly, so the time step adds no bias."
+        longest = max(dt for _, dt in self._legs)
+        what = "The rate is drawn exactly, but its integral" if self._is_bridged else "Each path"
+        coarseness = self._fastest_speed() * longest
+        size = "To see its size, halve the step."
+        if coarseness > 0.25:
+            size = f"Speed × step is {coarseness:.2g}, so that bias may be large."
+        elif any(0 < factor.power < 0.5 for factor in self._dynamics.factors):
+            size = "At a power below ½ it can be large, and slow to fade, if paths reach zero."
+        return (
+            f"{what} is built from steps of up to {365 * longest:.3g} days, which leaves a bias "
+            f"that the interval does not cover. {size}"
+        )
+
+    @cached_property
+    def shadow(self) -> Shadow:
+        dynamics, n = self._dynamics, len(self._dynamics.factors)
+        joint = cache(lambda dt: steps.joint_transition(dynamics, dt, self.measure))
+        mixing = lower_root(dynamics.correlation)
+        mean, covariance = np.append(self.model.base.state, 0.0)[:, None], np.zeros((n, n))
+        shadow = Shadow([], [], [])
+        for count, dt in self._legs:
+            (flow, offset, exact), (half, half_offset, _) = joint(dt), joint(dt / 2)
+            for _ in range(count):
+                if self.is_exact:
+                    loading = lower_root(exact)[:n]
+                else:
+                    middle = np.maximum((half @ mean + half_offset)[:n], dynamics.floors)
+                    loading = half[:n, :n] @ (dynamics.volatilities(middle) * mixing) * dt**0.5
+                mean = flow @ mean + offset
+                covariance = flow[:n, :n] @ covariance @ flow[:n, :n].T + loading @ loading.T
+                shadow.moves.append((flow[:n, :n], loading))
+            shadow.means.append(mean[:, 0])
+            shadow.covariances.append(covariance)
+        return shadow
+
+    def walk(
+        self, block: Block, paired: bool = False, shadowed: bool = False
+    ) -> Iterator[Snapshot]:
+        """The block at each date. If `paired`, its second half mirrors the first's normals."""
+        driving, other = block.generator(0), block.generator(1)
+        states = np.repeat(np.append(self.model.base.state, 0.0)[:, None], block.size, axis=1)
+        shadow = np.zeros_like(states[:-1])
+        moves = iter(self.shadow.moves if shadowed else ())
+        shape = len(shadow) + self.is_exact, block.size // 2 if paired else block.size
+        for (count, dt), shift in zip(self._legs, self.shift_integrals, strict=True):
+            for _ in range(count):
+                normals = driving.standard_normal(shape)
+                if paired:
+                    normals = np.hstack([normals, -normals])
+                states = self._steps[dt](states, normals, other)
+                if shadowed:
+                    flow, loading = next(moves)
+                    shadow = np.dot(flow, shadow) + np.dot(loading, normals)
+            yield Snapshot(states[:-1], np.exp(-states[-1] - shift), shadow)
+
+
+def pair_means(values: Array) -> Array:
+    """The mean of each antithetic pair, along the last axis. Pairs are independent; paths not."""
+    half = values.shape[-1] // 2
+    return (values[..., :half] + values[..., half:]) / 2
+
+
+def run_blocks(
+    work: Callable[[Block], Result], blocks: list[Block], progress: Progress | None = None
+) -> Iterator[Result]:
+    """`work` on each block, in order and a few at a time. Overflow is the caller's to check."""
+
+    def quiet(block: Block) -> Result:
+        with np.errstate(all="ignore"):
+            return work(block)
+
+    for first in range(0, len(blocks), WAVE):
+        for done, result in enumerate(map_blocks(quiet, blocks[first : first + WAVE]), first + 1):
+            yield result
+            if progress:
+                progress(done / len(blocks))

@@ -1,0 +1,79 @@
+"""Monte Carlo means with their errors, gathered a batch at a time so that memory stays flat."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.arrays import Array
+
+Z_95 = 1.959963984540054
+# A control is built to move one for one with its value. A fit far from that is noise.
+LARGEST_SLOPE = 1.5
+# Σd⁴ / (Σd²)² is about one over the number of draws that the variance rests on.
+LOPSIDED = 0.05
+# A relative gap that rounding or a numerical bond price can leave, even with no volatility.
+NEGLIGIBLE = 1e-7
+
+FEW_PATHS = (
+    "The result rests on a few rare paths, so its true error may be well above the interval. "
+    "Use more paths."
+)
+
+
+@dataclass(frozen=True)
+class Estimate:
+    value: float
+    stderr: float
+    paths: int
+
+    @property
+    def margin(self) -> float:
+        """Half the width of the 95% interval."""
+        return Z_95 * self.stderr
+
+    @property
+    def interval(self) -> tuple[float, float]:
+        return self.value - self.margin, self.value + self.margin
+
+    def contradicts(self, expected: float, slack: float) -> bool:
+        return abs(self.value - expected) > 4 * self.stderr + slack
+
+
+class Tally:
+    """Running means of several quantities, from independent draws of `paths_per_draw` paths."""
+
+    def __init__(self, quantities: int, paths_per_draw: int = 1) -> None:
+        self.draws = 0
+        self._paths_per_draw = paths_per_draw
+        # Sums are taken around the first batch's mean, so that small variances do not cancel.
+        self._origin = np.zeros((2, quantities, 1))
+        self._sums = np.zeros((6, quantities))
+
+    def add(self, values: Array, controls: Array | None = None) -> None:
+        """Both are quantities × draws. A control's true mean must be zero."""
+        both = np.stack([values, np.zeros_like(values) if controls is None else controls])
+        with np.errstate(all="ignore"):
+            if not self.draws:
+                self._origin = both.mean(axis=2, keepdims=True)
+            y, c = both - self._origin
+            self._sums += [term.sum(axis=1) for term in (y, c, y * y, y * c, c * c, (y * y) ** 2)]
+        self.draws += values.shape[1]
+
+    def estimates(self) -> list[Estimate]:
+        y, c, yy, yc, cc, _ = self._sums / self.draws
+        value_origin, control_origin = self._origin[:, :, 0]
+        with np.errstate(all="ignore"):
+            yy, yc, cc = yy - y * y, yc - y * c, cc - c * c
+            slope = np.where(cc > 0, np.clip(yc / cc, 0, LARGEST_SLOPE), 0)
+            means = value_origin + y - slope * (control_origin + c)
+            variances = np.maximum(yy - 2 * slope * yc + slope * slope * cc, 0)
+            errors = np.sqrt(variances / (self.draws - 1 - (slope > 0)))
+        paths = self.draws * self._paths_per_draw
+        return [Estimate(float(m), float(e), paths) for m, e in zip(means, errors, strict=True)]
+
+    def is_lopsided(self) -> bool:
+        """Whether a few draws carry some quantity's variance, which is then poorly known."""
+        _, _, squares, _, _, fourths = self._sums
+        with np.errstate(all="ignore"):
+            varies = squares > self.draws * (1e-12 * self._origin[0, :, 0]) ** 2
+            return bool((varies & ~(fourths / squares / squares <= LOPSIDED)).any())
