@@ -1,11 +1,10 @@
 """Swaps, and the options on their rates: caps, floors and European swaptions."""
 
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import ClassVar, Self
 
 import numpy as np
 
-from engine.arrays import Array
 from engine.models.base import Model
 from engine.models.parameters import Quantity, Unit
 from engine.pricing.claims import Payments, Right, schedule
@@ -25,10 +24,6 @@ from engine.pricing.terms import Term, declare
 SIDE = Term("payer", "Side", choices={"payer": "Pay fixed", "receiver": "Receive fixed"})
 
 
-def _annuity(start: float, ends: Array) -> Payments:
-    return Payments(ends, np.diff(ends, prepend=start))
-
-
 def _swap(start: float, annuity: Payments, rate: float, pays_fixed: bool) -> Payments:
     """The floating leg is worth the notional at its start less the notional at its end."""
     amounts = np.append(1.0, -rate * annuity.amounts)
@@ -36,20 +31,32 @@ def _swap(start: float, annuity: Payments, rate: float, pays_fixed: bool) -> Pay
     return Payments(np.append(start, annuity.times), amounts if pays_fixed else -amounts)
 
 
-def _par_rate(model: Model, start: float, annuity: Payments) -> float:
-    return _swap(start, annuity, 0.0, True).value(model) / annuity.value(model)
+@dataclass(frozen=True)
+class OnSwapDates(Instrument):
+    """Has periods at its `frequency`, from the field named by `begins` to maturity."""
 
+    begins: ClassVar[str] = "start"
 
-def _swap_figures(model: Model, start: float, annuity: Payments, size: float) -> list[Quantity]:
-    basis_point = 1e-4 * size * annuity.value(model)
-    return [
-        Quantity("Par rate", "makes the swap worth 0", _par_rate(model, start, annuity), Unit.RATE),
-        Quantity("PV01", "value of one basis point on the fixed leg", basis_point),
-    ]
+    def _annuity(self) -> Payments:
+        start = getattr(self, self.begins)
+        ends = schedule(start, self.end, vars(self)["frequency"])
+        return Payments(ends, np.diff(ends, prepend=start))
+
+    def at_the_money(self, model: Model) -> float:
+        annuity = self._annuity()
+        floating = _swap(getattr(self, self.begins), annuity, 0.0, pays_fixed=True)
+        return floating.value(model) / annuity.value(model)
+
+    def figures(self, model: Model) -> list[Quantity]:
+        basis_point = 1e-4 * self.size * self._annuity().value(model)
+        return [
+            Quantity("Par rate", "makes the swap worth 0", self.at_the_money(model), Unit.RATE),
+            Quantity("PV01", "value of one basis point on the fixed leg", basis_point),
+        ]
 
 
 @dataclass(frozen=True, kw_only=True)
-class Cap(Option):
+class Cap(OnSwapDates, Option):
     key = "cap"
     title = "Cap or floor"
     usage = "An option on each period's simple rate, fixed at its start and paid at its end."
@@ -65,21 +72,12 @@ class Cap(Option):
     frequency: int = declare(replace(FREQUENCY, default=4))
     notional: float = declare(NOTIONAL)
 
-    def _annuity(self) -> Payments:
-        return _annuity(self.start, schedule(self.start, self.maturity, self.frequency))
-
-    def at_the_money(self, model: Model) -> float:
-        return _par_rate(model, self.start, self._annuity())
-
     def rights(self) -> list[Right]:
         whole, rate, rights = self._annuity(), given(self.strike), []
         for i, fixing in enumerate([self.start, *whole.times[:-1].tolist()]):
             period = Payments(whole.times[i : i + 1], whole.amounts[i : i + 1])
             rights.append(Right(fixing, _swap(fixing, period, rate, self.kind == "cap"), period))
         return rights
-
-    def figures(self, model: Model) -> list[Quantity]:
-        return _swap_figures(model, self.start, self._annuity(), self.notional)
 
     @property
     def horizon(self) -> float:
@@ -90,7 +88,7 @@ class Cap(Option):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Swap(Instrument):
+class Swap(OnSwapDates):
     key = "swap"
     title = "Swap"
     usage = "Exchanges a fixed rate for the floating rate, from its start to its maturity."
@@ -102,25 +100,17 @@ class Swap(Instrument):
     frequency: int = declare(FREQUENCY)
     notional: float = declare(NOTIONAL)
 
-    def _annuity(self) -> Payments:
-        return _annuity(self.start, schedule(self.start, self.maturity, self.frequency))
-
-    def at_the_money(self, model: Model) -> float:
-        return _par_rate(model, self.start, self._annuity())
-
     def payments(self) -> Payments:
         return _swap(self.start, self._annuity(), given(self.rate), self.kind == "payer")
 
-    def figures(self, model: Model) -> list[Quantity]:
-        return _swap_figures(model, self.start, self._annuity(), self.notional)
-
 
 @dataclass(frozen=True, kw_only=True)
-class Swaption(Option):
+class Swaption(OnSwapDates, Option):
     key = "swaption"
     title = "Swaption"
     usage = "The right to enter, at expiry, a swap that runs from then to maturity."
     underlying = "the forward swap rate"
+    begins = "expiry"
 
     kind: str = declare(SIDE)
     strike: float | None = declare(STRIKE)
@@ -129,16 +119,7 @@ class Swaption(Option):
     frequency: int = declare(FREQUENCY)
     notional: float = declare(NOTIONAL)
 
-    def _annuity(self) -> Payments:
-        return _annuity(self.expiry, schedule(self.expiry, self.maturity, self.frequency))
-
-    def at_the_money(self, model: Model) -> float:
-        return _par_rate(model, self.expiry, self._annuity())
-
     def rights(self) -> list[Right]:
         annuity = self._annuity()
         swap = _swap(self.expiry, annuity, given(self.strike), self.kind == "payer")
         return [Right(self.expiry, swap, annuity)]
-
-    def figures(self, model: Model) -> list[Quantity]:
-        return _swap_figures(model, self.expiry, self._annuity(), self.notional)
