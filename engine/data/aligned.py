@@ -8,7 +8,7 @@ import numpy as np
 
 from engine.data import limits
 from engine.data.date_forms import Span
-from engine.data.forms import DATE, MISSING, NUMBER, form_of, shapes_of
+from engine.data.forms import DATE, LONGEST_SHAPE, MISSING, NUMBER, form_of, shapes_of
 from engine.data.tenors import unit_years
 from engine.data.words import fold
 
@@ -38,7 +38,7 @@ def aligned_rows(lines: list[str]) -> Iterator[list[str]]:
     for shape, found in data.items():
         widths[len(found)] += counts[shape]
     width = max(widths, key=lambda cells: (widths[cells], cells), default=1)
-    columns = _columns(data, counts)
+    columns = _columns(data)
     if len(columns) < width or len(columns) > 2 * max(widths, default=0):
         columns = []
     width = len(columns) or width
@@ -65,20 +65,22 @@ def _cell_spans(shape: str) -> list[Span]:
 
 
 def _is_data(shape: str, spans: list[Span]) -> bool:
-    kinds = [form_of(shape[start:end]).kind for start, end in spans[:50]]
+    kinds = [
+        form_of(shape[start : min(end, start + LONGEST_SHAPE)]).kind for start, end in spans[:50]
+    ]
     values = sum(kind in (NUMBER, DATE, MISSING) for kind in kinds)
     return DATE in kinds[:1] or (NUMBER in kinds and 2 * values > len(kinds))
 
 
-def _columns(data: dict[str, list[Span]], counts: Counter[str]) -> list[Span]:
+def _columns(data: dict[str, list[Span]]) -> list[Span]:
     """The stretches that the data fill, if gaps run down through all of their lines."""
     filled = np.zeros(max(map(len, data), default=0) + 2, dtype=bool)
-    for shape, spans in data.items():
+    for spans in data.values():
         for start, end in spans:
             filled[start + 1 : end + 1] = True
     edges = np.flatnonzero(np.diff(filled)).tolist()
     # Single spaces line up by chance, and cannot show where a value is left out.
-    if not any("  " in shape.strip() for shape in counts if shape in data):
+    if not any("  " in shape.strip() for shape in data):
         return []
     return list(zip(edges[::2], edges[1::2], strict=True))
 

@@ -8,15 +8,17 @@ import pandas as pd
 
 from engine.arrays import Array
 from engine.data import headings
+from engine.data.cells import Indices, Mask
 from engine.data.date_forms import month_number
 from engine.data.dates import DateColumn, calendar, numeric_dates, written_dates
 from engine.data.forms import BLANK, DATE, NUMBER, TEXT
-from engine.data.grid import Grid, Indices, Mask
+from engine.data.grid import Grid
 from engine.data.words import fold, quoted
 from engine.errors import InputError
 
 _HEAD = 200  # rows in which headers are sought
 _SAMPLE = 300
+_MOST_AXES = 100
 _LEADING = 4  # dates coded as numbers are sought in this many columns
 
 
@@ -31,36 +33,46 @@ class Axis:
 
 def date_axes(grid: Grid) -> list[Axis]:
     """The columns that could hold the dates, the likeliest first."""
-    numbers = grid.kinds == NUMBER
-    numbers_in_row = numbers.sum(axis=1)
+    numbers = grid.is_number
+    numbers_in_row = numbers.sum(axis=1, dtype=np.int32)
     written = (grid.kinds == DATE) & (numbers_in_row > 0)[:, None]
-    counts = written.sum(axis=0)
+    counts = written.sum(axis=0, dtype=np.int32)
+    columns = np.flatnonzero(counts)
     axes = [
-        Axis(int(column), len(pd.unique(grid.codes[written[:, column], column])), written=True)
-        for column in np.argsort(-counts, kind="stable")[:100]
-        if counts[column] and 3 * counts[column] >= numbers[:, column].sum()
+        Axis(int(column), _distinct(grid, written[:, column], column), written=True)
+        for column in columns[np.argsort(-counts[columns], kind="stable")[:_MOST_AXES]].tolist()
+        if 3 * counts[column] >= numbers[:, column].sum()
     ]
-    for column in np.flatnonzero(numbers.any(axis=0))[:_LEADING]:
+    for column in np.flatnonzero(numbers.any(axis=0))[:_LEADING].tolist():
         values = grid.numbers(column)[numbers[:, column] & (numbers_in_row > 1)]
-        if _are_coded_dates(values):
+        if _are_coded_dates(values, fold(heading(grid, column))):
             axes.append(Axis(int(column), len(pd.unique(values)) / 3, written=False))
     return sorted(axes, key=lambda axis: (-axis.score, axis.column))
 
 
-def _are_coded_dates(values: Array) -> bool:
+def _distinct(grid: Grid, rows: Mask, column: int) -> int:
+    return len(pd.unique(grid.cells.fingerprints(grid.codes[:, column][rows])))
+
+
+def _are_coded_dates(values: Array, name: str) -> bool:
     sample = values[:: len(values) // _SAMPLE + 1]
-    if np.count_nonzero(sample > 1000) <= len(sample) / 2:
+    # Only its header can tell that 3.2015 is March 2015.
+    named = headings.DATE.fullmatch(name) or headings.MONTH.search(name)
+    if np.count_nonzero(sample > (1 if named else 1000)) <= len(sample) / 2:
         return False
     dates, code = numeric_dates(sample)
-    steps = np.diff(values)
-    in_sequence = max(np.mean(steps >= 0), np.mean(steps <= 0)) > 0.8 if steps.size else True
-    return np.mean(~np.isnat(dates)) > 0.65 and (bool(in_sequence) or code == "yyyymmdd")
+    if np.mean(~np.isnat(dates)) <= 0.65:
+        return False
+    steps = np.diff(values if code != "mm.yyyy" else dates[~np.isnat(dates)].astype(float))
+    in_sequence = not steps.size or max(np.mean(steps >= 0), np.mean(steps <= 0)) > 0.8
+    return bool(in_sequence or code == "yyyymmdd")
 
 
 def heading(grid: Grid, column: int) -> str:
     """The last text above a column's first date or number."""
     kinds = grid.kinds[:_HEAD, column]
-    values = np.flatnonzero((kinds == DATE) | (kinds == NUMBER))
+    beside = grid.is_number[:_HEAD].sum(axis=1) > (kinds == NUMBER)
+    values = np.flatnonzero(((kinds == DATE) | (kinds == NUMBER)) & beside)
     above = np.flatnonzero(kinds[: values[0] if values.size else 1] == TEXT)
     return grid.text(above[-1], column) if above.size else ""
 

@@ -15,7 +15,8 @@ _MONTHS = [
         r"mar mar(?:ch|s|z|zo|co|ec|ca|ts|cius) maerz mrz mrt maart brez\w+ maalis\w*",
         r"apr apri\w+ avr(?:il)? abr(?:il)? dub(?:en|na) kwi(?:e\w+)? huhti\w*",
         r"ma[yij] mayo maio maja majus mei mag maggio kvet\w+ touko\w*",
-        r"jun jun[eia] juni(?:o|us) junij junho juin giu giugno cerv(?:en|na) cze(?:rw\w+)? kesa\w*",
+        r"jun jun[eia] juni(?:o|us) junij junho juin giu giugno "
+        r"cerv(?:en|na) cze(?:rw\w+)? kesa\w*",
         r"jul jul[yia] juli(?:o|us) julij julho juil\w* lug luglio cervene?ce? lip(?:iec|ca)? "
         r"heina\w*",
         r"aug augus\w+ avg(?:ust)? aout? ago agosto srp(?:en|na) sie(?:rp\w+)? elo(?:kuu\w*)?",
@@ -70,7 +71,7 @@ def date_form(shape: str) -> DateForm | None:
         year, part = spans if runs == "42" else spans[::-1]
         return DateForm(year, part, quarterly=words == ["q"])
     if words == ["m", "d"] and runs == "422":
-        return DateForm(*spans[:2], day=spans[2])
+        return DateForm(spans[0], spans[1], spans[2])
     month = month_number(words[0]) if len(words) == 1 else 0
     if month and runs in ("24", "22", "42"):
         year, day = spans if runs == "42" else spans[::-1]

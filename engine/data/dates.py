@@ -1,13 +1,15 @@
 """A column of cells to dates, with the order of day and month decided over the whole column."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
 from engine.arrays import Array
-from engine.data.date_forms import Span
-from engine.data.grid import Grid, Indices, Mask
+from engine.data.cells import Indices, Mask, groups
+from engine.data.forms import NUMBER
+from engine.data.grid import Grid
 from engine.data.options import UndecidedError
 from engine.data.words import counted, quoted
 from engine.errors import InputError
@@ -16,6 +18,9 @@ Dates = NDArray[np.datetime64]
 
 NO_DATE = np.datetime64("NaT", "D")
 _CENTURY_TURN = 45  # two-digit years from here on are of the 1900s
+_MONTH_STARTS = (
+    np.arange("1000-01", "3000-02", dtype="datetime64[M]").astype("datetime64[D]").view(np.int64)
+)
 _EXCEL_EPOCH = np.datetime64("1899-12-30")
 _DAY_FIRST, _MONTH_FIRST, _YEAR_FIRST = "day-first", "month-first", "year-first"
 
@@ -31,13 +36,11 @@ class DateColumn:
 
 def calendar(year: Indices, month: Indices, day: Indices) -> Dates:
     """NaT where there is no such day."""
-    months = ((year - 1970) * 12 + month - 1).astype("datetime64[M]")
-    dates: Dates = months.astype("datetime64[D]") + (day - 1).astype("timedelta64[D]")
     real = (year >= 1000) & (year < 3000) & (month >= 1) & (month <= 12) & (day >= 1)
-    late = np.flatnonzero(day > 28)
-    real[late] &= dates[late].astype("datetime64[M]") == months[late]
-    dates[~real] = NO_DATE
-    return dates
+    months = (year - 1000) * 12 + month - 1
+    dates = _MONTH_STARTS.take(months, mode="clip") + day - 1
+    real &= dates < _MONTH_STARTS.take(months + 1, mode="clip")
+    return np.where(real, dates.view("datetime64[D]"), NO_DATE)
 
 
 def numeric_dates(numbers: Array, days_only: bool = False) -> tuple[Dates, str]:
@@ -63,6 +66,11 @@ def numeric_dates(numbers: Array, days_only: bool = False) -> tuple[Dates, str]:
         is_year = (whole >= 1650) & (whole <= 2100) & (np.abs(months - months.round()) < 0.05)
         codes["yyyymm"] = calendar(exact // 100, exact % 100, ones)
         codes["years"] = calendar(whole * is_year, months.round().astype(np.int64) + 1, ones)
+        for name, scale in (("yyyy.mm", 100), ("mm.yyyy", 10_000)):
+            after = (numbers - whole) * scale
+            part = np.where(np.abs(after - after.round()) < 1e-6, after.round(), 0).astype(np.int64)
+            year, month = (whole, part) if scale == 100 else (part, whole)
+            codes[name] = calendar(year * ((year >= 1900) & (year < 2060)), month, ones)
     name = max(codes, key=lambda code: np.count_nonzero(~np.isnat(codes[code])))
     return codes[name], name
 
@@ -72,16 +80,15 @@ def written_dates(grid: Grid, column: int, order: str | None) -> DateColumn:
     codes = grid.codes[:, column]
     year, month, day = np.zeros((3, len(codes)), dtype=np.int64)
     unordered, has_day, short_year = np.zeros((3, len(codes)), dtype=bool)
-    for cell_form, rows in grid.vocabulary.forms_in(codes):
-        if (form := cell_form.date) is None:
+    for form_id, rows in groups(grid.cells.form_ids[codes]):
+        if (form := grid.cells.forms[form_id].date) is None:
             continue
-        letters = grid.vocabulary.texts[codes[rows]].astype(str).view(np.uint32)
-        digits = letters.reshape(len(rows), -1)
-        year[rows] = _read(digits, form.year)
-        month[rows] = form.month if isinstance(form.month, int) else _read(digits, form.month)
+        digits = partial(grid.cells.digits, codes[rows], form_id)
+        year[rows] = digits(form.year)
+        month[rows] = form.month if isinstance(form.month, int) else digits(form.month)
         if form.quarterly:
             month[rows] = 3 * month[rows] - 2
-        day[rows] = _read(digits, form.day) if form.day else 1
+        day[rows] = digits(form.day) if form.day else 1
         unordered[rows], has_day[rows] = form.unordered, form.day is not None
         short_year[rows] = form.year[1] - form.year[0] <= 2
 
@@ -92,8 +99,9 @@ def written_dates(grid: Grid, column: int, order: str | None) -> DateColumn:
     if has_day.sum() >= np.count_nonzero(year[~has_day]):
         # Among days, a month or a year heads a section or a row of averages.
         dates[~has_day] = NO_DATE
-        numeric = np.flatnonzero(grid.numbers(column) > 0)
-        dates[numeric] = numeric_dates(grid.numbers(column)[numeric], days_only=True)[0]
+        numeric = np.flatnonzero(grid.kinds[:, column] == NUMBER)
+        if numeric.size:
+            dates[numeric] = numeric_dates(grid.numbers(column)[numeric], days_only=True)[0]
     else:
         notes.append("The dates name no day, so each is the first day of its period.")
     if short_year.any():
@@ -106,13 +114,6 @@ def written_dates(grid: Grid, column: int, order: str | None) -> DateColumn:
     readings = {name: reading[unordered] for name, reading in readings.items()}
     order, dates[unordered], note = _decide(readings, order, grid.take(unordered), column)
     return DateColumn(dates, order, (*notes, note, *_unswap(dates, ~unordered)))
-
-
-def _read(letters: Indices, span: Span) -> Indices:
-    number = np.zeros(len(letters), dtype=np.int64)
-    for position in range(*span):
-        number = 10 * number + letters[:, position] - ord("0")
-    return number
 
 
 def _decide(

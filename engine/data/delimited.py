@@ -7,31 +7,35 @@ from collections.abc import Iterator
 from engine.data import limits
 from engine.data.aligned import TOKEN, aligned_rows
 from engine.data.forms import DATE, NUMBER, form_of, shapes_of
+from engine.data.grid import Grid, grid_of_rows, grid_of_text
 from engine.errors import InputError
 
 _CHARACTERS = {"semicolon": ";", "tab": "\t", "bar": "|", "comma": ","}
-_SAMPLE_LINES, _SAMPLE_WIDTH = 40, 300
+_SAMPLE_LINES, _SAMPLE_WIDTH = 16, 300
 _DATA_LINE = re.compile(r'\n"?\d[^\n]*\d[.,]\d')
 
 
-def split_text(text: str, separator: str | None) -> tuple[Iterator[list[str]], str]:
-    """The rows, and the name of the separator that gave them."""
+def split_text(text: str, separator: str | None) -> tuple[Grid, str]:
+    """The cells, and the name of the separator that gave them."""
+    separator = separator or _guess_separator(text)
+    if separator != "spaces" and '"' not in text:
+        return grid_of_text(text, _CHARACTERS[separator]), separator
     limits.require_within(text.count("\n"), limits.MAX_ROWS, "rows")
-    lines = text.split("\n")
-    separator = separator or _guess_separator(lines)
     if separator == "spaces":
-        return aligned_rows(lines), separator
-    character = _CHARACTERS[separator]
-    limits.require_within(text.count(character), limits.MAX_CELLS, "cells")
-    if '"' in text:
-        return _quoted_rows(lines, character), separator
-    return (line.split(character) for line in lines), separator
+        return grid_of_rows(aligned_rows(text.split("\n"))), separator
+    limits.require_within(text.count(_CHARACTERS[separator]), limits.MAX_CELLS, "cells")
+    return grid_of_rows(_quoted_rows(text.split("\n"), _CHARACTERS[separator])), separator
 
 
-def _guess_separator(lines: list[str]) -> str:
+def _guess_separator(text: str) -> str:
     """The separator that leaves the most characters in cells that are numbers or dates."""
-    sample = lines[:: len(lines) // _SAMPLE_LINES + 1] + lines[:10]
-    shapes = [shape[:_SAMPLE_WIDTH] for shape in shapes_of(line[:1000] for line in sample)]
+    places = range(0, len(text), len(text) // _SAMPLE_LINES + 1)
+    starts = sorted({text.rfind("\n", 0, place) + 1 for place in places})
+    shapes = shapes_of(text[start : start + _SAMPLE_WIDTH].partition("\n")[0] for start in starts)
+    sample = "".join(shapes)
+    # A semicolon is tried even if there is none: the text may be a single column.
+    separators = [name for name, mark in _CHARACTERS.items() if mark in sample + ";"]
+    separators += ["spaces"] * (" " in sample or "\t" in sample)
 
     def score(separator: str) -> float:
         if separator == "spaces":
@@ -49,7 +53,7 @@ def _guess_separator(lines: list[str]) -> str:
             if separator != "spaces" or 3 * size > sum(map(len, row))
         ) * (0.9 if separator == "spaces" else 1)
 
-    return max([*_CHARACTERS, "spaces"], key=score)
+    return max(separators, key=score)
 
 
 def _value_characters(shapes: list[str]) -> int:

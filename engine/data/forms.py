@@ -14,7 +14,8 @@ from engine.data.words import fold
 BLANK, MISSING, NUMBER, DATE, TEXT = range(5)
 
 _LONGEST_VALUE = 64
-_ZEROED = bytes.maketrans(b"123456789", b"000000000")
+LONGEST_SHAPE = 256  # a value with its padding
+ZEROED = bytes.maketrans(b"123456789", b"000000000")
 _MINUS = "-\u2010\u2011\u2012\u2013\u2014\u2212"
 _MISSING = re.compile(
     rf"[{_MINUS}.:?*/x_ ]+|#.*|n[./ ]?[adc]\.?|<na>|na[nt]|null|none|nil|missing|-?inf|\\n|k\.a\."
@@ -47,17 +48,13 @@ class Form:
 
 
 def shapes_of(texts: Iterable[str]) -> list[str]:
-    return "\0".join(texts).encode(errors="replace").translate(_ZEROED).decode().split("\0")
-
-
-def form_of(shape: str) -> Form:
-    if len(shape.strip()) > _LONGEST_VALUE or len(shape) > 4 * _LONGEST_VALUE:
-        return Form(TEXT if shape.strip() else BLANK)
-    return _short_form(shape)
+    return "\0".join(texts).encode(errors="replace").translate(ZEROED).decode().split("\0")
 
 
 @lru_cache(maxsize=4096)
-def _short_form(shape: str) -> Form:
+def form_of(shape: str) -> Form:
+    if len(shape.strip()) > _LONGEST_VALUE or len(shape) > LONGEST_SHAPE:
+        return Form(TEXT if shape.strip() else BLANK)
     # Spreadsheets force text with a leading apostrophe or ="...".
     start = len(shape) - len(shape.lstrip().lstrip("'=\"\u200b\u200e"))
     body = shape[start:].rstrip().rstrip("'\"\u200b\u200e")

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.data import headings
+from engine.data.cells import Indices
 from engine.data.forms import BLANK, MISSING, NUMBER, TEXT
-from engine.data.grid import Grid, Indices
+from engine.data.grid import Grid
 from engine.data.tenors import tenor_years
 from engine.data.words import fold
 
@@ -49,6 +50,8 @@ def read_header(above: Grid, body: Grid, values: Indices) -> Header:
         covered = sum(bool(texts[column]) for column in values)
         if texts[0] in names and len(words) > 1:
             legend[texts[0]] = " ".join(words[1:])
+        elif rows and headings.NOT_A_TITLE.search(fold(texts[0])):
+            titles.append(" ".join(words))
         elif covered >= 0.8 * len(values) or (adjoining and covered >= 1 + bool(rows)):
             if not rows and covered < len(values) and len(words) == 1 < len(values) - 1:
                 titles.append(words[0])

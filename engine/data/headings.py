@@ -53,8 +53,11 @@ _UNITS = {
         r"decimal(?!.(?:place|comma|point|sep|mark)) (?:in|as).decimals fractions?"
     ),
 }
-# Rates of the large currencies, which stayed below 3% from 2009 to 2021.
-MAJOR_RATE = any_word(r"euribor\w* libor eonia sonia iudsoia sofr saron tonar? corra estr effr")
+# Published in percent with three decimals.
+THREE_DECIMALS = any_word(r"euribor\w* eonia estr tonar?")
+# Published in percent with four decimals or more, and below 3% from 2009 to 2021.
+MANY_DECIMALS = any_word(r"libor eonia sonia iudsoia saron corra")
+FORWARDS = any_word(r"fwds? forwards?")
 
 
 def unit_named(words: str) -> str | None:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from engine.arrays import Array
 from engine.data import limits
-from engine.data.grid import Indices
+from engine.data.cells import Indices
 from engine.data.options import CHOICES
 from engine.data.series import Series
 from engine.data.words import counted, listed, quoted
@@ -39,7 +39,8 @@ def join(
     if len(dated) > 1:
         raise InputError("Series with dates and without cannot be joined. Read them separately.")
     columns = _by_label(quotes, notes)
-    keys = np.unique(np.concatenate([one.keys for one in _with_own_dates(quotes)]))
+    keys = np.sort(np.concatenate([one.keys for one in _with_own_dates(quotes)]), kind="stable")
+    keys = keys[np.diff(keys, prepend=keys[0] - 1) > 0]
     limits.require_within(len(columns), limits.MAX_SERIES, "series")
     limits.require_within(len(keys) * len(columns), limits.MAX_CELLS, "cells")
     rates = np.full((len(columns), len(keys)), np.nan)
@@ -51,10 +52,11 @@ def join(
                 found_rows[id(one.series.dates)] = np.searchsorted(keys, one.keys)
         rows = np.concatenate([found_rows[id(one.series.dates)] for one in parts])
         values = np.concatenate([one.values for one in parts])
+        column[rows] = values
+        if np.count_nonzero(np.isfinite(column)) == np.count_nonzero(np.isfinite(values)):
+            continue
         known = np.flatnonzero(np.isfinite(values))
         column[rows[known]] = values[known]
-        if np.count_nonzero(np.isfinite(column)) == len(known):
-            continue
         repeated |= np.bincount(rows[known], minlength=len(keys)) > 1
         differs = known[np.abs(column[rows[known]] - values[known]) > 1e-12]
         conflicting[rows[differs]] = True
@@ -63,7 +65,7 @@ def join(
         merged = pd.Series(values[known]).groupby(rows[known]).agg(duplicates or "first")
         column[merged.index] = merged.to_numpy()
     index = pd.DatetimeIndex(keys.astype("datetime64[D]").astype("datetime64[us]"), name="date")
-    frame = pd.DataFrame(rates.T, index if True in dated else None, list(columns))
+    frame = pd.DataFrame(rates.T, index if True in dated else None, list(columns), copy=False)
     for rows_of, what in (
         (conflicting, f"with different rates, of which the {duplicates} was taken"),
         (repeated & ~conflicting, "with the same rates, which count once"),
@@ -115,8 +117,8 @@ def _conflict(parts: list[Quotes], positions: Indices, values: Array) -> InputEr
     for position in (positions[0], other):
         index = int(np.searchsorted(starts, position, side="right")) - 1
         one, row = parts[index], position - starts[index]
-        place = one.series.cells.place(row) + (f" of {one.file}" if one.file else "")
-        cited.append(f"{one.series.cells.text(row, 0)} in {place}")
+        place = one.series.column.place(row) + (f" of {one.file}" if one.file else "")
+        cited.append(f"{one.series.column.text(row, 0)} in {place}")
         owners.append(one.series)
     series = owners[0]
     if series.dates is None or series.name != owners[1].name:

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.arrays import Array
-from engine.data.forms import MISSING
-from engine.data.grid import Mask
+from engine.data.cells import Mask
+from engine.data.forms import MISSING, NUMBER
 from engine.data.headings import unit_named
 from engine.data.options import Options
 from engine.data.series import Series
@@ -30,25 +30,31 @@ class Numbers:
 def read_numbers(
     found: list[Series], options: Options, in_workbook: bool, notes: list[str]
 ) -> Numbers:
-    vocabulary = found[0].cells.vocabulary
-    codes = np.concatenate([series.cells.codes[:, 0] for series in found])
-    ends = np.cumsum([len(series.cells.rows) for series in found]).tolist()
+    cells = found[0].column.cells
+    kinds = np.concatenate([series.column.kinds[:, 0] for series in found])
+    ends = np.cumsum([len(series.column.rows) for series in found]).tolist()
     owners = [slice(start, end) for start, end in zip([0, *ends], ends, strict=False)]
-    values, form_ids = vocabulary.numbers[codes], vocabulary.form_ids[codes]
-    present = np.bincount(form_ids, minlength=len(vocabulary.forms)) > 0
+    values, form_ids = (
+        np.concatenate([series.column.numbers(0) for series in found]),
+        np.concatenate([cells.form_ids.take(series.column.codes[:, 0]) for series in found]),
+    )
+    number_forms = {i: form for i, form in enumerate(cells.forms) if form.kind == NUMBER}
 
     def having(attribute: str, value: object) -> Mask:
-        forms = present & [getattr(form, attribute) == value for form in vocabulary.forms]
-        return forms[form_ids] if forms.any() else np.zeros(len(codes), dtype=bool)
+        ids = [i for i, form in number_forms.items() if getattr(form, attribute) == value]
+        matches = np.zeros(len(form_ids), dtype=bool)
+        for form_id in ids:
+            matches |= form_ids == form_id
+        return matches
 
-    def cite(cells: Mask) -> str:
-        position = int(np.argmax(cells))
+    def cite(among: Mask) -> str:
+        position = int(np.argmax(among))
         index = int(np.searchsorted(ends, position, side="right"))
         series, row = found[index], position - owners[index].start
-        where = f"{series.cells.place(row)}, {quoted(series.name)}"
-        return f"{quoted(series.cells.text(row, 0))} ({where})"
+        where = f"{series.column.place(row)}, {quoted(series.name)}"
+        return f"{quoted(series.column.text(row, 0))} ({where})"
 
-    unreadable = np.isnan(values) & (vocabulary.kinds[codes] > MISSING)
+    unreadable = np.isnan(values) & (kinds > MISSING)
     if unreadable.any():
         notes.append(
             f"Took {counted(int(unreadable.sum()), 'cell')} without a number as missing, "
@@ -60,7 +66,9 @@ def read_numbers(
     sizes = np.abs(values)
     small = (marks["."] | marks[","]) & (sizes < 100)
     beside = f" beside {cite(small)}" if small.any() else ""
-    decimal = options.decimal or ("," if marks[","].sum() > marks["."].sum() else ".")
+    decimal = options.decimal or (
+        "," if np.count_nonzero(marks[","]) > np.count_nonzero(marks["."]) else "."
+    )
     if decimal == "lost":
         lost = ~marks["."] & ~marks[","] & (spaced | (sizes >= 100))
         values[lost] /= 1000
@@ -79,16 +87,17 @@ def read_numbers(
                 "decimal",
                 ["lost"],
             )
-        if huge.sum() >= max(3, 0.01 * len(values)) and small.any() and not in_bp:
+        if np.count_nonzero(huge) >= max(3, 0.01 * len(values)) and small.any() and not in_bp:
             raise InputError(
                 f"The rates are stored 1000 times too large in {counted(int(huge.sum()), 'cell')}, "
                 f"as in {cite(huge)}{beside}: the decimal mark was lost. {_RESTORE}.",
                 "decimal",
                 ["lost"],
             )
-        plain = sizes[~groupable & np.isfinite(sizes)]
         doubtful = groupable & (sizes < 10)
-        if doubtful.any() and plain.size and np.median(plain) >= 100:
+        plain_large = np.count_nonzero(~groupable & (sizes >= 100))
+        plain_small = np.count_nonzero(~groupable & (sizes < 100))
+        if doubtful.any() and plain_large > max(plain_small, 0.05 * len(values)):
             raise InputError(
                 f"The mark in {cite(doubtful)} could set off decimals or thousands. "
                 "Set the decimal mark.",
@@ -105,7 +114,7 @@ def read_numbers(
 
 def _blank_codes_for_missing(values: Array, notes: list[str]) -> None:
     """A number such as -999 marks a missing value if no real value comes near it."""
-    far = np.flatnonzero(np.abs(values) > 40)
+    far = np.flatnonzero((values > 40) | (values < -40))
     coded = np.isin(values[far], _CODES_FOR_MISSING)
     if coded.any() and coded.all():
         codes = listed(f"{code:g}" for code in np.unique(values[far]))

@@ -52,7 +52,7 @@ class RatePanel:
             return tenor
         same = np.flatnonzero(np.isclose(self.tenors, tenor_years(str(tenor)), rtol=1e-6))
         if same.size:
-            return labels[same[0]]
+            return labels[int(same[0])]
         raise InputError(
             f"The data have no tenor {quoted(tenor)}. Choose from {listed(labels, most=40)}.",
             "tenor",

@@ -19,10 +19,10 @@ def suspicions(rates: pd.DataFrame) -> list[str]:
         return str(index[row])[:10] if dated else f"observation {row}"
 
     notes = []
-    zeros = (values == 0).sum(axis=1)
-    all_zero = (zeros > 1) & (zeros == np.isfinite(values).sum(axis=1))
+    is_zero = values == 0
+    all_zero = (is_zero.sum(axis=1, dtype=np.int16) > 1) & (is_zero | np.isnan(values)).all(axis=1)
     if all_zero.any():
-        days = listed(map(when, np.flatnonzero(all_zero)))
+        days = listed(map(when, np.flatnonzero(all_zero).tolist()))
         notes.append(f"Every rate is zero on {days}, which may mean no fixing; they were kept.")
     spikes, jumps = [], []
     for name, column in zip(rates.columns, values.T, strict=True):
@@ -43,7 +43,7 @@ def suspicions(rates: pd.DataFrame) -> list[str]:
             f"The rates jump more than {_JUMP_RATIO}-fold, as if the unit changed: "
             f"{listed(cited, 3)}. They were kept."
         )
-    if (np.abs(values) > 1).any():
+    if (values > 1).any() or (values < -1).any():
         notes.append(f"Some rates are beyond 100%, up to {np.nanmax(np.abs(values)):.0%}.")
     if dated and len(index) > 3:
         steps = np.diff(index.to_numpy()) / np.timedelta64(1, "D")

@@ -101,7 +101,7 @@ def _says(series: Series, pattern: re.Pattern[str]) -> bool:
 
 
 def _counts_rows(series: Series) -> bool:
-    numbers = series.cells.numbers(0)
+    numbers = series.column.numbers(0)
     steps = np.diff(numbers)
     if not steps.size or (not np.all(steps > 0) and not np.all(steps < 0)):
         return False
@@ -111,7 +111,7 @@ def _counts_rows(series: Series) -> bool:
 
 
 def _size(series: Series) -> float:
-    numbers = np.abs(series.cells.numbers(0))
+    numbers = np.abs(series.column.numbers(0))
     numbers = numbers[np.isfinite(numbers)]
     return float(np.median(numbers)) if numbers.size else 0.0
 

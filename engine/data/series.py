@@ -4,14 +4,16 @@ import math
 import re
 from collections import Counter
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from engine.data import headings, limits
+from engine.data.cells import Indices, groups
 from engine.data.date_forms import month_number
 from engine.data.dates import Dates
 from engine.data.filters import require_one_group
-from engine.data.grid import Grid, Indices, groups
+from engine.data.grid import Grid
 from engine.data.tables import Table
 from engine.data.tenors import (
     DAY,
@@ -34,7 +36,7 @@ _UNIT_NAMES = {DAY: "days", MONTH: "months", YEAR: "years"}
 
 @dataclass(frozen=True, eq=False)
 class Series:
-    """`cells` has one column. `words` is all that the file says about it, `own_words` the part
+    """`column` holds its cells. `words` is all that the file says about it, `own_words` the part
     that tells it from its neighbours, both folded; `span` is the count and unit of its tenor.
     """
 
@@ -42,14 +44,14 @@ class Series:
     words: str
     own_words: tuple[str, ...]
     span: TenorSpan
-    cells: Grid
+    column: Grid
     dates: Dates | None
 
-    @property
+    @cached_property
     def years(self) -> float:
         return span_years(*self.span)
 
-    @property
+    @cached_property
     def tenor(self) -> str:
         return "" if math.isnan(self.years) else tenor_label(self.years)
 
@@ -76,7 +78,7 @@ def table_series(table: Table, notes: list[str], grouped: bool) -> list[Series]:
                 f"{fold(labels[index])} | {series.words}",
                 (fold(labels[index]), *series.own_words),
                 series.span if series.tenor else spans[index],
-                series.cells.take(rows),
+                series.column.take(rows),
                 None if series.dates is None else series.dates[rows],
             )
             for index, rows in groups(which)
@@ -90,11 +92,21 @@ def _wide_series(table: Table, notes: list[str]) -> list[Series]:
     rows = [[row[column] for column in table.values] for row in header.rows]
     rows += [[header.legend.get(text, "") for text in row] for row in rows if header.legend]
     own = [row for row in rows if len(set(row)) > 1] or rows[:1]
-    corner = " ".join([*(row[0] for row in header.rows), *header.titles])
-    spans = [_spans(row, corner, notes if row in own[:1] else None) for row in rows]
+    corner = (
+        header.rows[rows.index(own[0])][0] if own and own[0] in rows[: len(header.rows)] else ""
+    )
+    context = [corner, *header.titles, *(row[0] for row in header.rows)]
+    spans = [_spans(row, context, notes if row in own[:1] else None) for row in rows]
     if len(table.values) > 1:
-        # A tenor over all columns is a title's, if other rows tell the columns apart by tenor.
-        spans.sort(key=lambda row: -len({span for span in row if span[0] > 0}))
+        # Descriptions go before codes, in which 3D may be a daily series for three months.
+        counts = [len(set(row) - {_UNKNOWN}) for row in spans]
+        in_words = [
+            n > 1 and all(" " in t for t in row if t) for n, row in zip(counts, rows, strict=True)
+        ]
+        spans = [
+            spans[i] for i in sorted(range(len(rows)), key=lambda i: (-in_words[i], -counts[i]))
+        ]
+        # One tenor over all columns belongs to a title, if another row tells them apart.
         spans = [row for row in spans if len(set(row)) > 1 or len(set(spans[0])) == 1]
     # The name is the lowest header, with those above where that is not enough.
     depth = next(
@@ -117,7 +129,7 @@ def _wide_series(table: Table, notes: list[str]) -> list[Series]:
     )
 
 
-def _spans(labels: list[str], context: str, notes: list[str] | None) -> list[TenorSpan]:
+def _spans(labels: list[str], context: list[str], notes: list[str] | None) -> list[TenorSpan]:
     """The labels' tenors. Given `notes`, bare numbers count too, in a unit that is noted."""
     spans = [tenor_span(label) for label in labels]
     spans = [span if span[0] > 0 else _UNKNOWN for span in spans]
@@ -127,14 +139,13 @@ def _spans(labels: list[str], context: str, notes: list[str] | None) -> list[Ten
         return spans
     numbers = {i: float(found[2].replace(",", ".")) for i, found in bare.items()}
     counts = list(numbers.values())
-    stated = {unit_years(word) for word in re.findall(r"[a-z]{4,}", fold(context))}
-    stated &= set(_UNIT_NAMES)
+    stated = next(filter(None, map(_stated_unit, context)), None)
     # V1, V2, V3 and 0, 1, 2 only count the columns.
     counting = (
         counts[0] <= 2 and np.all(np.diff(counts) == 1) and (prefixes != {""} or not counts[0])
     )
-    if len(stated) == 1 and headings.TENOR.search(fold(context)):
-        unit = stated.pop()
+    if stated:
+        unit = stated
     elif counting or len(set(counts)) < 2:
         return spans
     else:
@@ -156,6 +167,14 @@ def _spans(labels: list[str], context: str, notes: list[str] | None) -> list[Ten
     return spans
 
 
+def _stated_unit(text: str) -> float | None:
+    """The unit in 'Maturity in months' or 'years:'; a lone 'Month' heads the dates."""
+    words = fold(text)
+    units = {unit_years(word) for word in re.findall(r"[a-z]{4,}", words)} & set(_UNIT_NAMES)
+    states = headings.TENOR.search(words) or re.fullmatch(r"\w+s:?", words)
+    return units.pop() if states and len(units) == 1 else None
+
+
 def _tenor_column(
     table: Table, notes: list[str]
 ) -> tuple[Indices, list[str], list[TenorSpan]] | None:
@@ -167,7 +186,7 @@ def _tenor_column(
             continue
         name, said = table.name(column), list[str]()
         names_tenors = bool(headings.TENOR.search(fold(name)))
-        spans = _spans(labels, name, said if names_tenors else None)
+        spans = _spans(labels, [name], said if names_tenors else None)
         known = np.array([span is not _UNKNOWN for span in spans])
         score = (len(set(spans) - {_UNKNOWN}) + names_tenors, -max(map(len, labels)))
         if (names_tenors or known[which].mean() >= 0.5) and (best is None or score > best_score):
@@ -187,9 +206,10 @@ def _year_by_month(wide: list[Series]) -> list[Series]:
         return []
     first = next(iter(monthly.values()))
     cells = replace(
-        first.cells,
-        codes=np.concatenate([series.cells.codes for series in monthly.values()]),
-        rows=np.tile(first.cells.rows, len(monthly)),
+        first.column,
+        codes=np.concatenate([series.column.codes for series in monthly.values()]),
+        kinds=np.concatenate([series.column.kinds for series in monthly.values()]),
+        rows=np.tile(first.column.rows, len(monthly)),
     )
     months = np.concatenate([years.astype("datetime64[M]") + (month - 1) for month in monthly])
     return [Series("rate", "", (), _UNKNOWN, cells, months.astype("datetime64[D]"))]

@@ -6,12 +6,14 @@ from itertools import pairwise
 import numpy as np
 
 from engine.data import headings, limits
+from engine.data.cells import Indices, Mask
 from engine.data.date_axis import Axis, axis_name, date_axes, heading, named_axis, read_dates
 from engine.data.dates import Dates
 from engine.data.forms import BLANK, DATE, MISSING, NUMBER, TEXT
-from engine.data.grid import ABSENT, Grid, Indices, Mask
+from engine.data.grid import ABSENT, Grid
 from engine.data.header import Header, is_header, read_header
 from engine.data.options import Options
+from engine.data.tenors import unit_years
 from engine.data.words import counted, fold, listed, quoted
 from engine.errors import InputError
 
@@ -50,7 +52,7 @@ class NoTableError(InputError):
 def find_tables(grid: Grid, options: Options) -> Layout:
     if not (grid.kinds != BLANK).any():
         raise NoTableError("The file is empty. Choose one that holds rates.")
-    if not (grid.kinds == NUMBER).any():
+    if not grid.is_number.any():
         row, column = np.argwhere(grid.kinds != BLANK)[0]
         raise NoTableError(
             f"The file holds no numbers that could be rates; it begins with "
@@ -62,7 +64,7 @@ def find_tables(grid: Grid, options: Options) -> Layout:
         "dates-down": down[0].score if down else 0,
         "dates-across": across[0].score if across else 0,
         # A stray date in a title does not date a long column of numbers.
-        "undated": max(np.count_nonzero((grid.kinds == NUMBER).any(axis=1)) / 1000, 0.1),
+        "undated": max(np.count_nonzero(grid.is_number.any(axis=1)) / 1000, 0.1),
     }
     layout = Layout(options.layout or max(scores, key=lambda name: scores[name]))
     if not scores[layout.name]:
@@ -76,8 +78,8 @@ def find_tables(grid: Grid, options: Options) -> Layout:
     elif layout.name == "dates-across":
         _add_across(layout, grid, across[0], options)
     else:
-        one_row = np.count_nonzero((grid.kinds == NUMBER).any(axis=1)) == 1
-        _add_undated(layout, turned if one_row and (grid.kinds == NUMBER).sum() > 20 else grid)
+        one_row = np.count_nonzero(grid.is_number.any(axis=1)) == 1
+        _add_undated(layout, turned if one_row and grid.is_number.sum() > 20 else grid)
     if not layout.tables:
         raise NoTableError(
             "No row holds both a real date and a rate. Check the dates, or set the layout.",
@@ -103,8 +105,8 @@ def _continue_headers(layout: Layout) -> None:
 
 def _add_across(layout: Layout, grid: Grid, axis: Axis, options: Options) -> None:
     """Blocks with dates across stand below one another; turned, they stand side by side."""
-    dated = (grid.kinds == DATE).sum(axis=1) > (grid.kinds == NUMBER).sum(axis=1)
-    has_numbers = np.cumsum((grid.kinds == NUMBER).any(axis=1))
+    dated = (grid.kinds == DATE).sum(axis=1) > grid.is_number.sum(axis=1)
+    has_numbers = np.cumsum(grid.is_number.any(axis=1))
     starts = [axis.column]
     if axis.written:
         rows = np.flatnonzero(dated & (grid.kinds[:, 1:] == DATE).any(axis=1))
@@ -115,7 +117,10 @@ def _add_across(layout: Layout, grid: Grid, axis: Axis, options: Options) -> Non
     blocks = [grid.take(slice(*ends)).turn() for ends in pairwise([*starts, None])]
     _add_side_by_side(layout, [(block, Axis(0, 0, axis.written)) for block in blocks], options)
     for table in layout.tables:
-        table.header.titles.extend(titles)
+        table.header.titles.extend(filter(None, titles))
+    remarks = (grid.kinds == TEXT).any(axis=1) & ~grid.is_number.any(axis=1)
+    remarks[starts] = False
+    layout.notes += _skipped(grid, np.flatnonzero(remarks).tolist(), "without rates")
 
 
 def _add_dated(layout: Layout, grid: Grid, axes: list[Axis], options: Options) -> None:
@@ -142,7 +147,7 @@ def _block_axes(grid: Grid, axes: list[Axis]) -> list[Axis]:
     """The date column, or one for each of several blocks that stand side by side."""
     usual = [a for a in axes if not headings.OTHER_DATE.search(fold(heading(grid, a.column)))]
     best = (usual if usual and 2 * usual[0].score >= axes[0].score else axes)[0]
-    numbers = np.cumsum((grid.kinds == NUMBER).sum(axis=0))
+    numbers = np.cumsum(grid.is_number.sum(axis=0))
     alike = [a for a in usual if a.written == best.written and (a.score > 1 or best.score < 3)]
     chosen = [best]
     for axis in sorted(alike, key=lambda axis: axis.column):
@@ -174,7 +179,7 @@ def _add_undated(layout: Layout, grid: Grid) -> None:
     is_data = numbers.any(axis=1) & (2 * numbers.sum(axis=1) >= (grid.kinds == TEXT).sum(axis=1))
     rows = np.flatnonzero(is_data)
     if rows.size > 1:
-        top, rest = (grid.vocabulary.numbers[grid.codes[row]] for row in rows[:2])
+        top, rest = (grid.cells.numbers[grid.codes[row]] for row in rows[:2])
         top, rest = top[np.isfinite(top)], rest[np.isfinite(rest)]
         rising = top.size > 1 and np.all(np.diff(top) > 0)
         is_data[rows[0]] = not (rising and np.all(top % 0.25 == 0) and np.any(rest % 0.25))
@@ -187,6 +192,7 @@ def _stacked(
     layout: Layout, grid: Grid, is_data: Mask, dates: Dates | None, sources: list[int]
 ) -> list[Table]:
     """The blocks of a grid from top to bottom. Notes the rows that belong to none."""
+    is_data = is_data & (np.arange(len(is_data)) >= _first_row(grid, is_data, sources))
     values, _ = _column_kinds(grid.take(is_data), sources)
     if not values.size:
         return []
@@ -200,11 +206,12 @@ def _stacked(
     starts = np.unique(np.searchsorted(rows, [0, *heads]))
     limits.require_within(len(starts), limits.MAX_BLOCKS, "blocks")
     tables, skipped, top = [], [], 0
+    block: Indices
     for block in np.split(rows, starts[1:]):
         above = grid.take(slice(top, block[0]))
         if top:  # figures above a later header are the last block's averages
             own = max(row for row in heads if row < block[0])
-            figures = (above.kinds == NUMBER).any(axis=1) & (np.arange(top, block[0]) < own)
+            figures = above.is_number.any(axis=1) & (np.arange(top, block[0]) < own)
             skipped += (top + np.flatnonzero(figures)).tolist()
             above = above.take(~figures)
         block, overlong = _by_length(layout, grid, block)
@@ -230,9 +237,24 @@ def _stacked(
     return tables
 
 
+def _first_row(grid: Grid, is_data: Mask, sources: list[int]) -> int:
+    """Where the data begin. A date in a title or in the header's corner does not count."""
+    has_rates = is_data & (
+        grid.is_number.sum(axis=1, dtype=np.int32) > grid.is_number[:, sources].sum(axis=1)
+    )
+    first = int(np.argmax(has_rates))
+    words = grid.kinds[:first] == TEXT
+    heads = np.flatnonzero(
+        np.where(is_data[:first], (words & grid.is_number[first]).any(axis=1), words.any(axis=1))
+    )
+    return int(heads[-1]) + 1 if heads.size else 0
+
+
 def _column_kinds(body: Grid, sources: list[int]) -> tuple[Indices, Indices]:
     """The columns of numbers and the columns of text."""
-    numbers, texts, dates = ((body.kinds == kind).sum(axis=0) for kind in (NUMBER, TEXT, DATE))
+    numbers, texts, dates = (
+        (body.kinds == kind).sum(axis=0, dtype=np.int32) for kind in (NUMBER, TEXT, DATE)
+    )
     numbers[sources] = texts[sources] = 0
     is_value = (numbers > 0) & (2 * numbers >= texts + dates)
     return np.flatnonzero(is_value), np.flatnonzero(~is_value & (texts > 0))
@@ -240,13 +262,14 @@ def _column_kinds(body: Grid, sources: list[int]) -> tuple[Indices, Indices]:
 
 def _by_length(layout: Layout, grid: Grid, block: Indices) -> tuple[Indices, list[int]]:
     """Sets aside rows with a cell too many, whose numbers may stand in the wrong columns."""
-    lengths = (grid.codes[block] != ABSENT).sum(axis=1)
+    body = grid.take(block)
+    lengths = (body.codes != ABSENT).sum(axis=1, dtype=np.int32)
     usual = int(np.bincount(lengths).argmax())
     named = (grid.kinds[max(block[0] - 5, 0) : block[0]] != BLANK).any(axis=0)
     if grid.turned or not named.any():
         return block, []
     width = max(usual, int(np.flatnonzero(named)[-1]) + 1)
-    overlong = (grid.kinds[block, width:] == NUMBER).any(axis=1)
+    overlong = body.is_number[:, width:].any(axis=1)
     layout.notes += _skipped(grid, block[overlong].tolist(), "with more cells than the header")
     if (short := block[lengths < usual]).size:
         layout.notes.append(
@@ -260,13 +283,15 @@ def _without_mangled_rows(
     above: Grid, body: Grid, values: Indices, date_column: int | None
 ) -> tuple[Grid, list[str]]:
     """Rates beside an unreadable first date, or a row of averages, are not a header."""
-    numbers = above.vocabulary.numbers[above.codes[:, values]]
-    is_rates = (np.nan_to_num(numbers) * 12 % 1 > 0.05).sum(axis=1) > len(values) / 2
+    numbers = above.cells.numbers[above.codes[:, values]]
+    months = np.nan_to_num(numbers) * 12
+    is_rates = (np.abs(months - months.round()) > 0.05).sum(axis=1) > len(values) / 4
     if date_column is None or not is_rates.any():
         return above, []
     for row in np.flatnonzero(is_rates)[-20:]:
         corner = fold(above.text(row, date_column))
-        is_rates[row] = not (headings.DATE.search(corner) or headings.TENOR.search(corner))
+        names = headings.DATE.search(corner) or headings.TENOR.search(corner)
+        is_rates[row] = not (names or unit_years(corner.strip(":")) > 0)
     return above.take(~is_rates), _skipped(
         above, np.flatnonzero(is_rates).tolist(), "without a date"
     )

@@ -3,11 +3,13 @@
 import math
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 
-from engine.data.words import any_word, fold
+from engine.data.words import LONGEST_LABEL, any_word, fold
 
 DAY, WEEK, MONTH, YEAR = 1 / 365, 7 / 365, 1 / 12, 1.0
 LONGEST_TENOR = 100.0
+_USUAL_DAYS = {1, 2, 7, 14, 21, 28, 91, 182, 364, 365, *range(30, 1081, 30)}
 
 # English, German, Dutch, French, Spanish, Portuguese, Italian, Nordic, Finnish, Slovak, Czech,
 # Polish, Slovenian, Croatian, Hungarian and Romanian, folded.
@@ -39,7 +41,7 @@ _NUMBER_WORDS = {
 }
 _NUMBERS = {word: number for number, words in _NUMBER_WORDS.items() for word in words.split()}
 _SPELLED = re.compile(rf"\b({'|'.join(sorted(_NUMBERS, key=len, reverse=True))})[ -]?([a-z]{{3,}})")
-_NUMBER_FIRST = re.compile(r"(?<![\d/])(\d{1,5}(?:[.,]\d+)?)(?:[ .-]| - )?([a-z]+)(?![a-z\d])")
+_NUMBER_FIRST = re.compile(r"(?<![\d/])(\d{1,5}(?:[.,]\d+)?)(?:[ .-]| - )?([a-z]+)0?(?![a-z\d])")
 _UNIT_FIRST = re.compile(r"(?:(?<![a-z\d])|riflgfc|sven)([dwmy]|month |year )(\d{1,3})(?![a-z\d])")
 _YEARS_AND_MONTHS = re.compile(r"(\d{1,2})[ -]?(?:y|years?)[ -]?(\d{1,2})[ -]?(?:m|months?)\b")
 # Series codes that leave the unit out or bury it: FRED's, then the Bundesbank's.
@@ -76,6 +78,11 @@ def tenor_years(label: str) -> float:
 
 def tenor_span(label: str) -> tuple[float, float]:
     """The count and the unit, in years, that a label names; NaN if it names none."""
+    return _span(label[:LONGEST_LABEL])
+
+
+@lru_cache(maxsize=1024)
+def _span(label: str) -> tuple[float, float]:
     text = fold(label)
     if both := _YEARS_AND_MONTHS.search(text):
         return (12 * int(both[1]) + int(both[2])) or math.nan, MONTH
@@ -103,15 +110,15 @@ def bare_unit(numbers: Sequence[float]) -> float:
     known = set(numbers)
     if any(number % 1 for number in known):
         return YEAR
-    if max(known) > 360 and not any(number % 12 for number in known if number > 120):
-        return MONTH
-    if max(known) >= 90 and known <= {1, 2, 7, 14, 21, 28, 91, 182, 364, 365, *range(30, 1081, 30)}:
+    longest = max(known)
+    if longest >= 90 and known <= _USUAL_DAYS and not known <= {60, 120, 180, 240, 360}:
         return DAY
-    if max(known) > 50 or (max(known) % 3 == 0 and 6 in known and not {25, 29} & known):
-        return MONTH if max(known) > 6 or 4 not in known else math.nan
-    if max(known) % 12 == 0 and not any(number % 3 for number in known if number > 2):
+    in_quarters = not any(number % 3 for number in known if number > 12)
+    if longest > 50 or (longest % 12 == 0 and (in_quarters or len(known) == longest)):
         return MONTH
-    return YEAR if max(known) >= 10 or ({5, 7} & known and 4 not in known) else math.nan
+    if {3, 6} <= known and not {4, 5, 7, 10} & known:
+        return MONTH
+    return YEAR if longest >= 7 or (longest == 5 and 4 not in known) else math.nan
 
 
 def unit_years(word: str) -> float:

@@ -1,9 +1,11 @@
 """Percent, decimals or basis points: weighs the header, the digits and the size."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from engine.arrays import Array
-from engine.data.headings import MAJOR_RATE, unit_named
+from engine.data.headings import MANY_DECIMALS, THREE_DECIMALS, unit_named
 from engine.data.numbers import Numbers
 from engine.data.options import CHOICES, UndecidedError
 from engine.data.series import Series
@@ -12,7 +14,7 @@ from engine.errors import InputError
 
 _PER_ONE = {"percent": 100, "decimal": 1, "bp": 10_000}
 _NAMES = {"percent": "percent", "decimal": "decimal fractions", "bp": "basis points"}
-_SAMPLE = 4000
+_SAMPLE = 1000
 _LOW_RATE_YEARS = np.datetime64("2009-02-01"), np.datetime64("2022-07-01")
 
 
@@ -55,7 +57,7 @@ def as_decimals(
 
 
 def _sample(columns: list[Array]) -> Array:
-    values = np.concatenate([column[:: len(column) // _SAMPLE + 1] for column in columns])
+    values: Array = np.concatenate([column[:: len(column) // _SAMPLE + 1] for column in columns])
     if np.isnan(values).all():
         values = np.concatenate(columns)
     return values[np.isfinite(values)]
@@ -114,7 +116,7 @@ def _weigh(
         digits == 3
         and values.min() >= 0.01
         and values.max() < 0.075
-        and not MAJOR_RATE.search(words)
+        and not THREE_DECIMALS.search(words)
     ):
         raise UndecidedError(
             f"{typical}, which could be {size:.4g}% or {100 * size:.4g}%. Set the unit.",
@@ -127,7 +129,7 @@ def _weigh(
 def _major_and_low(found: list[Series], context: str) -> bool:
     start, end = _LOW_RATE_YEARS
     return all(
-        MAJOR_RATE.search(f"{series.words} {context}")
+        MANY_DECIMALS.search(f"{series.words} {context}")
         and series.dates is not None
         and start <= series.dates.min()
         and series.dates.max() < end
@@ -140,7 +142,7 @@ def _require_one_size(found: list[Series], columns: list[Array]) -> None:
     samples = {s.name: _sample([column]) for s, column in zip(found, columns, strict=True)}
     sizes = {name: np.median(np.abs(values)) for name, values in samples.items() if values.size}
     ranked = sorted(sizes, key=lambda name: sizes[name])
-    for low, high in zip(ranked, ranked[1:], strict=False):
+    for low, high in pairwise(ranked):
         apart = sizes[high] > 40 * sizes[low]
         if apart and (sizes[high] > 60 or (sizes[high] > 1 and _look_decimal(samples[low]))):
             raise InputError(

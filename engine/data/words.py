@@ -10,6 +10,8 @@ _UNACCENTED = str.maketrans({"ł": "l", "ø": "o", "æ": "ae", "đ": "d", "€":
 
 def fold(text: str) -> str:
     """Lower case, without accents, underscores or repeated spaces."""
+    if text.isascii():
+        return " ".join(text[:LONGEST_LABEL].lower().replace("_", " ").split())
     letters = unicodedata.normalize("NFKD", text[:LONGEST_LABEL].casefold().translate(_UNACCENTED))
     return " ".join("".join(c for c in letters if not unicodedata.combining(c)).split())
 

@@ -6,6 +6,7 @@ fails. So it runs in a process of its own, with bounded memory and time.
 
 import io
 import json
+import re
 import subprocess
 import sys
 import zipfile
@@ -52,7 +53,7 @@ def read_sheets(
     lines = done.stdout.splitlines()
     names = tuple(json.loads(lines[0])) if lines else ()
     limits.require_within(len(names), limits.MAX_BLOCKS, "sheets")
-    if done.returncode and (b"MemoryError" in done.stderr or b"memory alloc" in done.stderr):
+    if done.returncode and re.search(rb"MemoryError|memory alloc|Cell limit", done.stderr):
         raise InputError(
             f"The workbook spans too many cells for its size (the limit is {limits.MAX_CELLS:,}). "
             "Choose one sheet, delete stray cells far from the table, or save it as CSV.",

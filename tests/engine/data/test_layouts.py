@@ -1,0 +1,237 @@
+"""The same made-up rates, laid out as publishers and programs do."""
+
+import pytest
+
+from tests.engine.data.reading_checks import CURVES, PLAIN, assert_holds, dates, noted, read
+
+NAN = float("nan")
+
+
+def rows(pattern, head="", tail="", comma=False):
+    """`pattern` for each day, with {d} the day of the month and {a}, {b} the 1M and 3M rates."""
+    mark = "," if comma else "."
+    lines = [
+        pattern.format(n=day - 12, d=day, a=str(a).replace(".", mark), b=str(b).replace(".", mark))
+        for day, a, b in zip((13, 14, 15), *CURVES.values(), strict=True)
+    ]
+    return head + "\n".join(lines) + "\n" + tail
+
+
+BOTH_TENORS = {
+    "plain": PLAIN,
+    "tabs": PLAIN.replace(",", "\t"),
+    "bars": PLAIN.replace(",", " | "),
+    "markdown": rows("| 2020-01-{d} | {a} | {b} |", "| date | 1M | 3M |\n|---|---:|---:|\n"),
+    "single spaces": PLAIN.replace(",", " "),
+    "aligned": rows("{d} Jan 2020    {a}    {b}", "Money market\n\nDate           1 Mo    3 Mo\n"),
+    "separator hint": "sep=;\n" + PLAIN.replace(",", ";"),
+    "lines quoted whole": "".join(f'"{line}"\n' for line in PLAIN.splitlines()),
+    "newest first": "date,3M,1M\n2020-01-15,3.32,3.14\n2020-01-14,3.35,3.12\n2020-01-13,3.31,3.11",
+    "across": ",13/01/2020,14/01/2020,15/01/2020\n1m,3.11,3.12,3.14\n3m,3.31,3.35,3.32\n",
+    "across with commas": ";13.1.2020;14.1.2020;15.1.2020\n1m;3,11;3,12;3,14\n3m;3,31;3,35;3,32",
+    "across with serials": "tenor,43843,43844,43845\n1m,3.11,3.12,3.14\n3m,3.31,3.35,3.32\n",
+    "across in blocks": "Rates\n,13/01/2020,14/01/2020\n1m,3.11,3.12\n3m,3.31,3.35\n\n"
+    ",15/01/2020\n3m,3.32\n1m,3.14\n",
+    "across, second block unlabelled": ",13/01/2020,14/01/2020\n1m,3.11,3.12\n3m,3.31,3.35\n\n"
+    ",15/01/2020\n,3.14\n,3.32\n",
+    "across with codes and averages": "code,name,2020-01-13,2020-01-14,2020-01-15,Average\n"
+    "A,1 month,3.11,3.12,3.14,3.12\nB,3 months,3.31,3.35,3.32,3.33\nSource: made up\n",
+    "second block below": "date,1M,3M\n2020-01-13,3.11,3.31\n2020-01-14,3.12,3.35\n"
+    "Mean,3.115,3.33\n\ndate,3M,1M\n2020-01-15,3.32,3.14\n",
+    "second block beside": "date,1M,3M,,date,1M,3M\n2020-01-13,3.11,3.31,,2020-01-15,3.14,3.32\n"
+    "2020-01-14,3.12,3.35,,,,\n",
+    "a block a tenor": rows("2020-01-{d},{a}", "1 month\ndate,rate\n")
+    + rows("2020-01-{d},{b}", "\n3 months\ndate,rate\n"),
+    "dates for each tenor": rows(
+        "1/{d}/2020,{a},,1/{d}/2020,{b}",
+        "EUR001M Index,,,EUR003M Index,\nDate,PX_LAST,,Date,PX_LAST\n",
+    ),
+    "long": rows("2020-01-{d},1M,{a}\n2020-01-{d},3M,{b}", "date,tenor,rate\n"),
+    "long without a header": rows("1M;2020-01-{d};{a}\n3M;2020-01-{d};{b}"),
+    "long with months": rows(
+        "2020-01-{d},1,{a}\n2020-01-{d},3,{b}", "date,maturity_months,yield\n"
+    ),
+    "long with years": rows("2020-01-{d},0.0833,{a}\n2020-01-{d},0.25,{b}", "date,tau,y\n"),
+    "long with sides": rows(
+        "2020-01-{d},1M,bid,1\n2020-01-{d},1M,ask,{a}\n2020-01-{d},3M,bid,1\n2020-01-{d},3M,ask,{b}",
+        "date,tenor,side,rate\n",
+    ),
+    "long with bid and ask": rows(
+        "2020-01-{d},1M,2.5,{a}\n2020-01-{d},3M,2.5,{b}", "date,term,bid,ask\n"
+    ),
+    "titles and footnotes": rows(
+        ",2020-01-{d},,{a},{b}",
+        "Interbank rates 2020\nPrinted on,2020-02-01\n\n,Date,,1M,3M\n,,,% p.a.,% p.a.\n\n",
+        ",Average,,3.12,3.33\n\n1) Provisional, see page 3.\n",
+    ),
+    "monthly average among days": PLAIN + "Jan 2020,3.12,3.33\n2020,3.12,3.33\n",
+    "average above": rows("2020-01-{d},{a},{b}", "date,1M,3M\nAverage,3.12,3.33\n"),
+    "weekday column": rows("Mon,2020-01-{d},{a},{b},ok", "day,date,1M,3M,status\n"),
+    "pandas index": rows("{n},2020-01-{d} 00:00:00+01:00,{a},{b}", ",date,1M,3M\n"),
+    "pandas column levels": rows("2020-01-{d},{a},{b}", "side,rate,rate\ntenor,1M,3M\ndate,,\n"),
+    "pandas printed": rows("2020-01-{d}  {a}  {b}", "              1M    3M\ndate\n"),
+    "R write.csv": rows('"{n}",2020-01-{d},{a},{b}', '"","date","X1M","X3M"\n'),
+    "R write.table": rows('"{n}" 2020-01-{d} {a} {b}', '"date" "X1M" "X3M"\n'),
+    "R row names": rows("2020-01-{d};{a};{b}", "X1M;X3M\n", comma=True),
+    "R numbered rows": rows("{n}\t2020-01-{d}\t{a}\t{b}", "date\t1M\t3M\n"),
+    "year, month and day": rows("2020,1,{d},{a},{b}", "Year,Month,Day,1M,3M\n"),
+    "day, month and year": rows("{d};január;2020;{a};{b}", "Deň;Mesiac;Rok;1 mesiac;3 mesiace\n"),
+    "header in two lines of a cell": rows("2020-01-{d},{a},{b}", 'date,"Rate\n1M","Rate\n3M"\n'),
+    "bare months": rows("2020-01-{d},{a},{b}", "Maturity in months,1,3\n"),
+    "bid and offer groups": rows(
+        "{d}.1.2020;2,9;3,0;{a};{b}", "Dátum;BRIBID;;BRIBOR;\n;1M;3M;1M;3M\n", comma=True
+    ),
+    "Czech National Bank": rows(
+        "{d}.01.2020|2,90|{a}|3,00|{b}",
+        "Datum|1 měsíc||3 měsíce|\n|PRIBID|PRIBOR|PRIBID|PRIBOR\n",
+        comma=True,
+    ),
+    "Czech National Bank, one header": rows(
+        "{d} Jan 2020||{a}||{b}", "Year 2020\nDate|PRIBID_1M|PRIBOR_1M|PRIBID_3M|PRIBOR_3M\n"
+    ),
+    "Bundesbank": rows(
+        "2020-01-{d};{a};;{b};Vorläufiger Wert",
+        ";BBK01.ST0310;BBK01.ST0310_FLAGS;BBK01.ST0316;BBK01.ST0316_FLAGS\n"
+        ";Geldmarktsätze / Einmonatsgeld / Tageswerte;;Geldmarktsätze / Dreimonatsgeld;\n"
+        "Einheit;% p.a.;;% p.a.;\nDimension;Eins;;Eins;\nDezimalstellen;2;;2;\n"
+        "Stand vom;16.01.2020 11:20:05 Uhr;;16.01.2020 11:20:05 Uhr;\n",
+        "2020-01-18;.;Kein Wert vorhanden;.;Kein Wert vorhanden\n;Bemerkung: erfunden;;;\n",
+        comma=True,
+    ),
+    "Bank of England": rows(
+        "{d} Jan 20,{a},{b}",
+        'SERIES,DESCRIPTION\nIUDAAAA,"Daily sterling 1 month rate"\n'
+        'IUDBBBB,"Daily sterling 3 month rate"\n\nDATE,IUDAAAA,IUDBBBB\n',
+    ),
+    "Bank of England curve": rows(
+        "2020-01-{d},{a},{b}",
+        ",UK spot curve,\n,,\nMaturity,,\nmonths:,1,3\nyears:,0.083333,0.25\n#VALUE!,,\n",
+    ),
+    "Riksbank": rows(
+        "2020-01-{d};Swedish Market Rates;STIBOR 1M;{a}\n"
+        "2020-01-{d};Swedish Market Rates;STIBOR 3M;{b}",
+        "Period;Group;Series;Value\n",
+        comma=True,
+    ),
+    "Swiss National Bank": rows(
+        '"2020-01-{d}";"1M";"{a}"\n"2020-01-{d}";"3M0";"{b}"\n"2020-01-{d}";"10J";',
+        '"CubeId";"zimoma"\n"PublishingDate";"2020-02-03 14:30"\n\n"Date";"D0";"Value"\n',
+    ),
+    "Reserve Bank of Australia": rows(
+        "{d}-Jan-2020,{a},{b},3.01,110.5",
+        "F1 INTEREST RATES AND YIELDS,,,,\nTitle,EOD 1-month BABs,EOD 3-month BABs,1-month OIS,"
+        "Total Return Index\nFrequency,Daily,Daily,Daily,Daily\n"
+        "Units,Per cent,Per cent,Per cent,Index\n,,,,\n,,,,\nSource,ASX,ASX,FENICS,RBA\n"
+        "Publication date,16-Jan-2020,16-Jan-2020,16-Jan-2020,16-Jan-2020\n"
+        "Series ID,FIRMMBAB30D,FIRMMBAB90D,FIRMMOIS1D,FIRMMCTRI\n",
+    ),
+    "ECB SDMX": rows(
+        "FM.D.U2.EURIBOR1MD_.HSTA,D,EURIBOR1MD_,2020-01-{d},{a},A,P1D,4,Euribor 1-month,PCPA,0\n"
+        "FM.D.U2.EURIBOR3MD_.HSTA,D,EURIBOR3MD_,2020-01-{d},{b},A,P1D,4,Euribor 3-month,PCPA,0",
+        "KEY,FREQ,PROVIDER_FM_ID,TIME_PERIOD,OBS_VALUE,OBS_STATUS,TIME_FORMAT,DECIMALS,TITLE,UNIT,"
+        "UNIT_MULT\n",
+    ),
+    "yfinance": rows(
+        "2020-01-{d},{a},{b},3.9,3.9,0,0",
+        "Price,Close,Close,High,High,Volume,Volume\nTicker,US1M,US3M,US1M,US3M,US1M,US3M\nDate,,,,,,\n",
+    ),
+}
+ONE_SERIES = {
+    "no header": ("column 2", rows("2020-01-{d},{a}")),
+    "tenor in a title": ("6M", rows("2020-01-{d}  {a}", "Title:  6-Month Bill\n\nDATE  VALUE\n")),
+    "Yahoo": (
+        "Close",
+        rows("2020-01-{d},3.0,3.9,2.9,{a},{a},0", "Date,Open,High,Low,Close,Adj Close,Volume\n"),
+    ),
+    "investing.com": (
+        "Price",
+        rows('"Jan {d}, 2020",{a},3.0,3.9,2.9,-1.2%', "Date,Price,Open,High,Low,Change %\n"),
+    ),
+    "stooq": (
+        "3M",
+        rows(
+            "PLOPLN3M,D,202001{d},000000,3.0,3.9,2.9,{a},0,0",
+            "<TICKER>,<PER>,<DATE>,<TIME>,<OPEN>,<HIGH>,<LOW>,<CLOSE>,<VOL>,<OPENINT>\n",
+        ),
+    ),
+    "New York Fed": (
+        "ON",
+        rows(
+            "01/{d}/2020,SOFR,{a},3.0,3.4,1{d}1,,,",
+            "Effective Date,Rate Type,Rate (%),1st Percentile (%),99th Percentile (%),"
+            "Volume ($Billions),30-Day Average SOFR,SOFR Index,Footnote ID\n",
+        ),
+    ),
+    "FRED's API": (
+        "value",
+        rows("2021-05-05,2021-05-05,2020-01-{d},{a}", "realtime_start,realtime_end,date,value\n"),
+    ),
+    "seconds since 1970": (
+        "close",
+        "time,close\n1578873600,3.11\n1578960000,3.12\n1579046400,3.14\n",
+    ),
+}
+
+
+@pytest.mark.parametrize("name", BOTH_TENORS)
+def test_layouts_of_two_tenors(name):
+    assert_holds(read(BOTH_TENORS[name]))
+
+
+@pytest.mark.parametrize("name", ONE_SERIES)
+def test_layouts_of_one_series(name):
+    label, text = ONE_SERIES[name]
+    assert_holds(read(text), {label: CURVES["1M"]})
+
+
+@pytest.mark.parametrize(
+    ("name", "words"),
+    [
+        ("titles and footnotes", "Skipped 2 rows without a date: 10 ('Average') and 12"),
+        ("titles and footnotes", "from 'Interbank rates 2020'"),
+        ("second block below", "Skipped 1 row without a date: 4 ('Mean')"),
+        ("across with codes and averages", "4 ('Source: made up')"),
+        ("across, second block unlabelled", "header of the one before"),
+        ("bid and offer groups", "the offer was read"),
+        ("pandas index", "numbers the rows"),
+        ("bare months", "read as months"),
+        ("Reserve Bank of Australia", "'FIRMMOIS1D': more than one series has that tenor"),
+    ],
+)
+def test_what_is_skipped_or_guessed_is_noted(name, words):
+    assert noted(read(BOTH_TENORS[name]), words)
+
+
+def test_a_gap_in_aligned_text_stays_in_its_column():
+    panel = read(
+        "Date          1M     3M\n2020-01-13  3.11   3.31\n"
+        "2020-01-14         3.35\n2020-01-15  3.14\n"
+    )
+    assert_holds(panel, {"1M": [3.11, NAN, 3.14], "3M": [3.31, 3.35, NAN]})
+
+
+def test_a_short_row_of_unaligned_text_is_skipped_not_shifted():
+    panel = read(PLAIN.replace(",", " ") + "2020-01-16 3.36\n")
+    assert_holds(panel)
+    assert noted(panel, "2020-01-16 3.36")
+
+
+def test_a_row_with_a_cell_too_many_is_skipped_not_shifted():
+    panel = read(PLAIN + "2020-01-16,3,15,3.36\n")
+    assert_holds(panel)
+    assert noted(panel, "more cells than the header")
+
+
+def test_years_down_and_months_across_are_one_series():
+    panel = read(
+        "Year,Jan,Feb,Mar,Apr,May,Jun,Average\n"
+        "2019,1.1,1.2,1.3,1.4,1.5,1.6,1.35\n2020,2.1,2.2,2.3,2.4,2.5,2.6,2.35\n"
+    )
+    assert dates(panel)[5:7] == ["2019-06-01", "2020-01-01"]
+    assert panel.rates.iloc[5:7, 0].tolist() == pytest.approx([0.016, 0.021])
+
+
+def test_a_rate_without_a_tenor_is_kept_last():
+    panel = read(rows("2020-01-{d},{b},{a},91{d}", "date,policy,1M,trades\n"))
+    assert_holds(panel, {"1M": CURVES["1M"], "policy": CURVES["3M"]})
+    assert panel.tenors == pytest.approx([1 / 12, NAN], nan_ok=True)

@@ -1,0 +1,44 @@
+import datetime
+
+import pandas as pd
+import pytest
+
+from engine.data import RatePanel
+from engine.errors import InputError
+from tests.engine.data.reading_checks import DAYS, PLAIN, dates, read
+
+
+@pytest.mark.parametrize(
+    ("start", "end", "kept"),
+    [
+        (DAYS[1], DAYS[2], DAYS[1:]),
+        (None, DAYS[0], DAYS[:1]),
+        (datetime.date(2020, 1, 15), None, DAYS[2:]),
+        (pd.Timestamp(DAYS[1]), "", DAYS[1:]),
+        ("2020", "2020-01", DAYS),
+        ("2021", None, []),
+    ],
+)
+def test_between_includes_both_ends(start, end, kept):
+    assert dates(read(PLAIN).between(start, end)) == kept
+
+
+@pytest.mark.parametrize("end", ["soon", "2020-02-30", "03/04/2020", 7])
+def test_between_refuses_what_is_not_a_date(end):
+    with pytest.raises(InputError, match="not a date") as error:
+        read(PLAIN).between(None, end)
+    assert error.value.argument == "end"
+
+
+def test_between_takes_row_numbers_without_dates():
+    panel = RatePanel(pd.DataFrame({"r": [0.01, 0.02, 0.03]}), [float("nan")], dt=1)
+    assert panel.between(1, "2").rates["r"].tolist() == [0.02, 0.03]
+    with pytest.raises(InputError, match="no dates"):
+        panel.between("2020-01-01", None)
+
+
+def test_column_takes_any_spelling():
+    panel = read(PLAIN.replace("3M", "1 Year"))
+    assert {panel.column(tenor) for tenor in ("1Y", "12M", "12m")} == {"12M"}
+    with pytest.raises(InputError, match="1M and 12M"):
+        panel.column("5Y")
