@@ -12,8 +12,8 @@ from engine.calibration import methods as m
 from engine.calibration.evaluation import evaluate
 from engine.calibration.fit import Fit
 from engine.calibration.layout import ModelClass, factor_names
-from engine.calibration.notes import remarks
-from engine.calibration.problem import Problem, Progress, quietly
+from engine.calibration.notes import remarks, thinning
+from engine.calibration.problem import MOST_SEARCHED, Problem, Progress, quietly
 from engine.calibration.request import checked_hold, conventions, require_usable, take_legs
 from engine.calibration.sample import Sample
 from engine.calibration.solver import solve
@@ -151,8 +151,12 @@ def _fit_leg(
         zeros.pop(factor_names(Model)[-1].level, None)  # a held first level settles the second
     problem = replace(problem, given={**zeros, **problem.given})
     require_usable(Model, sample, problem.method, problem.fixed)
+    if len(sample) > MOST_SEARCHED and (note := thinning(problem)):
+        notes = (*notes, note)
+        if problem.method == m.KALMAN:
+            problem = problem.thinned(MOST_SEARCHED)
     solution = solve(problem, progress=progress)
-    result = evaluate(problem, solution.model, solution.noise)
+    result = evaluate(problem, solution, solution.model)
     if not (np.isfinite(result.score) and np.isfinite(result.states[-1]).all()):
         raise InputError(
             f"The fit failed: {Model.title} has no finite prices or likelihood at the best point "

@@ -10,9 +10,10 @@ import pandas as pd
 from engine.arrays import Array
 from engine.calibration import methods as m
 from engine.calibration.curves import model_curves, objective_and_rmse
+from engine.calibration.filtering import run_filter
 from engine.calibration.layout import is_observed
 from engine.calibration.likelihood import step_logliks
-from engine.calibration.problem import Problem
+from engine.calibration.problem import Problem, Solution
 from engine.calibration.sample import Sample
 from engine.models.base import DeclaredModel
 
@@ -42,13 +43,13 @@ class Evaluation:
         return pd.DataFrame(self.yields, self.sample.index, labels, copy=False) if labels else None
 
 
-def evaluate(problem: Problem, model: DeclaredModel, noise: float | None) -> Evaluation:
+def evaluate(problem: Problem, solution: Solution, model: DeclaredModel) -> Evaluation:
     """It neither raises nor warns: what does not exist at these parameters is not finite."""
     sample = problem.sample
     names = [p.name for p in model.state_parameters()]
     with np.errstate(all="ignore"):
         try:
-            states, yields, loglik = _curves_and_loglik(problem, model, noise)
+            states, yields, loglik = _curves_and_loglik(problem, solution, model)
         except (ArithmeticError, ValueError):
             states = np.full((len(sample), len(names)), np.nan)
             yields, loglik = np.full_like(sample.market, np.nan), math.nan
@@ -60,10 +61,16 @@ def evaluate(problem: Problem, model: DeclaredModel, noise: float | None) -> Eva
 
 
 def _curves_and_loglik(
-    problem: Problem, model: DeclaredModel, noise: float | None
+    problem: Problem, solution: Solution, model: DeclaredModel
 ) -> tuple[Array, Array, float | None]:
     sample = problem.sample
+    if solution.noise is not None:
+        logliks, states = run_filter(problem, model, solution.noise)
+        return states, model.yields_at(sample.tau, states), float(logliks.sum())
     states, yields = model_curves(model, sample)
+    if solution.bills is not None:
+        factor = model.dynamics.factors[0]
+        return states, yields, float(solution.bills(factor.sigma, factor.reversion[0]))
     if not is_observed(problem.Model):
         return states, yields, None
     return states, yields, float(step_logliks(model, sample).sum())

@@ -1,23 +1,28 @@
 """The result of a calibration."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TypeVar
 
 import numpy as np
 import pandas as pd
 
 from engine.arrays import Array
 from engine.calibration import methods as m
+from engine.calibration.bias import Correction, correct_speed
 from engine.calibration.evaluation import Evaluation, evaluate
 from engine.calibration.layout import is_observed, scan_key
 from engine.calibration.likelihood import factor_residuals, step_residuals
 from engine.calibration.problem import Problem, Solution
+from engine.calibration.profiles import Profile, make_profiles
 from engine.calibration.sample import span
 from engine.calibration.scan import Scan, make_scan
+from engine.calibration.uncertainty import Interval, Uncertainty, assess
 from engine.models.base import DeclaredModel
 
-Interval = tuple[float, float]
+Value = TypeVar("Value")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -101,7 +106,8 @@ class Fit:
         if self.loglik is None:
             return ""
         if self.method == m.KALMAN:
-            data = f"the {'domestic and euro ' if self.euro else ''}yields at {', '.join(sample.labels)}"
+            legs = "domestic and euro " if self.euro else ""
+            data = f"the {legs}yields at {', '.join(sample.labels)}"
         elif self.method in m.FROM_BILLS:
             data = f"the {sample.short} bill's prices"
         return f"{data}, {len(sample):,} dates, {span(sample.index)}"
@@ -144,8 +150,60 @@ class Fit:
 
     def evaluate(self, model: DeclaredModel) -> Evaluation:
         """The curves and criteria of other parameters on the same data."""
-        return evaluate(self._problem, model, self.noise)
+        return evaluate(self._problem, self._solution, model)
 
     @cached_property
     def scan(self) -> Scan:
         return make_scan(self._problem, self._solution)
+
+    @cached_property
+    def stderr(self) -> dict[str, float]:
+        """Standard errors by name. A parameter that is held or unidentified has none."""
+        return self._with_euro(lambda fit: fit._uncertainty.stderr)
+
+    @cached_property
+    def intervals(self) -> dict[str, Interval]:
+        """95% intervals by name. For a speed from the history, prefer `corrected_intervals`."""
+        return self._with_euro(lambda fit: fit._uncertainty.intervals)
+
+    @cached_property
+    def unidentified(self) -> dict[str, str]:
+        """For each parameter that these data or this method cannot tell, a sentence on why."""
+        return self._with_euro(lambda fit: fit._uncertainty.unidentified)
+
+    @property
+    def uncertainty_method(self) -> str:
+        given = " The domestic errors take the euro leg as known." if self.euro else ""
+        return self._uncertainty.method + given
+
+    @cached_property
+    def corrected(self) -> dict[str, float]:
+        """The speed adjusted for its bias, where the history chose it; otherwise empty."""
+        return self._with_euro(lambda fit: {c.name: c.value for c in fit._corrections})
+
+    @cached_property
+    def corrected_intervals(self) -> dict[str, Interval]:
+        return self._with_euro(lambda fit: {c.name: c.interval for c in fit._corrections})
+
+    @cached_property
+    def profiles(self) -> dict[str, Profile]:
+        """For each free parameter, the criterion that decides it, with the others refitted."""
+        own = make_profiles(self._problem, self._solution, self._uncertainty)
+        return self._with_euro(lambda fit: own if fit is self else fit.profiles)
+
+    @cached_property
+    def _uncertainty(self) -> Uncertainty:
+        return assess(self._problem, self._solution)
+
+    @cached_property
+    def _corrections(self) -> list[Correction]:
+        found = correct_speed(self._problem, self._solution)
+        return [found] if found else []
+
+    def _with_euro(self, by_name: Callable[["Fit"], dict[str, Value]]) -> dict[str, Value]:
+        """Both legs' entries under this model's names, in the order of its fields."""
+        entries = dict(by_name(self))
+        if self.euro:
+            its, names = by_name(self.euro), self.model.euro_fields
+            entries |= {ours: its[theirs] for ours, theirs in names.items() if theirs in its}
+        return {name: entries[name] for name in self.model.values() if name in entries}

@@ -12,7 +12,8 @@ from engine.arrays import Array
 from engine.calibration import methods as m
 from engine.calibration.gaussian_sums import CurveSums, HistorySums
 from engine.calibration.layout import factor_names, scan_key
-from engine.calibration.notes import SWITCHED, ZIGZAG
+from engine.calibration.likelihood import reversion_slope, zigzag
+from engine.calibration.notes import FLAT, SWITCHED, far_volatility
 from engine.calibration.problem import FASTEST, SLOWEST, Problem, Solution
 from engine.errors import InputError
 
@@ -114,13 +115,9 @@ class GaussianLeg:
     def likeliest_speed(self) -> float:
         lengths = self.history.lengths
         usual = float(lengths[self.history.gram[:, 0, 0].argmax()])
-        slope = (
-            self._autocorrelation() - 1
-            if self.problem.method == m.MOMENTS
-            else self.history.regression_slope()
-        )
-        if not slope > -1:
-            raise InputError(ZIGZAG, "short")
+        slope = reversion_slope(self.sample.observed[:, 0])
+        if self.problem.method == m.MOMENTS and (slope := self._autocorrelation() - 1) <= -1:
+            raise zigzag()
         plain = len(lengths) == 1 and not self.euro and self.level is None and self.sigma is None
         if plain or self.problem.method == m.MOMENTS:
             return -math.log1p(slope) / usual
@@ -129,7 +126,7 @@ class GaussianLeg:
         grid = np.sinh(np.linspace(ends[0], ends[1], 64)) / years
         speed = lowest_point(lambda speeds: -self.likelihood(speeds)[2], grid)
         if speed >= grid[-2]:
-            raise InputError(ZIGZAG, "short")
+            raise zigzag()
         return speed
 
     def _autocorrelation(self) -> float:
@@ -150,11 +147,13 @@ class GaussianLeg:
             free = GaussianLeg(self.problem.along_scan().without(self.names.level))
         return float(free.likelihood(np.array([free.likeliest_speed()]))[1][0])
 
-    def _history_sigma(self) -> float | None:
+    def _far_note(self, variance: float) -> tuple[str, ...]:
         try:
-            return math.sqrt(self.history_variance)
-        except InputError:
-            return None
+            return far_volatility(
+                self.problem.Model, 0, math.sqrt(variance / self.history_variance)
+            )
+        except InputError:  # the history gives no volatility to compare with
+            return ()
 
     @cached_property
     def _curves_own(self) -> float | None:
@@ -192,14 +191,15 @@ class GaussianLeg:
         variances = self._curve_variances(speeds)
         own = self._curves_own is not None and self.curves.profile(speeds).best_variance[0] > 0
         by_curves = {self.names.speed, self.names.risk, *([self.names.volatility] if own else [])}
-        switched = not own and self.sigma is None and self.problem.sigma_from == "curves"
+        notes = self._far_note(variances[0]) if own else ()
+        if not own and self.sigma is None and self.problem.sigma_from == "curves":
+            notes = (SWITCHED,)
         at_edge = self.speed is None and not SPEEDS[0] * 1.001 < speeds[0] < SPEEDS[-1] / 1.001
-        return replace(
-            self._solution(speeds, variances, by_curves),
-            history_sigma=self._history_sigma() if own else None,
-            notes=(SWITCHED,) if switched else (),
-            at_edge=frozenset([self.names.speed] if at_edge else []),
-        )
+        if self.speed is None and not at_edge:
+            here, *around = self.scores(speeds * [1, 0.5, 2])
+            notes += (FLAT,) if max(around) < 1.01 * here else ()
+        edge = frozenset([self.names.speed] if at_edge else [])
+        return replace(self._solution(speeds, variances, by_curves), notes=notes, at_edge=edge)
 
     def likelihood_first(self, speed: float) -> Solution:
         speeds = np.array([speed])
@@ -208,7 +208,7 @@ class GaussianLeg:
 
     @cached_property
     def _ends(self) -> tuple[Solution, Solution]:
-        """The frontier runs from likelihood-first to curve-first with σ free to follow the curves."""
+        """Likelihood-first, and curve-first with σ free to follow the curves."""
         likeliest = GaussianLeg(replace(self.problem, method=m.LIKELIHOOD_FIRST)).solve()
         closest = GaussianLeg(replace(self.problem, method=m.CURVE_FIRST, sigma_from="curves"))
         return likeliest, closest.solve()
@@ -252,7 +252,7 @@ class GaussianLeg:
             near = np.linspace(speeds[max(i - 1, 0)], speeds[min(i + 1, len(speeds) - 1)], 12)
             speeds = np.unique([*near, speeds[i]])
         return replace(
-            self._solution(*chosen, {self.names.risk}), history_sigma=self._history_sigma()
+            self._solution(*chosen, {self.names.risk}), notes=self._far_note(chosen[1][0])
         )
 
     def _solution(self, speeds: Array, variances: Array, by_curves: set[str]) -> Solution:

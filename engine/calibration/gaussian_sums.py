@@ -154,9 +154,3 @@ class HistorySums:
         plain = np.einsum("sgk,sgk->sg", terms, pulls)
         own = decay(2 * speed, self.lengths)
         return HistoryProfile(counts, plain, b * pulls[..., 0], b * b * counts, own, imported)
-
-    def regression_slope(self) -> float:
-        """Of each rate on the one before, less 1, with all steps taken as equal."""
-        gram = self.gram.sum(axis=0)
-        centred = gram - np.outer(gram[0], gram[0]) / gram[0, 0]
-        return float(centred[1, 2] / centred[2, 2])

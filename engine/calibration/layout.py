@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from functools import cache
 
+import numpy as np
+
 from engine.models.base import DeclaredModel
 from engine.models.parameters import Parameter, Role
 
@@ -71,10 +73,6 @@ def own_parameters(Model: ModelClass) -> tuple[Parameter, ...]:
     return tuple(p for p in parameters(Model) if p.name not in Model.euro_fields)
 
 
-def state_names(Model: ModelClass) -> list[str]:
-    return [p.name for p in Model.state_parameters()]
-
-
 def is_observed(Model: ModelClass) -> bool:
     """Whether every factor is a market rate."""
     return len(Model.observed) == len(Model.state_parameters())
@@ -82,3 +80,18 @@ def is_observed(Model: ModelClass) -> bool:
 
 def scan_key(Model: ModelClass) -> str:
     return "beta" if Model.euro_class is None else "delta"
+
+
+@cache
+def has_common_level(Model: ModelClass) -> bool:
+    """Whether a constant can be moved from one hidden factor to the other without any effect."""
+    free = bool(np.isinf(Model().dynamics.floors).all())
+    return free and not Model.observed and all(names.level for names in factor_names(Model))
+
+
+@cache
+def risk_moves_speed(Model: ModelClass) -> bool:
+    """Whether the price of risk is part of the slope that the scan runs over."""
+    dynamics = Model().dynamics
+    linear = dynamics.factors[0].risk_power == 1 and dynamics.drivers[0] == 0
+    return linear and not factor_names(Model)[0].elasticity and Model.euro_class is None

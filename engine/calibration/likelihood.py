@@ -4,6 +4,7 @@ import numpy as np
 
 from engine.arrays import Array
 from engine.calibration.sample import Sample
+from engine.errors import InputError
 from engine.models.base import DeclaredModel
 from engine.models.cores.linear import decay, propagate, transition
 from engine.models.cores.riccati import RiccatiModel
@@ -11,6 +12,24 @@ from engine.models.laws.chi_square import log_density, square_root_terms
 
 # A solved factor may sit at zero, where a frozen volatility would allow no move at all.
 LEAST_SHARE_OF_MEAN = 0.1
+
+
+def zigzag() -> InputError:
+    return InputError(
+        "The short rate zigzags: each value is unrelated or opposite to the one before, so no "
+        "speed of mean reversion fits it. Check that the column is a rate and not its changes, or "
+        "use more frequent data.",
+        "short",
+    )
+
+
+def reversion_slope(rates: Array) -> float:
+    """The regression of each change on the rate before it: η − 1, which must exceed −1."""
+    before = rates[:-1] - rates[:-1].mean()
+    slope = float(before @ np.diff(rates) / (before @ before))
+    if not slope > -1:
+        raise zigzag()
+    return slope
 
 
 def step_logliks(model: DeclaredModel, sample: Sample) -> Array:

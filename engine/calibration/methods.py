@@ -43,7 +43,7 @@ _METHODS = (
     Method(
         KALMAN,
         "Kalman filter",
-        "One likelihood for history and curves together, with the factors filtered from the yields.",
+        "One likelihood for history and curves together, with the factors filtered.",
     ),
     Method(MLE, "Maximum likelihood", "Fits the short rate's history alone."),
     Method(OLS, "Least squares (OLS)", "Regresses each short rate on the one before it."),
@@ -84,9 +84,9 @@ def why_not_for_model(method: str, Model: ModelClass) -> str | None:
     if method in (OLS, MOMENTS, *FROM_BILLS) and not (
         has_closed_form(Model) and not Model.euro_class
     ):
-        return f"{METHODS[method].title} rests on Vasicek's formulas and does not apply to {Model.title}."
+        return f"This method rests on Vasicek's formulas and does not apply to {Model.title}."
     if method == FRONTIER and not has_closed_form(Model):
-        return f"The frontier needs a Gaussian model with observed factors, and {Model.title} is not one."
+        return f"The frontier needs observed Gaussian factors, which {Model.title} does not have."
     if method not in (CURVE_FIRST, KALMAN, PRICES) and not is_observed(Model):
         return (
             f"{Model.title} has a factor that is not observed, so the short rate's history alone "

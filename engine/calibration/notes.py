@@ -3,19 +3,14 @@
 import numpy as np
 
 from engine.calibration import methods as m
-from engine.calibration.layout import declared, factor_names
+from engine.calibration.layout import ModelClass, declared, factor_names
 from engine.calibration.problem import Problem, Solution
 from engine.data.words import listed
 from engine.models.parameters import Unit
 
-ZIGZAG = (
-    "The short rate zigzags: each value is unrelated or opposite to the one before, so no speed "
-    "of mean reversion fits it. Check that the column is a rate and not its changes, or use more "
-    "frequent data."
-)
 SWITCHED = (
-    "The curves give no usable volatility (its square comes out at or below zero), so it was "
-    "taken from the history instead."
+    "The curves give no usable volatility (such as a variance at or below zero), so it was taken "
+    "from the history instead."
 )
 FLAT = (
     "The objective is nearly flat: halving or doubling the speed changes F by less than 1%, so "
@@ -24,6 +19,30 @@ FLAT = (
 ON_PRICES = "F is here the mean squared error of the prices of bonds that pay 1."
 FAR_RATIO = 2.0
 IMPLAUSIBLE_LEVEL = 5.0  # times the typical rate
+
+
+def far_volatility(Model: ModelClass, factor: int, ratio: float) -> tuple[str, ...]:
+    """A note if the curves' volatility, `ratio` times the history's, is far from it."""
+    if 1 / FAR_RATIO < ratio < FAR_RATIO:
+        return ()
+    name = factor_names(Model)[factor].volatility
+    symbol = declared(Model)[name].symbol if name else "The volatility"
+    return (
+        f"{symbol} from the curves is {ratio:,.{0 if ratio > 10 else 2}f} times what the history "
+        "shows, so simulated paths will not look like the past. For paths, take the volatility "
+        "from the history.",
+    )
+
+
+def thinning(problem: Problem) -> str | None:
+    """What a numerical search leaves out of a very long sample."""
+    closed = m.has_closed_form(problem.Model) and problem.method not in (m.KALMAN, *m.ON_PRICES)
+    if closed or problem.method in m.FROM_HISTORY:
+        return None
+    some = f"{len(problem.searched):,} evenly spaced dates of the {len(problem.sample):,}"
+    if problem.method == m.KALMAN:
+        return f"To keep it quick, the filter runs on {some}. A shorter window uses every date."
+    return f"To keep it quick, the curves were fitted on {some}. F and the errors cover them all."
 
 
 def remarks(problem: Problem, solution: Solution) -> list[str]:
@@ -36,15 +55,6 @@ def remarks(problem: Problem, solution: Solution) -> list[str]:
             f"The optimum is at the edge of the search for {symbols}: the data ask for a value "
             "beyond it, or do not settle one. Read the other estimates as conditional on that."
         )
-    if solution.history_sigma:
-        ratio = model.dynamics.factors[0].sigma / solution.history_sigma
-        if not 1 / FAR_RATIO < ratio < FAR_RATIO:
-            symbol = fields[factor_names(problem.Model)[0].volatility].symbol
-            notes.append(
-                f"{symbol} from the curves is {ratio:,.{0 if ratio > 10 else 2}f} times what the "
-                "history shows, so simulated paths will not look like the past. For paths, take "
-                "the volatility from the history."
-            )
     notes += _level_notes(problem, solution)
     half_life = model.half_life()
     if half_life is not None and half_life > sample.years:

@@ -2,7 +2,11 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 
+import numpy as np
+
+from engine.calibration.hjm import BillLikelihood
 from engine.calibration.layout import ModelClass, factor_names, own_parameters, scan_key
 from engine.calibration.sample import Sample
 from engine.models.base import DeclaredModel
@@ -10,6 +14,8 @@ from engine.models.base import DeclaredModel
 Progress = Callable[[float, str], None]
 
 SLOWEST, FASTEST = 0.001, 200.0
+# A numerical search sees at most this many curves: ten years of business days.
+MOST_SEARCHED = 2600
 
 
 def quietly(fraction: float, text: str) -> None:
@@ -42,6 +48,21 @@ class Problem:
         """The parameters that are not held by name."""
         return [p.name for p in own_parameters(self.Model) if p.name not in self.fixed]
 
+    @cached_property
+    def searched(self) -> Sample:
+        return self.sample.thinned(MOST_SEARCHED)
+
+    @cached_property
+    def measured(self) -> Sample:
+        """All the yields that a filter observes: the euro leg's come after the domestic."""
+        if self.euro_sample is None:
+            return self.sample
+        return replace(self.sample, market=np.hstack([self.sample.market, self.euro_sample.market]))
+
+    def thinned(self, most: int) -> "Problem":
+        euro = self.euro_sample and self.euro_sample.thinned(most)
+        return replace(self, sample=self.sample.thinned(most), euro_sample=euro)
+
     def holding(self, **values: float) -> "Problem":
         return replace(self, hold={**self.hold, **values})
 
@@ -55,16 +76,14 @@ class Problem:
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """`by_curves` names the free parameters that least squares chose; a likelihood chose the rest.
-
-    `history_sigma` is the history's volatility where the fit has another, and `noise` is the Kalman
-    filter's measurement error.
-    """
-
     model: DeclaredModel
+    # The free parameters that least squares chose. A likelihood chose the others.
     by_curves: frozenset[str] = frozenset()
-    history_sigma: float | None = None
+    # Whether hidden factors were made to move as much as the model says.
+    matched: bool = False
     notes: tuple[str, ...] = ()
-    noise: float | None = None
-    # Parameters that stopped at a limit of the search.
+    # The parameters that stopped at a limit of the search.
     at_edge: frozenset[str] = frozenset()
+    # The Kalman filter's measurement error, and the HJM methods' likelihood.
+    noise: float | None = None
+    bills: BillLikelihood | None = None

@@ -12,6 +12,7 @@ from engine.calibration.layout import (
     ModelClass,
     declared,
     factor_names,
+    has_common_level,
     own_parameters,
     parameters,
     scan_key,
@@ -95,12 +96,6 @@ def conventions(Model: ModelClass, method: str) -> dict[str, str]:
         elif others and p.name == others[0].level and has_common_level(Model):
             reasons[p.name] = f"Only the sum of the levels can be told, so {p.symbol} is set to 0."
     return reasons
-
-
-def has_common_level(Model: ModelClass) -> bool:
-    """Whether a constant can be moved from one hidden factor to the other without any effect."""
-    free = bool(np.isinf(Model().dynamics.floors).all())
-    return free and not Model.observed and all(names.level for names in factor_names(Model))
 
 
 def take_legs(

@@ -34,6 +34,7 @@ class Sample:
     clock: Array
     dt: float
     short: str
+    short_tau: float
     observed: Array
     labels: tuple[str, ...]
     tau: Array
@@ -77,6 +78,19 @@ class Sample:
         rates = self.observed[:, 0] if self.observed.size else self.market
         return max(float(np.nanmean(np.abs(rates))), 1e-4)
 
+    @cached_property
+    def typical_volatility(self) -> float:
+        rates = self.observed[:, :1] if self.observed.size else self.market
+        squares = np.diff(rates, axis=0) ** 2 / (np.diff(self.clock) * self.dt)[:, None]
+        squares = squares[~np.isnan(squares)]
+        return max(float(np.sqrt(squares.sum() / max(squares.size, 1))), 1e-6)
+
+    @cached_property
+    def patterns(self) -> tuple[Array, NDArray[np.intp]]:
+        """The distinct rows of `seen`, and which of them each date has."""
+        patterns, which = np.unique(self.seen, axis=0, return_inverse=True)
+        return patterns, which.ravel()
+
     def take(self, rows: Rows) -> "Sample":
         return replace(
             self,
@@ -87,8 +101,9 @@ class Sample:
         )
 
     def thinned(self, most: int) -> "Sample":
-        """At most `most` evenly spaced dates, for a first search."""
-        return self if len(self) <= most else self.take(slice(None, None, -(-len(self) // most)))
+        """At most `most` evenly spaced dates, the last among them."""
+        every = -(-len(self) // most)
+        return self if every == 1 else self.take(slice((len(self) - 1) % every, None, every))
 
 
 @dataclass(frozen=True)
@@ -166,6 +181,9 @@ def take_sample(
         clock=clock,
         dt=step,
         short=columns.short,
+        short_tau=float(panel.tenors[place[columns.short]])
+        if columns.short in place
+        else SVENSSON_SHORT_END,
         observed=short,
         labels=columns.tenors,
         tau=tau,

@@ -9,7 +9,7 @@ from engine.arrays import Array
 from engine.calibration import gaussian_leg
 from engine.calibration import methods as m
 from engine.calibration.evaluation import LIKELIHOOD_SCORED, evaluate
-from engine.calibration.layout import ModelClass, declared, factor_names, scan_key
+from engine.calibration.layout import ModelClass, declared, factor_names, risk_moves_speed, scan_key
 from engine.calibration.problem import FASTEST, SLOWEST, Problem, Solution
 from engine.calibration.solver import solve
 from engine.errors import InputError
@@ -44,13 +44,7 @@ def position(model: DeclaredModel) -> float:
     factor = model.dynamics.factors[0]
     if model.euro_class is not None:
         return factor.reversion[0]
-    return -factor.reversion[0] - (factor.premium if _risk_moves_speed(type(model)) else 0.0)
-
-
-def _risk_moves_speed(Model: ModelClass) -> bool:
-    dynamics = Model().dynamics
-    fixed_power = not factor_names(Model)[0].elasticity
-    return fixed_power and dynamics.factors[0].risk_power == 1 and dynamics.drivers[0] == 0
+    return -factor.reversion[0] - (factor.premium if risk_moves_speed(type(model)) else 0.0)
 
 
 def _meaning(Model: ModelClass) -> str:
@@ -59,7 +53,7 @@ def _meaning(Model: ModelClass) -> str:
     if Model.euro_class is not None:
         return speed
     slope = f"−{speed}" if names.speed_sign > 0 else speed
-    if _risk_moves_speed(Model):
+    if risk_moves_speed(Model):
         slope += f" − {fields[names.risk].symbol}{fields[names.volatility].symbol}"
     return slope
 
@@ -75,7 +69,9 @@ def make_scan(problem: Problem, solution: Solution) -> Scan:
             values, scores = _closed_scan(free, [here, position(solution.model)])
         else:
             grid = _grid(free, position(solution.model), COARSE)
-            values, scores = walk(free, solution, key, grid, position(solution.model))
+            fits = walk(free, solution, key, grid, position(solution.model))
+            values = np.array(list(fits))
+            scores = np.array([evaluate(free, fit, fit.model).score for fit in fits.values()])
     kept = np.isfinite(scores)
     label = LOGLIK if problem.method in LIKELIHOOD_SCORED else F
     symbol = "β" if key == "beta" else "δ"
@@ -101,32 +97,27 @@ def _grid(problem: Problem, centre: float, points: int) -> Array:
         # About four standard errors of a speed to each side.
         reach = 4 * math.sqrt(2 * abs(centre) / years + 1 / years**2)
         return np.linspace(centre - reach, centre + reach, points)
+    if problem.method == m.KALMAN:  # its peak is narrow, and refits follow it only in short steps
+        return centre * 1.25 ** np.array([-5, -3.5, -2, -1, 1, 2, 3.5, 5])
     speeds = np.geomspace(SLOWEST, FASTEST, points - 4)
     near = centre * np.array([0.5, 0.8, 1.25, 2.0])
     # A price of risk can turn the slope positive, and the optimum may lie there.
-    rising = np.array([0.01, 0.1, 0.5]) if _risk_moves_speed(problem.Model) and sign < 0 else []
+    rising = np.array([0.01, 0.1, 0.5]) if risk_moves_speed(problem.Model) else []
     return np.concatenate([sign * speeds, near, rising])
 
 
 def walk(
-    problem: Problem, solution: Solution, name: str, grid: Array, centre: float, label: str = ""
-) -> tuple[Array, Array]:
-    """Refit with `name` held at each value, outwards from `centre`, each from the one before."""
-
-    def score(found: Solution) -> float:
-        result = evaluate(problem, found.model, found.noise)
-        value = {F: result.objective, LOGLIK: result.loglik}.get(label, result.score)
-        return math.nan if value is None else value
-
+    problem: Problem, solution: Solution, name: str, grid: Array, centre: float
+) -> dict[float, Solution]:
+    """The fits with `name` held at each value, ascending. Each starts from its inner neighbour."""
     apart = np.unique(grid[~np.isclose(grid, centre, rtol=1e-9, atol=0)])
-    scores = {centre: score(solution)}
+    fits = {centre: solution}
     for side in (apart[apart > centre], apart[apart < centre][::-1]):
         near = solution
         for value in side.tolist():
-            if (found := _refit(problem.holding(**{name: value}), near)) is not None:
-                near, scores[value] = found, score(found)
-    values, heights = np.array(sorted(scores.items())).T
-    return values[np.isfinite(heights)], heights[np.isfinite(heights)]
+            if found := _refit(problem.holding(**{name: value}), near):
+                near = fits[value] = found
+    return dict(sorted(fits.items()))
 
 
 def _refit(problem: Problem, near: Solution | None) -> Solution | None:

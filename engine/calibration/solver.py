@@ -1,14 +1,41 @@
 """Send a problem to the solver for its method."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from engine.calibration import gaussian_leg
+from engine.calibration import methods as m
+from engine.calibration.bills import fit_bills
+from engine.calibration.kalman import solve_kalman
+from engine.calibration.layout import factor_names
+from engine.calibration.optimise import SearchFailed
+from engine.calibration.orders import solve_by_search
 from engine.calibration.problem import Problem, Progress, Solution, quietly
 from engine.errors import InputError
 
 
 def solve(problem: Problem, near: Solution | None = None, progress: Progress = quietly) -> Solution:
-    with np.errstate(all="ignore"):
-        if gaussian_leg.applies(problem):
-            return gaussian_leg.GaussianLeg(problem).solve()
-    raise InputError("This method is not available for this model yet.", "method")
+    """`near` is the solution of a like problem, from which a search may refit quickly."""
+    try:
+        with np.errstate(all="ignore"):
+            return _solve(problem, near, progress)
+    except (ArithmeticError, np.linalg.LinAlgError):
+        raise SearchFailed from None
+
+
+def _solve(problem: Problem, near: Solution | None, progress: Progress) -> Solution:
+    if gaussian_leg.applies(problem):
+        return gaussian_leg.GaussianLeg(problem).solve()
+    if problem.method == m.FRONTIER:
+        raise InputError(
+            "The frontier needs λ free and ρ at 0, as both of its ends do. Release them.", "hold"
+        )
+    if problem.method == m.KALMAN:
+        return solve_kalman(problem, near, progress)
+    if problem.method not in m.FROM_BILLS:
+        return solve_by_search(problem, near, progress)
+    bills, names = fit_bills(problem), factor_names(problem.Model)[0]
+    found = {name: getattr(bills.model, name) for name in (names.speed, names.volatility)}
+    rest = replace(problem.along_scan(), method=m.LIKELIHOOD_FIRST).holding(**found)
+    return replace(_solve(rest, near, progress), notes=bills.notes, bills=bills.bills)

@@ -1,0 +1,72 @@
+"""Maximum likelihood for history and curves together."""
+
+import math
+
+import numpy as np
+
+from engine.arrays import Array
+from engine.calibration.criteria import Criteria
+from engine.calibration.curves import yield_errors
+from engine.calibration.filtering import run_filter
+from engine.calibration.optimise import Box, SearchFailed, maximise
+from engine.calibration.orders import slower_first
+from engine.calibration.problem import Problem, Progress, Solution
+from engine.calibration.starts import curve_starts
+
+LEAST_NOISE, MOST_NOISE = 1e-7, 1.0
+# Starts are compared on this many dates. Rounds of Newton's method: for that, in all, and nearby.
+TRIAL_DATES = 150
+TRIAL, FULL, NEARBY = 8, 60, 3
+
+
+class FilterCriteria(Criteria):
+    """A point is the chart's coordinates followed by the log of the measurement error."""
+
+    def __init__(self, problem: Problem) -> None:
+        super().__init__(problem)
+        self.whole = Box(
+            np.ones(len(self.chart.names) + 1, dtype=bool),
+            np.append(self.chart.low, math.log(LEAST_NOISE)),
+            np.append(self.chart.high, math.log(MOST_NOISE)),
+        )
+
+    def point(self, solution: Solution) -> Array:
+        assert solution.noise is not None
+        return np.append(self.chart.encode(solution.model), math.log(solution.noise))
+
+    def logliks(self, x: Array) -> Array:
+        noise, dates = math.exp(x[-1]), len(self.problem.sample)
+        return self.guarded(lambda model: run_filter(self.problem, model, noise)[0], x[:-1], dates)
+
+    def loglik(self, x: Array) -> float:
+        return float(self.logliks(x).sum())
+
+
+def solve_kalman(problem: Problem, near: Solution | None, progress: Progress) -> Solution:
+    criteria = FilterCriteria(problem)
+    x = criteria.point(near or _best_start(problem, progress))
+    progress(0.6, "Maximising the likelihood")
+    found = maximise(criteria.loglik, x, criteria.whole, NEARBY if near else FULL)
+    if not np.isfinite(found.cost) or not (found.settled or near):
+        raise SearchFailed
+    return slower_first(problem, _solution(criteria, found.x))
+
+
+def _solution(criteria: FilterCriteria, x: Array) -> Solution:
+    chart = criteria.chart
+    return Solution(chart.decode(x[:-1]), noise=math.exp(x[-1]), at_edge=chart.at_edge(x[:-1]))
+
+
+def _best_start(problem: Problem, progress: Progress) -> Solution:
+    """The likeliest of several short searches, which start from the data alone."""
+    criteria = FilterCriteria(problem.thinned(TRIAL_DATES))
+    starts, trials = curve_starts(criteria.chart), []
+    sample = criteria.problem.sample
+    flat = np.nanmean(sample.market, axis=1, keepdims=True)
+    noise = max(math.sqrt(np.square(yield_errors(flat, sample)).sum() / sample.cells) / 2, 1e-4)
+    for i, start in enumerate(starts):
+        progress(0.6 * i / len(starts), f"Filtering, start {i + 1} of {len(starts)}")
+        trials.append(
+            maximise(criteria.loglik, np.append(start, math.log(noise)), criteria.whole, TRIAL)
+        )
+    return _solution(criteria, min(trials, key=lambda found: found.cost).x)

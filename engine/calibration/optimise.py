@@ -1,0 +1,152 @@
+"""Bounded searches over some of a point's coordinates, and numerical derivatives."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.optimize import least_squares
+
+from engine.arrays import Array
+from engine.errors import InputError
+
+CURVATURE_STEP = 1e-3
+LONGEST_STEP = 3.0
+# A search has settled when its next step promises less log-likelihood than this.
+SETTLED_GAIN = 1e-7
+
+
+class SearchFailed(InputError):
+    def __init__(self) -> None:
+        super().__init__(
+            "The optimiser failed to settle on a best fit, so there is no result. Try another "
+            "method or window, a simpler model, or hold a parameter.",
+            "method",
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Box:
+    """The coordinates that may move, and every coordinate's limits."""
+
+    moving: np.ndarray
+    low: Array
+    high: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Found:
+    x: Array
+    cost: float
+    settled: bool
+
+
+def jacobian(
+    function: Callable[[Array], Array], x: Array, box: Box, step: float, here: Array | None = None
+) -> Array:
+    """Forward differences along the moving coordinates, stacked along a new last axis."""
+    here = function(x) if here is None else here
+    columns = []
+    for i in np.flatnonzero(box.moving):
+        moved = x.copy()
+        moved[i] += step if x[i] + step <= box.high[i] else -step
+        columns.append((function(moved) - here) / (moved[i] - x[i]))
+    return np.nan_to_num(np.stack(columns, axis=-1), nan=0.0, posinf=0.0, neginf=0.0)
+
+
+def curvature(
+    function: Callable[[Array], float], x: Array, box: Box, here: float | None = None
+) -> tuple[Array, Array]:
+    """The gradient and Hessian along the moving coordinates, without leaving the box."""
+    step = CURVATURE_STEP
+    centre = np.where(box.moving, np.clip(x, box.low + step, box.high - step), x)
+    moves = np.eye(len(x))[box.moving] * step
+    middle = function(centre) if here is None or (centre != x).any() else here
+    up, down = (np.array([function(centre + sign * move) for move in moves]) for sign in (1, -1))
+    bends = up + down - 2 * middle
+    hessian = np.diag(bends)
+    for i, j in zip(*np.triu_indices(len(moves), 1), strict=True):
+        both = function(centre + moves[i] + moves[j]) + function(centre - moves[i] - moves[j])
+        hessian[i, j] = hessian[j, i] = (both - 2 * middle - bends[i] - bends[j]) / 2
+    hessian /= step**2
+    return (up - down) / (2 * step) + hessian @ (x - centre)[box.moving], hessian
+
+
+def maximise(loglik: Callable[[Array], float], x: Array, box: Box, rounds: int) -> Found:
+    """Newton's method, turned uphill where the surface is not concave. `cost` is −loglik.
+
+    Its steps do not depend on how the coordinates are scaled or correlated, which matters here:
+    a likelihood's curvature differs a millionfold between them.
+    """
+    best = loglik(x)
+    if not (np.isfinite(best) and box.moving.any()):
+        return Found(x, -best if np.isfinite(best) else np.inf, bool(np.isfinite(best)))
+    low, high, gained = box.low[box.moving], box.high[box.moving], np.inf
+    for _ in range(rounds):
+        gradient, hessian = curvature(loglik, x, box, best)
+        if not np.isfinite(hessian).all():
+            return Found(x, -best, False)
+        at = x[box.moving]
+        step = _uphill(gradient, hessian, at <= low + 1e-9, at >= high - 1e-9)
+        promised, before = gradient @ step / 2, best
+        step *= min(1.0, LONGEST_STEP / max(np.abs(step).max(), 1e-300))
+        for shrink in 0.4 ** np.arange(20 if promised > SETTLED_GAIN else 1):
+            trial = x.copy()
+            trial[box.moving] = np.clip(at + shrink * step, low, high)
+            if (value := loglik(trial)) > best:
+                x, best = trial, value
+                break
+        gained = best - before
+        # Near the top each step squares the error, so a kept promise this small is the last.
+        if gained < SETTLED_GAIN or (promised < 1e-4 and gained > promised / 2):
+            return Found(x, -best, bool(promised < 0.5))
+    return Found(x, -best, gained < 0.01)
+
+
+def _uphill(gradient: Array, hessian: Array, at_low: np.ndarray, at_high: np.ndarray) -> Array:
+    """Newton's step in the coordinates that do not press on a limit."""
+    free = ~((at_low & (gradient < 0)) | (at_high & (gradient > 0)))
+    while True:
+        step = np.zeros_like(gradient)
+        part = hessian[np.ix_(free, free)]
+        scale = np.sqrt(np.abs(np.diag(part)) + 1e-4)
+        bends, axes = np.linalg.eigh(part / np.outer(scale, scale))
+        step[free] = axes @ (axes.T @ (gradient[free] / scale) / (np.abs(bends) + 1e-9)) / scale
+        blocked = (at_low & (step < 0)) | (at_high & (step > 0))
+        if not blocked.any():
+            return step
+        free &= ~blocked
+
+
+def minimise_squares(
+    errors: Callable[[Array], Array], x: Array, box: Box, rounds: int, step: float
+) -> Found:
+    """Trust-region least squares. `cost` is the sum of squares, and `step` that of differences."""
+
+    def whole(part: Array) -> Array:
+        point = x.copy()
+        point[box.moving] = part
+        return point
+
+    costs, latest = [], {}
+
+    def residuals(part: Array) -> Array:
+        if part.tobytes() not in latest:
+            latest.clear()
+            latest[part.tobytes()] = errors(whole(part))
+        return latest[part.tobytes()]
+
+    def slopes(part: Array) -> Array:
+        here = residuals(part)
+        costs.append(float(here @ here))
+        return jacobian(errors, whole(part), box, step, here)
+
+    low, high = box.low[box.moving], box.high[box.moving]
+    start = np.clip(x[box.moving], low + 1e-8, high - 1e-8)
+    cost = float(np.square(residuals(start)).sum())
+    if not (np.isfinite(cost) and box.moving.any()):
+        return Found(x, cost if np.isfinite(cost) else np.inf, bool(np.isfinite(cost)))
+    found = least_squares(
+        residuals, start, slopes, (low, high), ftol=step / 100, gtol=1e-12, max_nfev=rounds
+    )
+    creeping = costs[-1] > 0.99 * costs[max(len(costs) - 6, 0)] or costs[-1] < 1e-9
+    return Found(whole(found.x), 2 * float(found.cost), found.status > 0 or creeping)

@@ -1,0 +1,189 @@
+"""Both orders for any model, by numerical search."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from engine.arrays import Array
+from engine.calibration import methods as m
+from engine.calibration.criteria import Criteria
+from engine.calibration.curves import model_curves
+from engine.calibration.layout import factor_names, has_common_level, is_observed, own_parameters
+from engine.calibration.notes import SWITCHED, far_volatility
+from engine.calibration.optimise import Found, SearchFailed, maximise, minimise_squares
+from engine.calibration.problem import Problem, Progress, Solution
+from engine.calibration.starts import curve_starts, history_start
+from engine.models.parameters import Role
+
+# How many steps a search may take: to compare starts, to finish, and to follow a nearby fit.
+TRIAL, FULL, NEARBY = 12, 150, 10
+# Curves that push a volatility below this share of the history's are asking for none.
+LEAST_SHARE = 0.05
+
+
+def solve_by_search(problem: Problem, near: Solution | None, progress: Progress) -> Solution:
+    """With `near`, a quick refit from that solution, which also settles where σ comes from."""
+    if problem.method not in (m.CURVE_FIRST, m.PRICES):
+        return _likelihood_first(problem, near, progress)
+    if is_observed(problem.Model):
+        return _curve_first(problem, near, progress)
+    return _hidden_curve_first(problem, near, progress)
+
+
+def _with_role(problem: Problem, *roles: Role) -> list[str]:
+    return [
+        p.name for p in own_parameters(problem.Model) if p.role in roles and p.name in problem.free
+    ]
+
+
+def _settled(found: Found, near: Solution | None) -> Array:
+    if not np.isfinite(found.cost) or not (found.settled or near):
+        raise SearchFailed
+    return found.x
+
+
+def _likelihood_first(problem: Problem, near: Solution | None, progress: Progress) -> Solution:
+    criteria = Criteria(problem)
+    chart = criteria.chart
+    risks = _with_role(problem, Role.RISK)
+    by_curves = chart.mask(risks)
+    progress(0.0, "Maximising the likelihood")
+    x = chart.encode(near.model) if near else history_start(chart)
+    x = _settled(maximise(criteria.loglik, x, criteria.box(~by_curves), FULL), near)
+    if by_curves.any():
+        progress(0.5, "Fitting the price of risk to the curves")
+        starts = [chart.encode(chart.decode(x).with_values(**dict.fromkeys(risks, 0.0)))]
+        starts = [np.where(by_curves, start, x) for start in ([x] if near else starts)]
+        x = _best_curves(criteria, starts, by_curves, False, near, progress)
+    return Solution(chart.decode(x), frozenset(risks), at_edge=chart.at_edge(x))
+
+
+def _best_curves(
+    criteria: Criteria,
+    starts: list[Array],
+    moving: np.ndarray,
+    matched: bool,
+    near: Solution | None,
+    progress: Progress,
+) -> Array:
+    def search(x: Array, rounds: int) -> Found:
+        return minimise_squares(
+            lambda point: criteria.errors(point, matched),
+            x,
+            criteria.box(moving),
+            rounds,
+            criteria.step,
+        )
+
+    if len(starts) > 1:
+        trials = []
+        for i, start in enumerate(starts):
+            progress(
+                0.1 + 0.4 * i / len(starts), f"Fitting the curves, start {i + 1} of {len(starts)}"
+            )
+            trials.append(search(start, TRIAL * (1 + 2 * matched)))
+        starts = [min(trials, key=lambda found: found.cost).x]
+        progress(0.5, "Polishing the best fit")
+    return _settled(search(starts[0], NEARBY if near else FULL), near)
+
+
+def _curves_then_history(
+    problem: Problem,
+    starts: list[Solution],
+    matched: bool,
+    near: Solution | None,
+    progress: Progress,
+) -> Solution:
+    """Least squares on all that the curves can see, then the likelihood on the rest."""
+    criteria = Criteria(problem)
+    chart = criteria.chart
+    usual = curve_starts(chart)
+    seen = criteria.seen_by_curves(usual[0])
+    points = [chart.encode(start.model) for start in starts] or usual
+    x = _best_curves(criteria, points, seen, matched, near, progress)
+    x = _settled(maximise(criteria.loglik, x, criteria.box(~seen), FULL), near)
+    by_curves = frozenset(np.array(chart.names)[seen].tolist())
+    return Solution(chart.decode(x), by_curves, matched, at_edge=chart.at_edge(x))
+
+
+def _curve_first(problem: Problem, near: Solution | None, progress: Progress) -> Solution:
+    shape = _with_role(problem, Role.VOLATILITY, Role.ELASTICITY)
+    if near:
+        kept = {name: getattr(near.model, name) for name in shape if name not in near.by_curves}
+        return _curves_then_history(problem.holding(**kept), [near], False, near, progress)
+    names = factor_names(problem.Model)[0]
+    kept, at_edge = {}, frozenset[str]()
+    if shape:
+        free = problem.along_scan().without(names.level, names.risk)
+        free = replace(free, method=m.MLE, given={**free.given, names.risk: 0.0})
+        history = _likelihood_first(free, None, progress)
+        kept = {name: getattr(history.model, name) for name in shape}
+        at_edge = history.at_edge & set(shape)
+    fit = _curves_then_history(problem.holding(**kept), [], False, None, progress)
+    if problem.sigma_from == "curves" and names.volatility in kept:
+        sigma = kept.pop(names.volatility)
+        own = _own_volatility(problem.holding(**kept), fit, progress)
+        ratio = getattr(own.model, names.volatility) / sigma if own else 0.0
+        fit = replace(fit, notes=(SWITCHED,))
+        if own and ratio > LEAST_SHARE:
+            fit = replace(own, notes=far_volatility(problem.Model, 0, ratio))
+    return replace(fit, at_edge=fit.at_edge | at_edge)
+
+
+def _own_volatility(problem: Problem, fit: Solution, progress: Progress) -> Solution | None:
+    """The fit with volatilities from the curves, started from the history's and from far above."""
+    names = _with_role(problem, Role.VOLATILITY)
+    louder = fit.model.with_values(**{name: 5 * getattr(fit.model, name) for name in names})
+    calmer = {name: getattr(fit.model, name) / 5 for name in _with_role(problem, Role.RISK)}
+    starts = [fit, Solution(louder.with_values(**calmer))]
+    try:
+        return _curves_then_history(
+            problem, starts, False, None, lambda done, text: progress(0.5 + done * 0.8, text)
+        )
+    except SearchFailed:
+        return None
+
+
+def _hidden_curve_first(problem: Problem, near: Solution | None, progress: Progress) -> Solution:
+    """Volatilities from the history means that the solved factors move as the model says."""
+    if near:
+        return _curves_then_history(problem, [near], near.matched, near, progress)
+    fit = _curves_then_history(problem, [], True, None, progress)
+    # The drift that the likelihood has now chosen bears a little on the shocks' size.
+    fit = slower_first(problem, _curves_then_history(problem, [fit], True, fit, progress))
+    loud = _with_role(problem, Role.VOLATILITY, Role.CORRELATION)
+    if problem.sigma_from == "history" or not loud:
+        return fit
+    own = _own_volatility(problem, fit, progress)
+    if own is None or own.at_edge & set(loud):
+        return replace(fit, notes=(SWITCHED,))
+    own = slower_first(problem, own)
+    criteria = Criteria(problem.without(*problem.hold))
+    factors = model_curves(own.model, criteria.sample)[0]
+    ratios = np.exp(-criteria.mismatches(own.model, factors).mean(axis=0)[:2] / 2)
+    if not ratios.min() > LEAST_SHARE:
+        return replace(fit, notes=(SWITCHED,))
+    worst = int(np.abs(np.log(ratios)).argmax())
+    return replace(own, notes=far_volatility(problem.Model, worst, float(ratios[worst])))
+
+
+def slower_first(problem: Problem, solution: Solution) -> Solution:
+    """Two factors of one kind can swap names. Unless something is held, the faster comes second."""
+    first, *others = factor_names(problem.Model)
+    if problem.Model.observed or problem.hold or not first.risk:
+        return solution
+    speeds = np.diag(solution.model.dynamics.linear_drift("risk-neutral")[1])
+    if speeds[0] <= speeds[1]:
+        return solution
+    roles = ["speed", "volatility", "risk", *([] if has_common_level(problem.Model) else ["level"])]
+    other = {
+        getattr(a, role): getattr(b, role)
+        for role in roles
+        for a, b in ((first, others[0]), (others[0], first))
+    }
+    values = solution.model.values()
+    return replace(
+        solution,
+        model=solution.model.with_values(**{name: values[other[name]] for name in other}),
+        at_edge=frozenset(other.get(name, name) for name in solution.at_edge),
+    )
