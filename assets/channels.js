@@ -7,8 +7,11 @@
   lab.channels = [];
 
   const source = (channel) => (channel.settles || channel.drawsControls ? lab.wanted : lab.state);
-  const signature = (channel) =>
-    JSON.stringify(Object.entries(source(channel)).filter(([key]) => lab.covers(channel.watch, key)).sort());
+  function signature(channel) {
+    const state = source(channel);
+    if (channel.onlyFor && !channel.onlyFor[1].includes(state[channel.onlyFor[0]])) return "idle";
+    return JSON.stringify(Object.entries(state).filter(([key]) => lab.covers(channel.watch, key)).sort());
+  }
   const unsettled = () => lab.channels.some((channel) => channel.settles && !channel.shown);
 
   lab.mustSettle = (key) => lab.channels.some((c) => c.settles && lab.covers(c.watch, key));
@@ -98,6 +101,7 @@
     channel.timer = null;
     Object.assign(channel.seen, reply.digests);
     channel.pending = reply.pending;
+    lab.paint(reply.paint);
     // After Dash has applied the outputs that came with this reply.
     setTimeout(() => {
       lab.showProblem("server", null);

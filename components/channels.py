@@ -35,6 +35,10 @@ class Request:
     ignored: dict[str, str] = field(default_factory=dict)
 
 
+def _as_json(value: object) -> bytes:
+    return orjson.dumps(value, lambda part: part.to_plotly_json(), orjson.OPT_SERIALIZE_NUMPY)
+
+
 View = Callable[[Request], Mapping[str, object]]
 
 
@@ -47,7 +51,8 @@ class Channel:
 
     With `settles`, changes to the watched keys reach the URL and the other channels only once
     this view has succeeded on them. With `draws_controls`, the view sees changes before they
-    settle, and runs again when a button or a click on a graph has changed the state.
+    settle, and runs again when a button or a click on a graph has changed the state. With
+    `direct`, the outputs are figures and plain `html` elements, which assets/paint.js draws itself.
     """
 
     name: str
@@ -56,12 +61,19 @@ class Channel:
     view: View
     settles: bool = False
     draws_controls: bool = False
+    direct: bool = False
+    # (key, values): with any other value, the view has nothing to show and is left in peace.
+    only_for: tuple[str, Sequence[str]] | None = None
+
+    @property
+    def _through_dash(self) -> Mapping[str, str]:
+        return {} if self.direct else self.outputs
 
     def __post_init__(self) -> None:
         callback(
             [
                 Output({"reply": self.name}, "data"),
-                *(Output(target, prop) for target, prop in self.outputs.items()),
+                *(Output(target, prop) for target, prop in self._through_dash.items()),
             ],
             Input({"request": self.name}, "data"),
             prevent_initial_call=True,
@@ -73,6 +85,7 @@ class Channel:
             "name": self.name,
             "watch": list(self.watch),
             "settles": self.settles,
+            "onlyFor": self.only_for,
             "drawsControls": self.draws_controls,
         }
         stores = [
@@ -102,14 +115,15 @@ class Channel:
         # A figure that has not changed is not sent, which spares the browser a repaint.
         seen = message.get("seen", {})
         digests = {
-            target: zlib.crc32(orjson.dumps(value, option=orjson.OPT_SERIALIZE_NUMPY))
+            target: zlib.crc32(_as_json(value))
             for target, value in results.items()
-            if self.outputs[target] == "figure" or isinstance(value, str)
+            if self.direct or self.outputs[target] == "figure"
         }
         reply["digests"] = digests
         unchanged = {target for target, digest in digests.items() if seen.get(target) == digest}
         fresh = {target: value for target, value in results.items() if target not in unchanged}
-        return [reply, *(fresh.get(target, no_update) for target in self.outputs)]
+        reply["paint"] = orjson.loads(_as_json(fresh)) if self.direct else {}
+        return [reply, *(fresh.get(target, no_update) for target in self._through_dash)]
 
     def _view_despite_link(self, request: Request, first: bool) -> Mapping[str, object]:
         """On opening a link there is no last good result to keep, so a bad key is set aside."""

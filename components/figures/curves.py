@@ -30,19 +30,27 @@ class CurveLeg:
     quotes: Array
     curves: Sequence[ModelCurve]
 
+    @property
+    def errors(self) -> Array:
+        """Model − market, in basis points."""
+        return 10_000 * (self.curves[0].at_tenors - self.quotes) if self.curves else self.quotes
+
 
 def curves_figure(grid: Array, legs: Sequence[CurveLeg]) -> Figure:
     traces: list[Trace] = []
     for leg, colour in zip(legs, style.PALETTE, strict=False):
         traces += _leg(grid, leg, colour, alone=len(legs) == 1)
     x = style.axis("Maturity (years)", range=[0, 1.02 * grid[-1]])
+    yields = [100 * each for leg in legs for each in (leg.quotes, *(c.smooth for c in leg.curves))]
+    y = style.axis("Yield (%)", range=style.steady(*yields))
     if not any(leg.quotes.size for leg in legs):
-        return style.figure(traces, x, style.axis("Yield (%)"))
+        return style.figure(traces, x, y)
+    errors = style.steady([0], *(leg.errors for leg in legs))
     return style.figure(
         traces,
         x | {"anchor": "y2"},
-        style.axis("Yield (%)", domain=[0.3, 1], zeroline=False),
-        yaxis2=style.axis("Error (bp)", domain=[0, 0.23], nticks=4, rangemode="tozero"),
+        y | {"domain": [0.3, 1], "zeroline": False},
+        yaxis2=style.axis("Error (bp)", domain=[0, 0.23], nticks=4, range=errors),
     )
 
 
@@ -58,7 +66,7 @@ def _leg(grid: Array, leg: CurveLeg, colour: str, alone: bool) -> list[Trace]:
         return traces
     shade = style.GREY if alone else colour
     traces.append(style.points(leg.tenors, 100 * leg.quotes, f"{prefix}Market", shade, HOVER))
-    errors = 10_000 * (leg.curves[0].at_tenors - leg.quotes)
+    errors = leg.errors
     stems = np.column_stack([0 * errors, errors, np.nan * errors]).ravel()
     lower = {"yaxis": "y2", "showlegend": False}
     hover = "%{x:.3~f} y<br>model − market %{y:.1f} bp"

@@ -23,16 +23,24 @@ def densities_figure(laws: Mapping[str, Law], samples: Mapping[str, Array]) -> F
     curves = {name: _density(law) for name, law in laws.items()}
     tallest = max((y.max() for _, y in curves.values() if y.size), default=1.0)
     traces: list[Trace] = []
-    for (name, sample), colour in zip(samples.items(), (style.BLUE, style.RED), strict=False):
-        traces += _histogram(100 * sample, name, colour)
+    drawn = list(curves.values())
+    for name, sample in samples.items():
+        if outline := _histogram(100 * sample):
+            drawn.append(outline)
+            fill = {"fill": "tozeroy", "fillcolor": style.faded(style.BLUE, 0.14)}
+            edge = style.faded(style.BLUE, 0.45)
+            traces.append(style.line(*outline, name, edge, width=1, legendrank=2000) | fill)
     for (name, (x, y)), colour in zip(curves.items(), colours, strict=True):
         if y.size:
             traces.append(style.line(x, y, name, colour, HOVER))
         else:
             hover = "certain to be %{x:.3f} %"
             traces.append(style.line([x[0], x[0]], [0, tallest], name, colour, hover))
+    xs, ys = zip(*drawn, strict=True)
     return style.figure(
-        traces, style.axis("Short rate (%)"), style.axis("Density (per %)", rangemode="tozero")
+        traces,
+        style.axis("Short rate (%)", range=style.steady(*xs)),
+        style.axis("Density (per %)", range=[0, style.steady(*ys, [0, tallest])[1]]),
     )
 
 
@@ -45,17 +53,13 @@ def _density(law: Law) -> tuple[Array, Array]:
     return 50 * (edges[1:] + edges[:-1]), np.diff(law.cdf(edges)) / (100 * np.diff(edges))
 
 
-def _histogram(sample: Array, name: str, colour: str) -> list[Trace]:
+def _histogram(sample: Array) -> tuple[Array, Array] | None:
     low, high = np.quantile(sample, [TAIL, 1 - TAIL])
     if not high - low > 1e-7 * max(abs(high), 0.1):
-        return []
+        return None
     counts, edges = np.histogram(sample, BINS, (low, high))
     heights = counts / (len(sample) * np.diff(edges))
-    x, y = np.repeat(edges, 2), np.pad(np.repeat(heights, 2), 1)
-    outline = style.line(x, y, name, style.faded(colour, 0.45), width=1)
-    return [
-        outline | {"fill": "tozeroy", "fillcolor": style.faded(colour, 0.14), "legendrank": 2000}
-    ]
+    return np.repeat(edges, 2), np.pad(np.repeat(heights, 2), 1)
 
 
 def joint_figure(joint: JointDensity, factors: Sequence[Parameter]) -> Figure:

@@ -43,8 +43,11 @@ def scan_figure(scan: Scan, own: tuple[float, float], releases: list[str]) -> Fi
             style.points(place(np.array([value])), [height], name, colour, text, symbol, size)
         )
     x = style.axis(f"{scan.symbol} = {scan.meaning} (1/y)", zeroline=False, **place.ticks())
+    x["range"] = style.steady(place(place.values))
     if is_error:
-        y = style.axis("F, mean squared yield error", type="log", nticks=6)
+        heights = np.append(scan.scores, own[1])
+        decades = style.steady(np.log10(heights[heights > 0]))
+        y = style.axis("F, mean squared yield error", type="log", nticks=6, range=decades)
     else:
         y = style.axis("Log-likelihood", range=_near_top(scan, own[1]))
     click = style.clickable(f"hold.{scan.key}", **dict.fromkeys(releases))
@@ -57,7 +60,7 @@ def _near_top(scan: Scan, own: float) -> list[float]:
     bottom = min(max(finite.min(initial=top - 1), top - LIKELIHOOD_DEPTH), top - 1)
     if math.isfinite(own):
         top, bottom = max(top, own), min(bottom, own)
-    return [bottom - 0.08 * (top - bottom), top + 0.08 * (top - bottom)]
+    return style.steady([bottom, top])
 
 
 class _Stretch:

@@ -34,18 +34,29 @@ def paths_figure(times: Array, legs: Sequence[Leg], dt: float) -> Figure:
     future = today + per_year * times[kept]
     since = today - HISTORY_HORIZONS * per_year * times[-1]
     traces: list[Trace] = []
+    extents, start = [], today
     for leg, colour in reversed(list(zip(legs, style.PALETTE, strict=False))):
         alone = len(legs) == 1
-        traces += _fan(future, 100 * leg.paths[:, kept], leg.name, colour, alone)
+        fan, extent = _fan(future, 100 * leg.paths[:, kept], leg.name, colour, alone)
+        traces += fan
+        extents.append(extent)
         if leg.history is not None:
             name, shade = ("History", style.GREY) if alone else (leg.name, colour)
-            past = _history(leg.history, dt, since, name, shade)
+            x, y = _recent(leg.history, dt, since)
+            extents.append(y)
+            start = x.min(initial=start)
+            past = style.line(x, y, name, shade, "%{x}<br>%{y:.3f} %", 1.4)
             traces.append(past | {"showlegend": alone, "legendrank": 0, "legendgroup": name})
-    return style.figure(traces, style.time_axis(index), style.axis("Short rate (%)"))
+    return style.figure(
+        traces,
+        style.time_axis(index) | {"range": [float(start), float(future[-1])]},
+        style.axis("Short rate (%)", range=style.steady(*extents)),
+    )
 
 
-def _fan(x: Array, paths: Array, name: str, colour: str, alone: bool) -> list[Trace]:
-    ordered = np.sort(paths.T, axis=1)
+def _fan(x: Array, paths: Array, name: str, colour: str, alone: bool) -> tuple[list[Trace], Array]:
+    """The bands, some paths and the mean; and the values that the axis should cover."""
+    ordered = np.sort(np.ascontiguousarray(paths.T), axis=1)
     ranks = np.round(np.array([0.05, 0.25, 0.75, 0.95]) * (len(paths) - 1)).astype(int)
     lowest, low, high, highest = ordered[:, ranks].T
     # One trace with gaps draws far quicker than a trace a path.
@@ -62,17 +73,18 @@ def _fan(x: Array, paths: Array, name: str, colour: str, alone: bool) -> list[Tr
         customdata=style.packed(np.column_stack([lowest, highest])),
         legendgroup=name,
     )
-    return [
+    traces = [
         style.band(x, lowest, highest, "90%", style.faded(colour, 0.13), **extras),
         style.band(x, low, high, "50%", style.faded(colour, 0.24), **extras),
         style.line(drawn_x, drawn.ravel(), "Paths", style.faded(colour, 0.4), width=0.8) | extras,
         mean,
     ]
+    return traces, np.concatenate([lowest, highest, drawn.ravel()])
 
 
-def _history(history: "pd.Series[float]", dt: float, since: float, name: str, colour: str) -> Trace:
+def _recent(history: "pd.Series[float]", dt: float, since: float) -> tuple[Array, Array]:
     x, y = style.time_values(history.index, dt), np.asarray(100 * history, dtype=float)
     recent = (x >= since) & np.isfinite(y)
     x, y = x[recent], y[recent]
     kept = style.extremes(y, MOST_HISTORY)
-    return style.line(x[kept], y[kept], name, colour, "%{x}<br>%{y:.3f} %", 1.4)
+    return x[kept], y[kept]

@@ -6,8 +6,9 @@ They carry no theme: the colours suit light and dark, and the stylesheet colours
 
 import base64
 import html
+import math
 import textwrap
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -48,6 +49,19 @@ def packed(values: ArrayLike, dtype: str = "f4") -> dict[str, str]:
 def plain(text: object) -> str:
     """A user's text for a name, label or hover: Plotly would render tags and templates in it."""
     return html.escape(str(text), quote=False).replace("%{", "%&#123;")
+
+
+def short(label: object, longest: int = 22) -> str:
+    """A label cut in the middle, so that it leaves a plot its room."""
+    text, half = str(label), longest // 2
+    return text if len(text) <= longest else f"{text[:half]}…{text[-half:]}"
+
+
+def categories(labels: Iterable[object]) -> list[str]:
+    """Users' labels for a category axis, where two that read alike would share a place."""
+    whole = [str(label) for label in labels]
+    cut = [short(label) for label in whole]
+    return [plain(label) for label in (cut if len(set(cut)) == len(whole) else whole)]
 
 
 def faded(colour: str, opacity: float) -> str:
@@ -144,9 +158,25 @@ def axis(title: str, **more: Any) -> dict[str, Any]:
         "exponentformat": "power",
         "minorloglabels": "complete",
         "ticklabelstandoff": 3,
+        "ticklabeloverflow": "allow",
         "automargin": True,
         **more,
     }
+
+
+def steady(*values: ArrayLike) -> list[float]:
+    """An axis range that covers the values and is rounded outwards, so that it rarely changes.
+
+    A still axis lets the eye follow a slider's effect, and lets the browser redraw lines alone.
+    """
+    numbers = np.concatenate([np.ravel(each) for each in values])
+    numbers = numbers[np.abs(numbers) < LARGEST_DRAWN]
+    if not numbers.size:
+        return [0.0, 1.0]
+    low, high = float(numbers.min()), float(numbers.max())
+    span = max(high - low, 1e-6 * abs(high), 1e-9)
+    step = 2.0 ** math.ceil(math.log2(span / 12))
+    return [step * math.floor(low / step - 0.2), step * math.ceil(high / step + 0.2)]
 
 
 def figure(traces: Sequence[Trace], x: dict[str, Any], y: dict[str, Any], **more: Any) -> Figure:

@@ -73,7 +73,7 @@ def simulate(
         if scheme == EULER:
             np.maximum(by_time, dynamics.floors[:, :, None], out=by_time)
         rates = _short_rates(model, by_time, times)
-    notes = _step_notes(base, horizon / steps) if scheme == EULER else ()
+    notes = _euler_notes(base, horizon / steps, by_time) if scheme == EULER else ()
     return Run(times, rates.T, by_time.transpose(0, 2, 1), scheme, measure, seed, notes)
 
 
@@ -98,9 +98,12 @@ def _explosion(scheme: str) -> str:
     return f"The paths grow past any number that can be held. Use {remedy} or less volatility."
 
 
-def _step_notes(model: DeclaredModel, dt: float) -> tuple[str, ...]:
+def _euler_notes(model: DeclaredModel, dt: float, by_time: Array) -> tuple[str, ...]:
     coarseness = float(np.abs(np.diag(model.dynamics.reversion)).max()) * dt
-    if coarseness < 0.5:
-        return ()
-    effect = "unstable" if coarseness >= 2 else "biased"
-    return (f"Speed × step is {coarseness:.3g}, so Euler's scheme is {effect}. Use more steps.",)
+    if coarseness >= 0.5:
+        effect = "unstable" if coarseness >= 2 else "biased"
+        return (f"Speed × step is {coarseness:.3g}, so Euler's scheme is {effect}: add steps.",)
+    stuck = float((by_time[:, -1] == model.dynamics.floors).mean(axis=1).max())
+    if stuck > 0.01:
+        return (f"{stuck:.0%} of paths end cut off at zero, where Euler's scheme is biased.",)
+    return ()

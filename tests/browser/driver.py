@@ -96,8 +96,8 @@ class Tab:
 
     def traces(self, graph_id):
         return self.page.evaluate(
-            "id => document.querySelector(`#${id} .js-plotly-plot`).data.map(t => "
-            "({name: t.name, y: t.y?.bdata ?? t.y}))",
+            "id => document.querySelector(`#${id} .js-plotly-plot`)._fullData.map(t => "
+            "({name: t.name, y: Array.from(t.y, v => Number.isNaN(v) ? null : v)}))",
             graph_id,
         )
 

@@ -49,7 +49,7 @@ def curve_panel(scene: Scene) -> tuple[Figure, str]:
         row = max(int(dates.searchsorted(pd.Timestamp(scene.date), side="right")) - 1, 0)
     others, remarks = _other_orders(scene, scene.fit)
     legs = [_leg(scene, leg, dates[row], grid, others) for leg in scene.legs]
-    errors = legs[0].curves[0].at_tenors - legs[0].quotes
+    errors = legs[0].errors / 10_000
     errors = errors[np.isfinite(errors)]
     day = f"{dates[row]:%Y-%m-%d}" if dated else f"row {dates[row]}"
     text = f"On {day} there is no quote or no short rate to compare."

@@ -1,5 +1,7 @@
 """The Workbench's own URL keys."""
 
+from functools import cache
+
 from components.state import Choice, Day, Flag, Number, State
 from engine.models.base import DeclaredModel
 
@@ -38,6 +40,11 @@ _VIEWS = (EULER_STEPS, DATE, BOTH_ORDERS, DENSITY, CURVES, LEG)
 PANEL_KEYS = tuple(field.key for field in (*_SIMULATION, *_VIEWS))
 
 
+@cache
+def _has_exact_scheme(model: type[DeclaredModel]) -> bool:
+    return model().has_exact_scheme
+
+
 def offered(field: Choice, model: type[DeclaredModel]) -> Choice:
     """The field with only the options that mean something for this model."""
     paired, two_factors = model.euro_class is not None, len(model.state_parameters()) == 2
@@ -45,7 +52,7 @@ def offered(field: Choice, model: type[DeclaredModel]) -> Choice:
         "euro": paired,
         "joint": two_factors,
         "correlations": two_factors,
-        "exact": model().has_exact_scheme,
+        "exact": _has_exact_scheme(model),
     }
     options = {value: label for value, label in field.options.items() if applies.get(value, True)}
     return Choice(field.key, field.label, options)

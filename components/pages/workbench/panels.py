@@ -138,4 +138,5 @@ CHANNEL = Channel(
     | {f"{name}-caption": "children" for name in PANELS}
     | {"summary": "children", "model-notes": "children"},
     view,
+    direct=True,
 )

@@ -13,12 +13,19 @@ from components.pages.workbench.tables import quantities_table, values_of
 from components.widgets import caption, card, notice, table
 from engine import InputError
 from engine.models.cores.gaussian import GaussianModel
+from engine.models.registry import MODELS
 from engine.models.structure import canonical_of, short_long_form
+
+TWO_FACTOR_GAUSSIAN = [
+    key
+    for key, model in MODELS.items()
+    if issubclass(model, GaussianModel) and len(model.state_parameters()) == 2
+]
 
 
 def view(request: Request) -> dict[str, object]:
     model = current(request.state).model.base
-    if not isinstance(model, GaussianModel) or len(model.state) != 2:
+    if model.key not in TWO_FACTOR_GAUSSIAN or not isinstance(model, GaussianModel):
         return {"structure": []}
     maturity = LONG_RATE.read(request.state)
     parts = html.Div([_canonical(model), _short_and_long(model, maturity)], className="pair")
@@ -62,4 +69,10 @@ def _short_and_long(model: GaussianModel, maturity: float) -> Component:
     return html.Div([title, table("Short and long rate", headers, rows), caption(text)])
 
 
-CHANNEL = Channel("structure", (*MODEL_KEYS, LONG_RATE.key), {"structure": "children"}, view)
+CHANNEL = Channel(
+    "structure",
+    (*MODEL_KEYS, LONG_RATE.key),
+    {"structure": "children"},
+    view,
+    only_for=("model", TWO_FACTOR_GAUSSIAN),
+)

@@ -52,8 +52,9 @@ def test_euler_has_its_known_bias():
 
 
 def test_euler_keeps_square_root_rates_at_or_above_zero():
-    rates = engine.simulate(engine.CIR(sigma=0.4), 5, 50, 2000, 1, "euler").rates
-    assert rates.min() == 0
+    run = engine.simulate(engine.CIR(sigma=0.4), 5, 50, 2000, 1, "euler")
+    assert run.rates.min() == 0
+    assert "cut off at zero" in run.notes[0]
 
 
 @pytest.mark.parametrize("model", [engine.Vasicek(), engine.CIR(), engine.CKLS()])
