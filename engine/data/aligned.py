@@ -1,14 +1,16 @@
 """Text whose columns are set apart by spaces, to rows of cells."""
 
 import re
+from bisect import bisect_left
 from collections import Counter
 from collections.abc import Iterator
+from itertools import pairwise
 
 import numpy as np
 
 from engine.data import limits
 from engine.data.date_forms import Span
-from engine.data.forms import DATE, LONGEST_SHAPE, MISSING, NUMBER, form_of, shapes_of
+from engine.data.forms import DATE, LONGEST_SHAPE, NUMBER, TEXT, form_of, shapes_of
 from engine.data.tenors import unit_years
 from engine.data.words import fold
 
@@ -26,6 +28,7 @@ def aligned_rows(lines: list[str]) -> Iterator[list[str]]:
     """Rows with every cell in its column. A line that fits no columns stays a single cell."""
     shapes = shapes_of(lines)
     counts = Counter(shapes)
+    limits.require_within(len(counts), 2 * limits.MAX_LABELS, "differently shaped rows")
     spans: dict[str, list[Span]] = {}
     cells = 0
     for shape, count in counts.items():
@@ -33,7 +36,9 @@ def aligned_rows(lines: list[str]) -> Iterator[list[str]]:
         spans[shape] = _cell_spans(shape)
         cells += count * len(spans[shape])
         limits.require_within(cells, limits.MAX_CELLS, "cells")
-    data = {shape: found for shape, found in spans.items() if _is_data(shape, found)}
+    data = {shape: _with_phrases(shape, found) for shape, found in spans.items()}
+    data = {shape: found for shape, found in data.items() if _is_data(shape, found)}
+    spans |= data
     widths: Counter[int] = Counter()
     for shape, found in data.items():
         widths[len(found)] += counts[shape]
@@ -64,12 +69,26 @@ def _cell_spans(shape: str) -> list[Span]:
     return spans
 
 
+def _kind(shape: str, span: Span) -> int:
+    return form_of(shape[slice(*span)][:LONGEST_SHAPE]).kind
+
+
+def _with_phrases(shape: str, spans: list[Span]) -> list[Span]:
+    """Where wider gaps part the columns, words with a single space between are one cell."""
+    if "  " not in shape.strip():
+        return spans
+    merged = spans[:1]
+    for before, span in pairwise(spans):
+        if span[0] == before[1] + 1 and _kind(shape, before) == _kind(shape, span) == TEXT:
+            merged[-1] = (merged[-1][0], span[1])
+        else:
+            merged.append(span)
+    return merged
+
+
 def _is_data(shape: str, spans: list[Span]) -> bool:
-    kinds = [
-        form_of(shape[start : min(end, start + LONGEST_SHAPE)]).kind for start, end in spans[:50]
-    ]
-    values = sum(kind in (NUMBER, DATE, MISSING) for kind in kinds)
-    return DATE in kinds[:1] or (NUMBER in kinds and 2 * values > len(kinds))
+    kinds = [_kind(shape, span) for span in spans[:50]]
+    return DATE in kinds[:1] or (NUMBER in kinds and 2 * kinds.count(TEXT) <= len(kinds) - 1)
 
 
 def _columns(data: dict[str, list[Span]]) -> list[Span]:
@@ -88,24 +107,32 @@ def _columns(data: dict[str, list[Span]]) -> list[Span]:
 def _layout(
     shape: str, spans: list[Span], is_data: bool, columns: list[Span], width: int
 ) -> list[Span]:
-    if len(spans) == width:
-        return spans
-    whole_line = [(0, len(shape))]
     phrases = spans if is_data else [phrase.span() for phrase in _PHRASE.finditer(shape)]
     if len(phrases) == width:
         return phrases
-    if columns and (is_data or len(phrases) > 1):
-        placed = [(0, 0)] * width
-        starts, ends = np.array(columns).T
-        for start, end in phrases:
-            column = int(np.argmax(np.minimum(ends, end) - np.maximum(starts, start)))
-            if placed[column] != (0, 0):
-                return whole_line
-            placed[column] = (start, end)
+    if columns and (is_data or len(phrases) > 1) and (placed := _placed(phrases, columns)):
         return placed
+    if len(spans) == width:
+        return spans
     # A header may have no word for the first column.
-    if len(spans) == width - 1 > 0 and form_of(shape[slice(*spans[0])]).kind != NUMBER:
-        names_first = not is_data or all(form_of(shape[slice(*s)]).kind == DATE for s in spans)
-        if names_first and (width > 2 or not is_data):
+    if len(spans) == width - 1 > 0 and _kind(shape, spans[0]) != NUMBER:
+        only_dates = width > 2 and all(_kind(shape, span) == DATE for span in spans)
+        if only_dates or not is_data:
             return [(0, 0), *spans]
-    return whole_line
+    return [(0, len(shape))]
+
+
+def _placed(phrases: list[Span], columns: list[Span]) -> list[Span]:
+    """Each phrase in the column nearest to it; nothing if they do not go one to a column."""
+    placed = [(0, 0)] * len(columns)
+    for start, end in phrases:
+        after = bisect_left(columns, (start, start))
+        overlaps = {
+            column: min(columns[column][1], end) - max(columns[column][0], start)
+            for column in range(max(after - 1, 0), min(after + 2, len(columns)))
+        }
+        column = max(overlaps, key=lambda column: overlaps[column])
+        if placed[column] != (0, 0) or sum(size > 0 for size in overlaps.values()) > 1:
+            return []
+        placed[column] = (start, end)
+    return placed

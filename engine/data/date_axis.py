@@ -1,7 +1,7 @@
 """Which way the dates run in a grid, and in which column they stand."""
 
 import re
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -107,12 +107,13 @@ def _from_parts(
     """Dates from a column of years with one of months or quarters, and perhaps of days."""
     near = range(max(year_column - 3, 0), min(year_column + 4, grid.codes.shape[1]))
     first = int(np.argmax(has_year))
-    names = {column: fold(grid.text(first - 1, column)) if first else "" for column in near}
+    above = range(max(first - 5, 0), first)
+    names = {column: [fold(grid.text(row, column)) for row in above] for column in near}
 
     def part(pattern: re.Pattern[str], most: int, after: int) -> tuple[int, Indices] | None:
         for column in near:
-            named = pattern.search(names[column])
-            if named or (column == after + 1 and not names[column]):
+            named = any(map(pattern.search, names[column]))
+            if named or (column == after + 1 and not any(names[column])):
                 values = _whole_numbers(grid, column)
                 if named or np.all((values >= 1) & (values <= most), where=has_year):
                     return column, values
@@ -128,11 +129,10 @@ def _from_parts(
     written = grid.kinds[:, year_column] != BLANK
     latest = np.maximum.accumulate(np.where(written, np.arange(len(written)), 0))
     years = _whole_numbers(grid, year_column)[latest]
-    dates = DateColumn(calendar(years, month[1], day[1] if day else np.ones_like(years)))
-    note = "The dates were put together from the columns of years and " + (
-        "months and days." if day else "months or quarters; each is the first day of its period."
-    )
-    return replace(dates, notes=(note,)), [year_column, month[0], *([day[0]] if day else [])]
+    dates = calendar(years, month[1], day[1] if day else np.ones_like(years))
+    parts = "year, month and day." if day else "year and period; each is its period's first day."
+    column = DateColumn(dates, notes=(f"The dates were put together from columns of {parts}",))
+    return column, [year_column, month[0], *([day[0]] if day else [])]
 
 
 def _whole_numbers(grid: Grid, column: int) -> Indices:

@@ -27,8 +27,8 @@ _MONTHS = [
     )
 ]
 _FILLER = re.compile(
-    r"st|nd|rd|th|er|of|de|r|x|(?:mon|tue|wed|thu|fri|sat|sun)\w*|mo|di|mi|do|fr|sa|so|po|ut|pi"
-    r"|\w+tag|mittwoch|\w+di|dimanche"
+    r"st|nd|rd|th|er|of|de|r|x|mon|tues?|wed|thu(?:rs?)?|fri|sat|sun|mo|di|mi|do|fr|sa|so|po|ut|pi"
+    r"|\w{3,6}day|\w+tag|mittwoch|\w+di|dimanche"
 )
 _TIME = re.compile(
     r"(?i)(?:t|[ ,_]+)0{1,2}:00(?::00(?:[.,]0+)?)?\s*(?:[ap]m)?\s*(?:[a-z]{1,4})?\s*"
@@ -57,6 +57,8 @@ def month_number(word: str) -> int:
 
 def date_form(shape: str) -> DateForm | None:
     """The form of a cell whose digits have all been replaced by 0."""
+    if re.search(r"0\s\s+[^\s0]|0\s{3,}0", shape):  # a gap between columns
+        return None
     body = _TIME.sub("", shape)
     if "0" not in body or not _PUNCTUATION.fullmatch(_TOKEN.sub("", body)):
         return None
@@ -86,7 +88,7 @@ def _numeric_form(body: str, runs: str, spans: list[Span]) -> DateForm | None:
         return DateForm(spans[0], spans[1], spans[2])
     if runs in ("224", "222") and spans[2][1] - spans[2][0] > 1 and "0,0" not in body:
         return DateForm(spans[2], spans[1], spans[0], unordered=True)
-    if runs in ("42", "24") and "," not in body:
+    if runs in ("42", "24") and re.search("[-/.]", body):
         year, month = spans if runs == "42" else spans[::-1]
         return DateForm(year, month)
     if runs == "8":

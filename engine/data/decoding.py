@@ -25,6 +25,7 @@ _CENTRAL = re.compile(
     rb"[\x8a\x8d\x8e\x9a\x9d\x9e\xfd]|[a-z][\xb3\xb9\xbe\xbf\xec][a-z\xe0-\xff]"
     rb"|(?<![A-Za-z])[\xc8\xe8\xf8][a-z\xe0-\xff]|\xea(?:cie|cy)|[\xe8\xf8]\xed|b\xf8e"
 )
+_FULL_WIDTH = {ord(letter) + 0xFEE0: letter for letter in "0123456789.-%/"}
 _SAMPLE = 200_000
 
 
@@ -53,6 +54,8 @@ def decode(content: bytes, encoding: str | None) -> tuple[str, str]:
         )
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if not text.isascii() and re.search("[０-９]", text):
+        text = text.translate(_FULL_WIDTH)
     return text, encoding
 
 

@@ -58,7 +58,7 @@ def _guess_separator(text: str) -> str:
 
 def _value_characters(shapes: list[str]) -> int:
     return sum(
-        len(shape.strip())
+        len(shape.replace(" ", ""))
         for shape in shapes
         if form_of(shape).kind in (NUMBER, DATE) and "\t" not in shape.strip()
     )

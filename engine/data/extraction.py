@@ -6,6 +6,7 @@ from pathlib import PurePath
 import numpy as np
 
 from engine.data import filters
+from engine.data.blocks import Table
 from engine.data.joining import Quotes
 from engine.data.numbers import read_numbers
 from engine.data.options import ALL_SHEETS, STEPS, Options
@@ -14,7 +15,7 @@ from engine.data.selection import as_set, choose, with_tenor_from
 from engine.data.series import Series, table_series
 from engine.data.sheets import Sheet, open_sheets
 from engine.data.sources import NamedFile
-from engine.data.tables import Layout, NoTableError, Table, find_tables
+from engine.data.tables import Layout, NoTableError, find_tables
 from engine.data.tenors import tenor_years
 from engine.data.units import as_decimals
 from engine.data.words import fold, listed, quoted

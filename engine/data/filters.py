@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 
 from engine.data import headings, limits
+from engine.data.blocks import Table
 from engine.data.cells import Indices, Mask
-from engine.data.tables import Table
 from engine.data.tenors import tenor_years
 from engine.data.words import fold, listed, quoted
 from engine.errors import InputError

@@ -24,7 +24,7 @@ _MISSING = re.compile(
 _NUMBER = re.compile(
     rf"""(?P<sign>[{_MINUS}+(]?)\s?
     (?P<digits>0{{1,3}}(?P<group>[\s,.'])000(?:(?P=group)000)*(?!(?P=group))[.,]0+
-        |0{{1,3}}(?:\s000)+|0+[.,]?0*|[.,]0+)
+        |0{{1,3}}(?:\s000)+|0*[.,]0+|0+\.?)
     (?P<exponent>e[+-]?0{{1,3}})?\s?(?P<unit>%|bps?)?
     (?P<after>[)-]?)(?:\s?(?:\*+|\(?[per]\)?))?""",
     re.VERBOSE | re.IGNORECASE,

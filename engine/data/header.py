@@ -1,6 +1,7 @@
 """The rows above a table: which name its columns, and which are only titles."""
 
 import math
+from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
@@ -56,7 +57,7 @@ def read_header(above: Grid, body: Grid, values: Indices) -> Header:
             if not rows and covered < len(values) and len(words) == 1 < len(values) - 1:
                 titles.append(words[0])
                 continue
-            rows.append(_spread(texts) if rows else texts)
+            rows.append(_spread(texts, rows[0]) if rows else texts)
             names.update(texts[column] for column in values if texts[column])
         else:
             titles.append(" ".join(words))
@@ -89,9 +90,21 @@ def _aligned(texts: list[str], body: Grid, values: Indices) -> list[str]:
     return ["", *texts[:-1]] if shifted else texts
 
 
-def _spread(texts: list[str]) -> list[str]:
-    """A merged cell names the columns to its right as well."""
+def _spread(texts: list[str], lowest: list[str]) -> list[str]:
+    """A name stands for its whole group: a run of the lowest header, or the cells to its right."""
+    runs: list[dict[str, int]] = []
+    counts = Counter(lowest)
+    for column, name in enumerate(lowest):
+        if name and counts[name] > 1:
+            if not runs or name in runs[-1]:
+                runs.append({})
+            runs[-1][name] = column
+    names = [[texts[column] for column in run.values() if texts[column]] for run in runs]
     spread = texts[:2]
     for text in texts[2:]:
         spread.append(text or spread[-1])
+    if all(len(found) == 1 for found in names):
+        for run, (name,) in zip(runs, names, strict=True):
+            for column in run.values():
+                spread[column] = name
     return spread

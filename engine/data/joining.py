@@ -25,6 +25,11 @@ class Quotes:
     file: str
 
     @property
+    def calendar(self) -> tuple[int, int]:
+        """The same for the columns of one table, which share their dates."""
+        return id(self.series.dates), len(self.values)
+
+    @property
     def keys(self) -> Indices:
         """Days since 1970, or row numbers."""
         dates = self.series.dates
@@ -39,18 +44,16 @@ def join(
     if len(dated) > 1:
         raise InputError("Series with dates and without cannot be joined. Read them separately.")
     columns = _by_label(quotes, notes)
-    keys = np.sort(np.concatenate([one.keys for one in _with_own_dates(quotes)]), kind="stable")
+    calendars = {one.calendar: one.keys for one in quotes}
+    keys = np.sort(np.concatenate(list(calendars.values())), kind="stable")
     keys = keys[np.diff(keys, prepend=keys[0] - 1) > 0]
     limits.require_within(len(columns), limits.MAX_SERIES, "series")
     limits.require_within(len(keys) * len(columns), limits.MAX_CELLS, "cells")
     rates = np.full((len(columns), len(keys)), np.nan)
     repeated, conflicting = np.zeros((2, len(keys)), dtype=bool)
-    found_rows: dict[int, Indices] = {}
+    found_rows = {calendar: np.searchsorted(keys, own) for calendar, own in calendars.items()}
     for column, parts in zip(rates, columns.values(), strict=True):
-        for one in parts:
-            if one.series.dates is None or id(one.series.dates) not in found_rows:
-                found_rows[id(one.series.dates)] = np.searchsorted(keys, one.keys)
-        rows = np.concatenate([found_rows[id(one.series.dates)] for one in parts])
+        rows = np.concatenate([found_rows[one.calendar] for one in parts])
         values = np.concatenate([one.values for one in parts])
         column[rows] = values
         if np.count_nonzero(np.isfinite(column)) == np.count_nonzero(np.isfinite(values)):
@@ -81,11 +84,6 @@ def join(
         notes.append(f"Skipped {counted(int(empty.sum()), 'date')} without any rate.")
         frame = frame.loc[~empty]
     return frame, [parts[0].series for parts in columns.values()]
-
-
-def _with_own_dates(quotes: list[Quotes]) -> list[Quotes]:
-    """The columns of one table share their dates, so one of them stands for all."""
-    return list({(id(one.series.dates), len(one.values)): one for one in quotes}.values())
 
 
 def _by_label(quotes: list[Quotes], notes: list[str]) -> dict[str, list[Quotes]]:

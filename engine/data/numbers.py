@@ -10,7 +10,7 @@ from engine.data.forms import MISSING, NUMBER
 from engine.data.headings import unit_named
 from engine.data.options import Options
 from engine.data.series import Series
-from engine.data.words import counted, listed, quoted
+from engine.data.words import counted, quoted
 from engine.errors import InputError
 
 _CODES_FOR_MISSING = (-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -99999, 9999, 99999)
@@ -116,9 +116,8 @@ def _blank_codes_for_missing(values: Array, notes: list[str]) -> None:
     """A number such as -999 marks a missing value if no real value comes near it."""
     far = np.flatnonzero((values > 40) | (values < -40))
     coded = np.isin(values[far], _CODES_FOR_MISSING)
-    if coded.any() and coded.all():
-        codes = listed(f"{code:g}" for code in np.unique(values[far]))
-        notes.append(
-            f"Took {codes} as the mark of a missing value, in {counted(far.size, 'cell')}."
-        )
-        values[far] = np.nan
+    for code in np.unique(values[far[coded]]):
+        if not np.any(values[far[~coded]] / code > 0.4):
+            cells = far[values[far] == code]
+            notes.append(f"Took {code:g} as a missing value, in {counted(cells.size, 'cell')}.")
+            values[cells] = np.nan

@@ -1,7 +1,6 @@
 """`read_rates`: files as people have them, to a panel."""
 
 from collections import defaultdict
-from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -161,14 +160,10 @@ def _merged_notes(by_file: dict[str, list[Extract]]) -> list[str]:
     """Each note once, with the files that it concerns unless that is all of them."""
     concerns: dict[str, list[str]] = defaultdict(list)
     for title, extracts in by_file.items():
-        for note in _distinct(note for found in extracts for note in found.notes):
+        for note in dict.fromkeys(note for found in extracts for note in found.notes):
             concerns[note].append(title)
     notes = [
         note if len(files) == len(by_file) else f"{listed(files, 3)}: {note}"
         for note, files in concerns.items()
     ]
     return [f"{len(by_file)} files were joined.", *notes] if len(by_file) > 1 else notes
-
-
-def _distinct(notes: Iterable[str]) -> list[str]:
-    return list(dict.fromkeys(notes))

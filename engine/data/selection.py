@@ -11,6 +11,7 @@ from engine.data import headings
 from engine.data.series import Series
 from engine.data.tenors import tenor_span, tenor_years
 from engine.data.words import fold, listed, quoted
+from engine.errors import InputError
 
 
 def choose(found: list[Series], notes: list[str]) -> list[Series]:
@@ -25,6 +26,14 @@ def choose(found: list[Series], notes: list[str]) -> list[Series]:
             found = [series for series in found if series not in dropped]
 
     drop(lambda series: not series.tenor and _counts_rows(series), "it numbers the rows")
+    if len(found) > 1 and all(_says(s, headings.NOT_A_RATE) and not s.tenor for s in found):
+        names = [series.name for series in found]
+        raise InputError(
+            f"None of the columns of numbers ({listed(map(quoted, names))}) is named like a rate. "
+            "Set the columns to read.",
+            "columns",
+            names,
+        )
     if any(_says(series, headings.CLOSE) for series in found):
         drop(lambda series: not _says(series, headings.CLOSE), "the close was read as the rate")
     drop(
@@ -69,11 +78,7 @@ def as_set(found: list[Series], columns: Mapping[str, str]) -> dict[str, Series]
         matches = (
             [series for series in found if series.name == name]
             or [series for series in found if fold(series.name) == fold(name)]
-            or [
-                s
-                for s in choose(found, [])
-                if _is_plain_tenor(name) and s.years == tenor_years(name)
-            ]
+            or (_with_tenor(found, name) if re.fullmatch(r"(?i)o/?n|[\d.]+[dwmy]", name) else [])
         )
         if matches:
             series = matches[0]
@@ -92,8 +97,8 @@ def with_tenor_from(series: Series, texts: Sequence[tuple[str, str]], notes: lis
     return series
 
 
-def _is_plain_tenor(name: str) -> bool:
-    return bool(re.fullmatch(r"(?i)o/?n|[\d.]+[dwmy]", name))
+def _with_tenor(found: list[Series], tenor: str) -> list[Series]:
+    return choose([series for series in found if series.years == tenor_years(tenor)], [])
 
 
 def _says(series: Series, pattern: re.Pattern[str]) -> bool:

@@ -9,12 +9,12 @@ from functools import cached_property
 import numpy as np
 
 from engine.data import headings, limits
+from engine.data.blocks import Table
 from engine.data.cells import Indices, groups
 from engine.data.date_forms import month_number
 from engine.data.dates import Dates
 from engine.data.filters import require_one_group
 from engine.data.grid import Grid
-from engine.data.tables import Table
 from engine.data.tenors import (
     DAY,
     LONGEST_TENOR,

@@ -28,20 +28,23 @@ def open_sheets(content: bytes, options: Options) -> Iterator[Sheet]:
         names, sheets = read_sheets(content, options.sheet)
         # A workbook of curves may open with its forward rates.
         for name in sorted(sheets, key=lambda name: bool(FORWARDS.search(fold(name)))):
-            yield Sheet(_unpacked(grid_of_rows(sheets[name])), Reading(sheet=name, sheets=names))
+            grid = grid_of_rows(sheets[name])
+            if lines := _whole_lines(grid):
+                grid, _ = split_text(lines, options.separator)
+            yield Sheet(grid, Reading(sheet=name, sheets=names))
         return
     text, encoding = decode(content, options.encoding)
     grid, separator = split_text(text, options.separator)
+    if '"' in text and (lines := _whole_lines(grid)):
+        grid, separator = split_text(lines, options.separator)
     yield Sheet(
-        grid if options.separator else _unpacked(grid),
+        grid,
         Reading(encoding=encoding, separator=separator),
     )
 
 
-def _unpacked(grid: Grid) -> Grid:
-    """Splits rows that a spreadsheet left whole in its first column."""
-    kinds = grid.kinds
-    if (kinds[:, 1:] != BLANK).any() or np.mean(kinds[:, 0] == TEXT) < 0.5:
-        return grid
-    text = "\n".join(grid.cells.texts(grid.codes[:, 0])).replace("\r", " ")
-    return split_text(text, None)[0]
+def _whole_lines(grid: Grid) -> str:
+    """The text of rows that a spreadsheet left unsplit in its first column, if it did."""
+    if (grid.kinds[:, 1:] != BLANK).any() or np.mean(grid.kinds[:, 0] == TEXT) < 0.5:
+        return ""
+    return "\n".join(grid.cells.texts(grid.codes[:, 0])).replace("\r", " ")

@@ -6,31 +6,13 @@ from itertools import pairwise
 import numpy as np
 
 from engine.data import headings, limits
-from engine.data.cells import Indices, Mask
+from engine.data.blocks import Table, skipped_rows, stacked_tables
 from engine.data.date_axis import Axis, axis_name, date_axes, heading, named_axis, read_dates
-from engine.data.dates import Dates
 from engine.data.forms import BLANK, DATE, MISSING, NUMBER, TEXT
-from engine.data.grid import ABSENT, Grid
-from engine.data.header import Header, is_header, read_header
+from engine.data.grid import Grid
 from engine.data.options import Options
-from engine.data.tenors import unit_years
-from engine.data.words import counted, fold, listed, quoted
+from engine.data.words import fold, quoted
 from engine.errors import InputError
-
-
-@dataclass(frozen=True)
-class Table:
-    """One block, with a row a date. `values` and `labels` are columns of numbers and of text."""
-
-    body: Grid
-    dates: Dates | None
-    header: Header
-    values: Indices
-    labels: Indices
-
-    def name(self, column: int) -> str:
-        named = self.header.over(column)
-        return named[0] if named else f"{self.body.column_word} {self.body.columns[column]}"
 
 
 @dataclass
@@ -120,7 +102,7 @@ def _add_across(layout: Layout, grid: Grid, axis: Axis, options: Options) -> Non
         table.header.titles.extend(filter(None, titles))
     remarks = (grid.kinds == TEXT).any(axis=1) & ~grid.is_number.any(axis=1)
     remarks[starts] = False
-    layout.notes += _skipped(grid, np.flatnonzero(remarks).tolist(), "without rates")
+    layout.notes += skipped_rows(grid, np.flatnonzero(remarks).tolist(), "without rates")
 
 
 def _add_dated(layout: Layout, grid: Grid, axes: list[Axis], options: Options) -> None:
@@ -170,7 +152,9 @@ def _add_side_by_side(layout: Layout, blocks: list[tuple[Grid, Axis]], options: 
         if not found:
             layout.notes += column.notes
         layout.date_order = layout.date_order or column.order
-        found[index] = _stacked(layout, grid, ~np.isnat(column.dates), column.dates, sources)
+        found[index] = stacked_tables(
+            grid, ~np.isnat(column.dates), column.dates, sources, layout.notes
+        )
     layout.tables += [table for index in sorted(found) for table in found[index]]
 
 
@@ -185,121 +169,4 @@ def _add_undated(layout: Layout, grid: Grid) -> None:
         is_data[rows[0]] = not (rising and np.all(top % 0.25 == 0) and np.any(rest % 0.25))
         # A missing value keeps its place in time.
         is_data[rows[0] + 1 : rows[-1]] |= grid.kinds[rows[0] + 1 : rows[-1]].max(axis=1) == MISSING
-    layout.tables += _stacked(layout, grid, is_data, None, [])
-
-
-def _stacked(
-    layout: Layout, grid: Grid, is_data: Mask, dates: Dates | None, sources: list[int]
-) -> list[Table]:
-    """The blocks of a grid from top to bottom. Notes the rows that belong to none."""
-    is_data = is_data & (np.arange(len(is_data)) >= _first_row(grid, is_data, sources))
-    values, _ = _column_kinds(grid.take(is_data), sources)
-    if not values.size:
-        return []
-    limits.require_within(len(values), limits.MAX_SERIES, "series")
-    rows = np.flatnonzero(is_data)
-    others = np.flatnonzero(~is_data & (grid.kinds > MISSING).any(axis=1))
-    others = others[others > rows[0]]
-    limits.require_within(len(others) * len(values), limits.MAX_CELLS // 20, "cells without a date")
-    date_column = sources[0] if sources else None
-    heads = [row for row in others[others < rows[-1]] if is_header(grid, row, date_column, values)]
-    starts = np.unique(np.searchsorted(rows, [0, *heads]))
-    limits.require_within(len(starts), limits.MAX_BLOCKS, "blocks")
-    tables, skipped, top = [], [], 0
-    block: Indices
-    for block in np.split(rows, starts[1:]):
-        above = grid.take(slice(top, block[0]))
-        if top:  # figures above a later header are the last block's averages
-            own = max(row for row in heads if row < block[0])
-            figures = above.is_number.any(axis=1) & (np.arange(top, block[0]) < own)
-            skipped += (top + np.flatnonzero(figures)).tolist()
-            above = above.take(~figures)
-        block, overlong = _by_length(layout, grid, block)
-        body = grid.take(block)
-        values, labels = _column_kinds(body, sources)
-        if values.size:
-            above, mangled = _without_mangled_rows(above, body, values, date_column)
-            header = read_header(above, body, values)
-            layout.notes += mangled
-            if header.titles:
-                layout.notes.append(
-                    f"Skipped {counted(len(header.titles), 'line')} of titles above the table, "
-                    f"from {quoted(header.titles[0])}."
-                )
-            tables.append(
-                Table(body, None if dates is None else dates[block], header, values, labels)
-            )
-        end = max([block[-1], *overlong])
-        skipped += others[(others > block[0]) & (others < end)].tolist()
-        top = end + 1
-    skipped += others[others >= top].tolist()
-    layout.notes += _skipped(grid, skipped, "without a date" if sources else "without rates")
-    return tables
-
-
-def _first_row(grid: Grid, is_data: Mask, sources: list[int]) -> int:
-    """Where the data begin. A date in a title or in the header's corner does not count."""
-    has_rates = is_data & (
-        grid.is_number.sum(axis=1, dtype=np.int32) > grid.is_number[:, sources].sum(axis=1)
-    )
-    first = int(np.argmax(has_rates))
-    words = grid.kinds[:first] == TEXT
-    heads = np.flatnonzero(
-        np.where(is_data[:first], (words & grid.is_number[first]).any(axis=1), words.any(axis=1))
-    )
-    return int(heads[-1]) + 1 if heads.size else 0
-
-
-def _column_kinds(body: Grid, sources: list[int]) -> tuple[Indices, Indices]:
-    """The columns of numbers and the columns of text."""
-    numbers, texts, dates = (
-        (body.kinds == kind).sum(axis=0, dtype=np.int32) for kind in (NUMBER, TEXT, DATE)
-    )
-    numbers[sources] = texts[sources] = 0
-    is_value = (numbers > 0) & (2 * numbers >= texts + dates)
-    return np.flatnonzero(is_value), np.flatnonzero(~is_value & (texts > 0))
-
-
-def _by_length(layout: Layout, grid: Grid, block: Indices) -> tuple[Indices, list[int]]:
-    """Sets aside rows with a cell too many, whose numbers may stand in the wrong columns."""
-    body = grid.take(block)
-    lengths = (body.codes != ABSENT).sum(axis=1, dtype=np.int32)
-    usual = int(np.bincount(lengths).argmax())
-    named = (grid.kinds[max(block[0] - 5, 0) : block[0]] != BLANK).any(axis=0)
-    if grid.turned or not named.any():
-        return block, []
-    width = max(usual, int(np.flatnonzero(named)[-1]) + 1)
-    overlong = body.is_number[:, width:].any(axis=1)
-    layout.notes += _skipped(grid, block[overlong].tolist(), "with more cells than the header")
-    if (short := block[lengths < usual]).size:
-        layout.notes.append(
-            f"The last cells are absent from {counted(short.size, 'row')}, first in "
-            f"{grid.place(short[0])}; they count as missing. Check that no cell has shifted."
-        )
-    return block[~overlong], block[overlong].tolist()
-
-
-def _without_mangled_rows(
-    above: Grid, body: Grid, values: Indices, date_column: int | None
-) -> tuple[Grid, list[str]]:
-    """Rates beside an unreadable first date, or a row of averages, are not a header."""
-    numbers = above.cells.numbers[above.codes[:, values]]
-    months = np.nan_to_num(numbers) * 12
-    is_rates = (np.abs(months - months.round()) > 0.05).sum(axis=1) > len(values) / 4
-    if date_column is None or not is_rates.any():
-        return above, []
-    for row in np.flatnonzero(is_rates)[-20:]:
-        corner = fold(above.text(row, date_column))
-        names = headings.DATE.search(corner) or headings.TENOR.search(corner)
-        is_rates[row] = not (names or unit_years(corner.strip(":")) > 0)
-    return above.take(~is_rates), _skipped(
-        above, np.flatnonzero(is_rates).tolist(), "without a date"
-    )
-
-
-def _skipped(grid: Grid, rows: list[int], reason: str) -> list[str]:
-    if not rows:
-        return []
-    first = next(text for text in grid.row_texts(rows[0]) if text)
-    places = [f"{grid.rows[rows[0]]} ({quoted(first)})", *grid.rows[rows[1:]]]
-    return [f"Skipped {counted(len(rows), grid.row_word)} {reason}: {listed(places)}."]
+    layout.tables += stacked_tables(grid, is_data, None, [], layout.notes)

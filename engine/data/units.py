@@ -96,6 +96,8 @@ def _weigh(
     if header:
         if size / _PER_ONE[header] > 1:
             raise _implausible(f"{typical}, too large for {_NAMES[header]}, which the file names")
+        if header == "bp" and size < 15 and digits > 1 and unit_named(context) == "bp":
+            raise _implausible(f"{typical}, like percent, but a title speaks of basis points")
         if header == "percent" and _look_decimal(values) and not _major_and_low(found, context):
             if formatted:
                 raise _implausible(f"{typical}, like a decimal fraction, but the file says percent")

@@ -2,7 +2,15 @@
 
 import pytest
 
-from tests.engine.data.reading_checks import CURVES, PLAIN, assert_holds, dates, noted, read
+from tests.engine.data.reading_checks import (
+    CURVES,
+    PLAIN,
+    assert_holds,
+    dates,
+    noted,
+    read,
+    refusal,
+)
 
 NAN = float("nan")
 
@@ -74,12 +82,23 @@ BOTH_TENORS = {
     "R write.table": rows('"{n}" 2020-01-{d} {a} {b}', '"date" "X1M" "X3M"\n'),
     "R row names": rows("2020-01-{d};{a};{b}", "X1M;X3M\n", comma=True),
     "R numbered rows": rows("{n}\t2020-01-{d}\t{a}\t{b}", "date\t1M\t3M\n"),
+    "spaces after commas": rows("2020, 1, {d}, {a}, {b}", "Year, Month, Day, 1M, 3M\n,,,%,%\n"),
     "year, month and day": rows("2020,1,{d},{a},{b}", "Year,Month,Day,1M,3M\n"),
     "day, month and year": rows("{d};január;2020;{a};{b}", "Deň;Mesiac;Rok;1 mesiac;3 mesiace\n"),
     "header in two lines of a cell": rows("2020-01-{d},{a},{b}", 'date,"Rate\n1M","Rate\n3M"\n'),
     "bare months": rows("2020-01-{d},{a},{b}", "Maturity in months,1,3\n"),
     "bid and offer groups": rows(
         "{d}.1.2020;2,9;3,0;{a};{b}", "Dátum;BRIBID;;BRIBOR;\n;1M;3M;1M;3M\n", comma=True
+    ),
+    "groups named in their middle": rows(
+        "{d}.1.2020;2.9;3;;{a};{b};", ";;BID;;;OFFER;\nDátum;1M;3M;6M;1M;3M;6M\n"
+    ),
+    "tenors last": "15/01/2020,14/01/2020,13/01/2020,\n3.14,3.12,3.11,1m\n3.32,3.35,3.31,3m\n",
+    "date in the corner": rows("2020-01-{d},{a},{b}", "2020-02-01,1M,3M\n"),
+    "full-width digits": PLAIN.replace("3.11", "３．１１"),
+    "aligned and long": rows(
+        "2020-01-{d}  Bill, 1-month  {a}\n2020-01-{d}  Bill, 3-month  {b}",
+        "Date        Name           Rate\n",
     ),
     "Czech National Bank": rows(
         "{d}.01.2020|2,90|{a}|3,00|{b}",
@@ -235,3 +254,13 @@ def test_a_rate_without_a_tenor_is_kept_last():
     panel = read(rows("2020-01-{d},{b},{a},91{d}", "date,policy,1M,trades\n"))
     assert_holds(panel, {"1M": CURVES["1M"], "policy": CURVES["3M"]})
     assert panel.tenors == pytest.approx([1 / 12, NAN], nan_ok=True)
+
+
+def test_a_table_without_its_rate_column_is_refused():
+    assert refusal(rows("2020-01-{d},{a},{b}", "Date,High,Low\n")).choices == ("High", "Low")
+
+
+def test_a_spoilt_first_rate_is_not_a_header():
+    assert_holds(
+        read("date,1M\n2020-01-10,about 3\n" + rows("2020-01-{d},{a}")), {"1M": CURVES["1M"]}
+    )

@@ -1,0 +1,132 @@
+"""The blocks of a grid from top to bottom, each a table under its own header."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.data import headings, limits
+from engine.data.cells import Indices, Mask
+from engine.data.dates import Dates
+from engine.data.forms import BLANK, DATE, MISSING, NUMBER, TEXT
+from engine.data.grid import ABSENT, Grid
+from engine.data.header import Header, is_header, read_header
+from engine.data.tenors import unit_years
+from engine.data.words import counted, fold, listed, quoted
+
+
+@dataclass(frozen=True)
+class Table:
+    """One block, with a row a date. `values` and `labels` are columns of numbers and of text."""
+
+    body: Grid
+    dates: Dates | None
+    header: Header
+    values: Indices
+    labels: Indices
+
+    def name(self, column: int) -> str:
+        named = self.header.over(column)
+        return named[0] if named else f"{self.body.column_word} {self.body.columns[column]}"
+
+
+def stacked_tables(
+    grid: Grid, is_data: Mask, dates: Dates | None, sources: list[int], notes: list[str]
+) -> list[Table]:
+    """`sources` are the columns that gave the dates. Notes the rows that belong to no table."""
+    values, _ = _column_kinds(grid.take(is_data), sources)
+    if not values.size:
+        return []
+    limits.require_within(len(values), limits.MAX_SERIES, "series")
+    date_column = sources[0] if sources else None
+    first = _first_row(grid, is_data, date_column, values)
+    rows = first + np.flatnonzero(is_data[first:])
+    others = first + np.flatnonzero((~is_data & (grid.kinds > MISSING).any(axis=1))[first:])
+    limits.require_within(len(others) * len(values), limits.MAX_CELLS // 20, "cells without a date")
+    heads = [row for row in others.tolist() if is_header(grid, row, date_column, values)]
+    starts = np.unique(np.searchsorted(rows, [0, *(row for row in heads if row < rows[-1])]))
+    limits.require_within(len(starts), limits.MAX_BLOCKS, "blocks")
+    tables, used, top = [], [], 0
+    for whole in np.split(rows, starts[1:]):
+        above = np.arange(top, whole[0])
+        if top:  # figures above a later header are the last block's averages
+            own = max(row for row in heads if row < whole[0])
+            above = above[(above >= own) | ~grid.is_number[above].any(axis=1)]
+        elif not (grid.kinds[above] == TEXT).any() and len(starts) == 1 and heads:
+            above = np.array(heads[:1])  # the names come last
+        used += above.tolist()
+        top = whole[-1] + 1
+        block = _without_overlong_rows(grid, whole, notes)
+        body = grid.take(block)
+        values, labels = _column_kinds(body, sources)
+        if not values.size:
+            continue
+        header = read_header(
+            _without_rates(grid.take(above), values, date_column, notes), body, values
+        )
+        if header.titles:
+            lines = counted(len(header.titles), "line")
+            notes.append(f"Skipped {lines} above the table, from {quoted(header.titles[0])}.")
+        tables.append(Table(body, None if dates is None else dates[block], header, values, labels))
+    skipped = sorted(set(others.tolist()) - set(used))
+    notes += skipped_rows(grid, skipped, "without a date" if sources else "without rates")
+    return tables
+
+
+def _first_row(grid: Grid, is_data: Mask, date_column: int | None, values: Indices) -> int:
+    """Where the data begin. A date in a title or in the header's corner does not count."""
+    first = int(np.argmax(is_data & grid.is_number[:, values].any(axis=1)))
+    for row in np.flatnonzero((grid.kinds[:first] == TEXT).any(axis=1))[::-1][:200].tolist():
+        if not is_data[row] or is_header(grid, row, date_column, values):
+            return int(row + np.argmax(is_data[row + 1 :]) + 1)
+    return int(np.argmax(is_data))
+
+
+def _column_kinds(body: Grid, sources: list[int]) -> tuple[Indices, Indices]:
+    """The columns of numbers and the columns of text."""
+    numbers, texts, dates = (
+        (body.kinds == kind).sum(axis=0, dtype=np.int32) for kind in (NUMBER, TEXT, DATE)
+    )
+    numbers[sources] = texts[sources] = 0
+    is_value = (numbers > 0) & (2 * numbers >= texts + dates)
+    return np.flatnonzero(is_value), np.flatnonzero(~is_value & (texts > 0))
+
+
+def _without_overlong_rows(grid: Grid, block: Indices, notes: list[str]) -> Indices:
+    """In a row with a cell too many, the numbers may stand in the wrong columns."""
+    named = (grid.kinds[max(block[0] - 5, 0) : block[0]] != BLANK).any(axis=0)
+    if grid.turned or not named.any():
+        return block
+    body = grid.take(block)
+    lengths = (body.codes != ABSENT).sum(axis=1, dtype=np.int32)
+    usual = int(np.bincount(lengths).argmax())
+    overlong = body.is_number[:, max(usual, int(np.flatnonzero(named)[-1]) + 1) :].any(axis=1)
+    notes += skipped_rows(grid, block[overlong].tolist(), "with more cells than the header")
+    if (short := block[lengths < usual]).size:
+        notes.append(
+            f"The last cells are absent from {counted(short.size, 'row')}, first in "
+            f"{grid.place(short[0])}; they count as missing. Check that no cell has shifted."
+        )
+    return block[~overlong]
+
+
+def _without_rates(above: Grid, values: Indices, date_column: int | None, notes: list[str]) -> Grid:
+    """Rates beside an unreadable first date, or a row of averages, are not a header."""
+    if date_column is None:
+        return above
+    # Tenors given as numbers are whole months.
+    months = 12 * above.cells.numbers[above.codes[:, values]]
+    is_rates = (np.abs(months - months.round()) > 0.05).sum(axis=1) > len(values) / 4
+    for row in np.flatnonzero(is_rates)[-20:].tolist():
+        corner = fold(above.text(row, date_column))
+        names = headings.DATE.search(corner) or headings.TENOR.search(corner)
+        is_rates[row] = not (names or unit_years(corner.strip(":")) > 0)
+    notes += skipped_rows(above, np.flatnonzero(is_rates).tolist(), "without a date")
+    return above.take(~is_rates)
+
+
+def skipped_rows(grid: Grid, rows: list[int], reason: str) -> list[str]:
+    if not rows:
+        return []
+    first = next(text for text in grid.row_texts(rows[0]) if text)
+    places = [f"{grid.rows[rows[0]]} ({quoted(first)})", *grid.rows[rows[1:]]]
+    return [f"Skipped {counted(len(rows), grid.row_word)} {reason}: {listed(places)}."]
