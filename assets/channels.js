@@ -56,7 +56,7 @@
     lab.sync();
   };
 
-  lab.commands.retry = () => lab.sync();
+  lab.commands.retry = () => lab.resend((channel) => channel.slot);
 
   lab.commands.undo = () => {
     lab.wanted = { ...lab.state };
@@ -91,8 +91,9 @@
     const kept = channel.shown && !channel.drawsControls;
     const text = problem.text + (kept ? " The last good result is still shown." : "");
     const undo = kept && channel.settles ? { label: "Undo", command: "undo" } : null;
+    const remedy = problem.passing ? { label: "Try again", command: "retry" } : undo;
     const slots = [problem.key, `channel:${channel.name}`];
-    channel.slot = slots.find((slot) => slot && lab.showProblem(slot, text, undo));
+    channel.slot = slots.find((slot) => slot && lab.showProblem(slot, text, remedy));
   }
 
   lab.callbacks.onReply = (reply, id) => {

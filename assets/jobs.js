@@ -2,13 +2,18 @@
 "use strict";
 
 (() => {
-  // A running job reports twice a second, so this much silence means that it has died.
+  // The server answers every poll, even for a run that waits, so this much silence is its own.
   const SILENCE_SECONDS = 20;
+  const RETRY_MS = 1000;
   let running = null;
   let stopped = null;
   let finished = null;
   let ticket = 0;
   let silence = 0;
+  // "sent": Dash has no handle on the order yet, and could not cancel it. "queued", "started".
+  // "refused": the server had no place for it. "due": it is time to order it again.
+  let stage = null;
+  let queuedSince = 0;
 
   const identity = (order) => JSON.stringify([order.name, order.state]);
   const awaited = () => lab.channels.map((channel) => channel.pending).filter(Boolean);
@@ -21,8 +26,10 @@
     else bar.removeAttribute("value");
   }
 
+  const cancel = () => lab.setProps("job-cancel", { data: { at: Date.now() } });
+
   function halt() {
-    if (running) lab.setProps("job-cancel", { data: ticket });
+    if (running) cancel();
     running = null;
   }
 
@@ -41,26 +48,53 @@
       stopped = finished = null;
       return paint("idle");
     }
-    if (running && identity(order) === identity(running)) return;
+    const again = running && identity(order) === identity(running);
+    if (again && stage !== "due") return;
     if (identity(order) === stopped) return;
     if (identity(order) === finished) {
       return stop(order, `${order.title} finished, but the server could not keep the result.`);
     }
-    [running, stopped, silence] = [order, null, 0];
-    paint("running", `${order.title}…`);
+    if (stage === "sent") return;
+    [running, stopped, silence, stage, queuedSince] = [order, null, 0, "sent", Date.now()];
+    if (!again) paint("running", `${order.title}…`);
     lab.setProps("job-order", { data: { ...order, ticket: ++ticket } });
   };
 
   lab.callbacks.onJobProgress = (progress) => {
-    if (!running || !progress) return;
+    if (!progress) return;
     silence = 0;
+    if (stage === "sent") {
+      stage = "queued";
+      if (!running) cancel();
+      // What was asked for in the meantime.
+      setTimeout(() => (lab.scheduleJob(), lab.sync()), 50);
+      if (progress.fraction === undefined) return;
+    }
+    if (!running) return;
+    if (progress.fraction === undefined) {
+      const late = stage === "queued" && Date.now() - queuedSince > 2000;
+      return late ? paint("running", `${running.title}: waiting for a worker`) : undefined;
+    }
+    if (stage === "queued") stage = "started";
     paint("running", progress.text ? `${running.title}: ${progress.text}` : `${running.title}…`, progress.fraction);
   };
+
+  // The channels are asked first, since another page's run may have left the result.
+  function waitForPlace(sentence) {
+    stage = "refused";
+    paint("running", `${running.title}: ${sentence}`);
+    setTimeout(() => {
+      if (stage !== "refused" || !running) return;
+      stage = "due";
+      lab.resend((channel) => channel.pending);
+    }, RETRY_MS);
+  }
 
   lab.callbacks.onJobDone = (done) => {
     if (!running || done.ticket !== ticket) return;
     const order = running;
-    running = null;
+    if (done.wait) return waitForPlace(done.wait);
+    running = stage = null;
     if (done.failure) return stop(order, done.failure);
     finished = identity(order);
     const waiting = lab.channels.filter((channel) => channel.pending);
@@ -81,9 +115,11 @@
   };
 
   setInterval(() => {
-    if (!running || document.hidden || ++silence < SILENCE_SECONDS) return;
-    const order = running;
+    if (!(running || stage === "sent") || document.hidden || ++silence < SILENCE_SECONDS) return;
+    const order = running ?? awaited()[0];
     halt();
+    stage = null;
+    if (!order) return;
     stop(order, `${order.title} stopped answering: the server is busy or was restarted.`);
   }, 1000);
 })();

@@ -2,6 +2,9 @@
 "use strict";
 
 (() => {
+  const SLOWEST_BYTES_A_SECOND = 50000;
+  let patience;
+
   const megabytes = (bytes) => (bytes / 1e6).toLocaleString("en", { maximumFractionDigits: 1 });
 
   // dcc.Upload drops an oversize file without a word, so it is stopped here first, with one.
@@ -14,11 +17,9 @@
     const slot = `upload:${area.dataset.upload}`;
     if (size <= limit) {
       area.dataset.reading = "";
-      setTimeout(() => {
-        if (!("reading" in area.dataset) || !area.isConnected) return;
-        delete area.dataset.reading;
-        lab.showProblem(slot, "The upload has had no answer for a minute. Try it again.");
-      }, 60000);
+      clearTimeout(patience);
+      const seconds = 60 + size / SLOWEST_BYTES_A_SECOND;
+      patience = setTimeout(() => lab.failUpload("The upload has had no answer. Try it again."), 1000 * seconds);
       return lab.showProblem(slot, null);
     }
     event.preventDefault();
@@ -31,6 +32,13 @@
   }
   document.addEventListener("change", checkSize, true);
   document.addEventListener("drop", checkSize, true);
+
+  lab.failUpload = (sentence) => {
+    for (const area of document.querySelectorAll("[data-reading]")) {
+      delete area.dataset.reading;
+      lab.showProblem(`upload:${area.dataset.upload}`, sentence);
+    }
+  };
 
   // What the server has to say after an upload or a removal.
   lab.callbacks.onUpload = ({ slot, receipt, removed, changes, problem, link }) => {
@@ -45,6 +53,8 @@
       const users = Object.keys(lab.wanted).filter((key) => lab.wanted[key] === removed);
       changes = Object.fromEntries(users.map((key) => [key, null]));
     }
+    // A page that inspects one slot turns to the new file.
+    if (receipt && changes && document.querySelector('[data-key="slot"]')) changes = { ...changes, slot };
     if (changes) lab.change(changes);
     lab.showProblem(`upload:${slot}`, problem, link);
   };

@@ -1,13 +1,19 @@
 """Builds the Dash app."""
 
+import secrets
+from contextlib import suppress
 from pathlib import Path
 
 from dash import Dash
 
-from components import shell
+from components import guards, housekeeping, logs, shell
+from components.background.managers import job_manager
+from components.capacity import UnavailableError
 from components.downloads import send_download
 from components.services import services
-from components.settings import MEGABYTE, settings
+from components.settings import settings
+
+TEN_YEARS = 10 * 365 * 86_400
 
 
 def assets_folder() -> Path:
@@ -17,6 +23,7 @@ def assets_folder() -> Path:
 
 
 def create_app() -> Dash:
+    logs.configure()
     config = settings()
     app = Dash(
         __name__,
@@ -26,13 +33,27 @@ def create_app() -> Dash:
         url_base_pathname=config.url_prefix,
         suppress_callback_exceptions=True,
         compress=True,
-        background_callback_manager=services().manager,
+        background_callback_manager=job_manager(),
+        on_error=guards.on_callback_error,
+        add_log_handler=False,
+        shared_storage=None,
+        enable_mcp=False,
     )
     app.index_string = app.index_string.replace("<html>", '<html lang="en">').replace(
         "{%favicon%}", f'<link rel="icon" href="{app.get_asset_url("icon.svg")}">'
     )
     app.layout = shell.layout()
-    # Base64 adds a third to an upload.
-    app.server.config["MAX_CONTENT_LENGTH"] = config.max_upload_mb * MEGABYTE * 4 // 3 + MEGABYTE
+    app.server.secret_key = _shared_secret()
+    app.server.before_request(housekeeping.start)
     app.server.add_url_rule(f"{config.url_prefix}download/<file_name>", view_func=send_download)
+    guards.install(app)
     return app
+
+
+def _shared_secret() -> bytes:
+    """Signs the handles of jobs, which one server issues and any other may be asked about."""
+    secret, leases = secrets.token_bytes(32), services().leases
+    with suppress(UnavailableError):  # on a full disk, what is stored can still be served
+        leases.add("secret", secret, TEN_YEARS)
+        return leases.get("secret") or secret
+    return secret

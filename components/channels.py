@@ -14,6 +14,7 @@ import orjson
 from dash import Input, Output, callback, dcc, html, no_update
 from dash.development.base_component import Component
 
+from components.capacity import UnavailableError
 from components.controls import problem_slot
 from components.jobs import UNEXPECTED, Pending
 from components.state import state_of
@@ -97,7 +98,8 @@ class Channel:
 
     def answer(self, message: dict[str, Any]) -> list[object]:
         shown = None if message.get("shown") is None else state_of(message["shown"])
-        owned = [str(upload) for upload in message.get("owned", [])[:10]]
+        listed = message.get("owned")
+        owned = [str(upload) for upload in listed[:10]] if isinstance(listed, list) else []
         request = Request(state_of(message.get("state")), shown, owned)
         reply: dict[str, object] = {"ok": False, "ignored": request.ignored}
         results: Mapping[str, object] = {}
@@ -108,12 +110,14 @@ class Channel:
             request.pending = pending
         except InputError as error:
             reply["problem"] = {"text": str(error), "key": error.argument}
+        except UnavailableError as error:
+            reply["problem"] = {"text": str(error), "passing": True}
         except Exception:
             log.exception("The view %s failed", self.name)
             reply["problem"] = {"text": UNEXPECTED}
         reply["pending"] = request.pending.order if request.pending else None
         # A figure that has not changed is not sent, which spares the browser a repaint.
-        seen = message.get("seen", {})
+        seen = message["seen"] if isinstance(message.get("seen"), dict) else {}
         digests = {
             target: zlib.crc32(_as_json(value))
             for target, value in results.items()

@@ -3,14 +3,18 @@
 import csv
 import io
 import mimetypes
+import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import flask
 from dash.development.base_component import Component
 
+from components.capacity import FILES, STREAMS
 from components.controls import page_link
+from components.guards import sentence
 from components.jobs import Pending
+from components.settings import settings
 from components.state import State, state_of
 from engine import InputError
 
@@ -37,17 +41,34 @@ def send_download(file_name: str) -> flask.Response:
     if file_name not in _downloads:
         flask.abort(404)
     try:
-        body = _downloads[file_name].build(state_of(flask.request.args.to_dict()))
+        with FILES.place():
+            body = _downloads[file_name].build(state_of(flask.request.args.to_dict()))
     except InputError as error:
-        return flask.Response(str(error), 400, mimetype="text/plain")
+        return sentence(str(error), 400)
     except Pending:
-        sentence = "This result is not ready. Open its page, let the run finish, and try again."
-        return flask.Response(sentence, 409, mimetype="text/plain")
-    return flask.Response(
-        body,
+        advice = "This result is not ready. Open its page, let the run finish, and try again."
+        return sentence(advice, 409)
+    response = flask.Response(
+        body if isinstance(body, str) else _in_time(body),
         mimetype=mimetypes.guess_type(file_name)[0] or "text/plain",
-        headers={"Content-Disposition": f'attachment; filename="{file_name}"'},
+        headers={
+            "Content-Disposition": f'attachment; filename="{file_name}"',
+            "Cache-Control": "no-store",
+        },
     )
+    if response.is_streamed:
+        STREAMS.take()
+        response.call_on_close(STREAMS.give_back)
+    return response
+
+
+def _in_time(chunks: Iterator[str]) -> Iterator[str]:
+    """Raising breaks the connection, so the browser does not take a part for the whole."""
+    deadline = time.monotonic() + settings().job_seconds
+    for chunk in chunks:
+        if time.monotonic() > deadline:
+            raise TimeoutError
+        yield chunk
 
 
 def csv_text(rows: Iterable[Sequence[object]]) -> str:

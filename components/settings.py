@@ -3,9 +3,11 @@
 import os
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
+from urllib.parse import urlsplit
 
 MEGABYTE = 1_000_000
 
@@ -25,12 +27,16 @@ class Settings:
     max_path_steps: int
     max_jobs: int
     job_seconds: int
+    store_mb: int
+    cache_mb: int
+    retention_days: int | None
+    redis_url: str | None = field(repr=False)  # it may hold a password
 
 
 def read_settings(environment: Mapping[str, str]) -> Settings:
     def whole(name: str, default: int, least: int, most: int) -> int:
         text = environment.get(name, "").strip() or str(default)
-        if not (text.isascii() and text.isdigit() and least <= int(text) <= most):
+        if not (re.fullmatch(r"[0-9]{1,12}", text) and least <= int(text) <= most):
             raise SettingsError(f"{name}={text!r} must be a whole number from {least} to {most}.")
         return int(text)
 
@@ -46,9 +52,24 @@ def read_settings(environment: Mapping[str, str]) -> Settings:
         url_prefix=f"/{prefix}/" if prefix else "/",
         max_upload_mb=whole("SRL_MAX_UPLOAD_MB", 25, 1, 25),
         max_path_steps=whole("SRL_MAX_PATH_STEPS", 2_500_000, 1_000_000, 100_000_000),
-        max_jobs=whole("SRL_MAX_JOBS", 4, 1, 1000),
+        max_jobs=whole("SRL_MAX_JOBS", 4, 1, 256),
         job_seconds=whole("SRL_JOB_SECONDS", 300, 1, 86_400),
+        store_mb=whole("SRL_STORE_MB", 1000, 1, 1_000_000),
+        cache_mb=whole("SRL_CACHE_MB", 256, 16, 100_000),
+        retention_days=whole("SRL_RETENTION_DAYS", 0, 0, 36_500) or None,
+        redis_url=_redis_url(environment.get("REDIS_URL", "").strip()),
     )
+
+
+def _redis_url(text: str) -> str | None:
+    if not text:
+        return None
+    with suppress(ValueError):
+        url = urlsplit(text)
+        is_redis = url.scheme in ("redis", "rediss") and re.fullmatch(r"/?[0-9]*", url.path)
+        if is_redis and url.hostname and url.port != 0:
+            return text
+    raise SettingsError("REDIS_URL must look like redis://host:6379/0, or rediss://… for TLS.")
 
 
 @cache

@@ -1,7 +1,6 @@
 """The control that chooses, uploads and removes a slot's data."""
 
 import base64
-import binascii
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import asdict
@@ -10,6 +9,7 @@ from typing import Any
 from dash import MATCH, Input, Output, State, callback, dcc, html, no_update, set_props
 from dash.development.base_component import Component
 
+from components.capacity import UnavailableError
 from components.controls import attributes, dropdown, problem_slot
 from components.services import services
 from components.settings import MEGABYTE, settings
@@ -18,8 +18,8 @@ from components.state import Choice
 from engine import InputError
 from engine.data import NamedFile
 from engine.data.examples import EXAMPLES
+from engine.data.limits import MAX_FILES
 
-MOST_FILES = 400
 # The Data page's key for the slot that it shows.
 SLOT_KEY = "slot"
 
@@ -28,7 +28,7 @@ def data_picker(slot: str, label: str, chosen: Source | None, known: Sequence[st
     """The examples and the uploads with ids in `known`, above an area to drop new files on."""
     options = {} if chosen else {"": "Choose or upload a file"}
     for source_id in (*([chosen.id] if chosen else []), *known):
-        with suppress(InputError):
+        with suppress(InputError, UnavailableError):
             if source_id not in EXAMPLES:
                 options[source_id] = Source(slot, source_id, {}).title()
     options |= {key: example.title for key, example in EXAMPLES.items()}
@@ -41,11 +41,17 @@ def data_picker(slot: str, label: str, chosen: Source | None, known: Sequence[st
     )
     invitation = [
         html.Strong("Drop or choose CSV or Excel files"),
-        html.Span("Anyone with the link sees them until removed."),
+        html.Span(f"Anyone with the link sees them {_lifetime()}."),
     ]
     area = dcc.Upload(html.Button(invitation, className="drop"), id={"upload": slot}, multiple=True)
     parts = [menu, html.Div(area, **attributes(data_upload=slot)), problem_slot(f"upload:{slot}")]
     return html.Div(parts, className="picker")
+
+
+def _lifetime() -> str:
+    if (days := settings().retention_days) is None:
+        return "until removed"
+    return f"for {days:,} {'day' if days == 1 else 'days'}, unless removed"
 
 
 def removal_button(chosen: Source | None, owned: Sequence[str]) -> list[Component]:
@@ -73,7 +79,7 @@ def receive(contents: list[str] | None, names: list[str], target: dict[str, str]
 def _accept(slot: str, contents: list[str], names: list[str]) -> dict[str, object]:
     try:
         receipt = services().uploads.save(_decoded(contents, names))
-    except InputError as error:
+    except (InputError, UnavailableError) as error:
         return {"problem": str(error)}
     result: dict[str, object] = {"receipt": asdict(receipt)}
     try:
@@ -82,12 +88,12 @@ def _accept(slot: str, contents: list[str], names: list[str]) -> dict[str, objec
         changes = {slot: receipt.id, SLOT_KEY: slot}
         link = {"label": "Open it on the Data page", "path": "data", "changes": changes}
         return result | {"problem": str(error), "link": link}
+    except UnavailableError:
+        pass  # It is stored, and the page will say why it cannot be shown yet.
     return result | {"changes": {slot: receipt.id}}
 
 
 def _decoded(contents: list[str], names: list[str]) -> list[NamedFile]:
-    if len(contents) > MOST_FILES:
-        raise InputError(f"An upload may have at most {MOST_FILES} files. Join some of them first.")
     try:
         files = [
             NamedFile(
@@ -96,8 +102,10 @@ def _decoded(contents: list[str], names: list[str]) -> list[NamedFile]:
             )
             for name, content in zip(names, contents, strict=True)
         ]
-    except (binascii.Error, ValueError, TypeError, AttributeError):
+    except (ValueError, TypeError, AttributeError):
         raise InputError("The upload arrived damaged. Try it again.") from None
+    if len(files) > MAX_FILES:
+        raise InputError(f"An upload may have at most {MAX_FILES} files. Join some of them first.")
     size, limit = sum(len(file.content) for file in files) / MEGABYTE, settings().max_upload_mb
     if size > limit:
         raise InputError(
@@ -112,6 +120,6 @@ def remove(order: dict[str, Any]) -> dict[str, object]:
     slot, upload_id = str(order.get("slot")), str(order.get("id"))
     try:
         services().uploads.remove(upload_id, str(order.get("token")))
-    except InputError as error:
+    except (InputError, UnavailableError) as error:
         return {"slot": slot, "problem": str(error)}
     return {"slot": slot, "removed": upload_id}

@@ -1,0 +1,1 @@
+"""Runs slow jobs through Dash's background managers, within the server's limits."""

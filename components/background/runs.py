@@ -1,0 +1,94 @@
+"""A run's hold on one of the server's job slots.
+
+Everything is a lease, so whatever is killed frees what it held. The process that computes renews
+the slot, and the page that polls renews its wish for the result. When either lapses, the other
+side stops. No request ever signals a process.
+"""
+
+from dataclasses import dataclass
+
+from components.services import services
+from components.settings import settings
+
+SILENCE_SECONDS = 10
+UNWATCHED_SECONDS = 30
+START_SECONDS = 30
+
+
+class MustWaitError(Exception):
+    """The page should order the run again shortly. `reason` is `busy` or `same`."""
+
+    def __init__(self, reason: str) -> None:
+        self.reason = reason
+
+
+@dataclass(frozen=True)
+class Run:
+    """`key` is random, and `identity` is the same for all orders of one result."""
+
+    slot: str
+    identity: str
+    key: str
+
+    @classmethod
+    def admit(cls, identity: str, key: str) -> "Run":
+        leases = services().leases
+        runs = [cls(f"slot-{index}", identity, key) for index in range(settings().max_jobs)]
+        if any((leases.get(run.slot) or b"").startswith(identity.encode()) for run in runs):
+            raise MustWaitError("same")
+        for run in runs:
+            if leases.add(run.slot, str(run).encode(), START_SECONDS):
+                leases.add(f"wanted-{key}", b"", UNWATCHED_SECONDS)
+                leases.add(f"queued-{key}", b"", START_SECONDS + len(runs) * settings().job_seconds)
+                return run
+        raise MustWaitError("busy")
+
+    @classmethod
+    def parse(cls, text: str) -> "Run":
+        identity, key, slot = text.split(".")
+        return cls(slot, identity, key)
+
+    def __str__(self) -> str:
+        return f"{self.identity}.{self.key}.{self.slot}"
+
+    def watch(self) -> bool:
+        """For the page's polls. Says whether a result may still come."""
+        leases = services().leases
+        if not self._holds_slot():
+            return leases.get(f"ending-{self.key}") is not None
+        leases.renew(f"wanted-{self.key}", UNWATCHED_SECONDS)
+        # A queued run is rightly waiting for as long as the workers are at other runs.
+        if None not in (leases.get(f"queued-{self.key}"), leases.get("working")):
+            leases.renew(self.slot, START_SECONDS)
+        return True
+
+    def allow(self, seconds: int) -> None:
+        """Give the process longer to start."""
+        services().leases.renew(self.slot, seconds)
+
+    def cancel(self) -> None:
+        services().leases.delete(f"wanted-{self.key}")
+
+    def begin(self) -> bool:
+        services().leases.delete(f"queued-{self.key}")
+        return self.beat()
+
+    def beat(self) -> bool:
+        """For the process that computes. Says whether to go on."""
+        leases = services().leases
+        if not leases.renew("working", SILENCE_SECONDS):
+            leases.add("working", b"", SILENCE_SECONDS)
+        wanted = leases.get(f"wanted-{self.key}") is not None
+        return wanted and self._holds_slot() and leases.renew(self.slot, SILENCE_SECONDS)
+
+    def end(self) -> None:
+        """Free the slot, while the outcome is still on its way to the page."""
+        services().leases.add(f"ending-{self.key}", b"", SILENCE_SECONDS)
+        self.release()
+
+    def release(self) -> None:
+        if self._holds_slot():
+            services().leases.delete(self.slot)
+
+    def _holds_slot(self) -> bool:
+        return services().leases.get(self.slot) == str(self).encode()
