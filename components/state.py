@@ -1,7 +1,8 @@
 """The state that all pages share, which is the URL's query, and typed fields that read it."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from urllib.parse import parse_qsl
 
@@ -34,6 +35,15 @@ def subset(state: State, keys: Iterable[str]) -> dict[str, str]:
     """The entries under `keys`. A key such as `hold` also covers `hold.kappa`."""
     wanted = set(keys)
     return {k: v for k, v in sorted(state.items()) if k in wanted or k.split(".")[0] in wanted}
+
+
+@contextmanager
+def under_keys(**keys: str) -> Iterator[None]:
+    """An engine's complaint about one of these arguments goes to the control of its key."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(str(error), keys.get(error.argument or "", error.argument)) from None
 
 
 def parse_number(text: str, key: str, label: str) -> float:
