@@ -37,14 +37,14 @@ def fit_bills(problem: Problem) -> Solution:
         times, life, -life * sample.observed[first:, 0], discount, alpha=speed, sigma=sigma
     )
     notes = [
-        f"κ and σ are from the prices of the {sample.short} bill, given the first date's curve; κ is "
-        "the HJM model's α. The level then follows from the history and λ from the curves.",
+        f"κ and σ are from the prices of the {sample.short} bill, given the first date's curve; "
+        "κ is the HJM model's α. The level then follows from the history and λ from the curves.",
         *found.notes,
     ]
     if times[-1] > longest:
         notes.append(
-            f"The dates run {times[-1]:.3g} years but the first curve ends at {longest:.3g}, so its "
-            "forward rate was continued flat. A shorter window avoids that assumption."
+            f"The dates run {times[-1]:.3g} years but the first curve ends at {longest:.3g}, so "
+            "its forward rate was continued flat. A shorter window avoids that assumption."
         )
     model = chart.template.with_values(**{names.speed: found.alpha, names.volatility: found.sigma})
     return Solution(model, notes=tuple(notes), bills=found.likelihood)

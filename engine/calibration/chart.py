@@ -84,8 +84,9 @@ class Chart:
             held_risk = names.risk not in self.names
             found[names.level] = _squash((factor.constant + held_risk * moved) / scale)
             if names.volatility:
-                size = abs(values[names.volatility]) * driver**factor.power / scale
-                found[names.volatility] = math.log(max(size, 1e-300))
+                size = values[names.volatility] * driver**factor.power / scale
+                signed = self.fields[names.volatility].domain.low < 0
+                found[names.volatility] = _squash(size) if signed else math.log(max(size, 1e-300))
             found[names.risk] = _squash(
                 {
                     "constant": (factor.constant - factor.premium + moved) / scale,
@@ -110,7 +111,8 @@ class Chart:
         scale, driver = self.scales[i], self.scales[self.template.dynamics.drivers[i]]
         power = values.get(names.elasticity, usual.power)
         if names.volatility in at:
-            values[names.volatility] = math.exp(at[names.volatility]) * scale / driver**power
+            size = _stretch if self.fields[names.volatility].domain.low < 0 else math.exp
+            values[names.volatility] = size(at[names.volatility]) * scale / driver**power
         sigma = values.get(names.volatility, 1.0)
         if names.speed in at:
             values[names.speed] = names.speed_sign * _stretch(at[names.speed])
@@ -147,7 +149,7 @@ class Chart:
         )
 
     def _common_drift(self, values: dict[str, float]) -> float:
-        """The second factor's risk-neutral level as a drift of the first: curves see only the sum."""
+        """The second factor's risk-neutral level as a drift of the first: curves see the sum."""
         if not has_common_level(self.problem.Model):
             return 0.0
         first, second = self.factors

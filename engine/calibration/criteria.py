@@ -8,18 +8,18 @@ import numpy as np
 from engine.arrays import Array
 from engine.calibration.chart import Chart
 from engine.calibration.curves import model_curves, weighted_errors
-from engine.calibration.layout import is_observed, own_parameters
+from engine.calibration.layout import is_observed, linking_names
 from engine.calibration.likelihood import factor_logliks, factor_steps, step_logliks
 from engine.calibration.optimise import Box
 from engine.calibration.problem import Problem
 from engine.models.base import DeclaredModel
-from engine.models.cores.gaussian import GaussianModel
 from engine.models.cores.pde import PdeModel
 from engine.models.parameters import Role
 
-# The errors of curves are in units of this yield, and a mismatch of shocks counts this heavily.
+# The curves' errors are in units of this yield.
 ERROR_UNIT = 0.001
-MATCH_WEIGHT = 10.0
+# A mismatch m of the shocks multiplies F by 1 + (MATCH_WEIGHT m)².
+MATCH_WEIGHT = 4.0
 
 
 class Criteria:
@@ -54,7 +54,8 @@ class Criteria:
             errors = weighted_errors(yields, self.sample).ravel() / self.unit
             if not matched:
                 return errors
-            return np.append(errors, MATCH_WEIGHT * self.mismatches(model, factors).mean(axis=0))
+            weight = MATCH_WEIGHT * np.linalg.norm(errors)
+            return np.append(errors, weight * self.mismatches(model, factors).mean(axis=0))
 
         return self.guarded(measure, x, self.sample.market.size + matched * sum(self._matchable))
 
@@ -89,17 +90,8 @@ class Criteria:
     @cached_property
     def _matchable(self) -> list[bool]:
         """A variance or the correlation is matched unless the parameter for it is held."""
-        Model, factors = self.problem.Model, self.chart.factors
-        speeds = [names.speed for names in factors]
-        # Without a ρ, a Gaussian model correlates its factors by one's pull on the other.
-        linking = [
-            p.name
-            for p in own_parameters(Model)
-            if p.role is Role.CORRELATION
-            or (p.role is Role.SPEED and p.name not in speeds and issubclass(Model, GaussianModel))
-        ]
-        variances = [names.volatility not in self.problem.fixed for names in factors]
-        return [*variances, any(name in self.chart.names for name in linking)]
+        variances = [names.volatility not in self.problem.fixed for names in self.chart.factors]
+        return [*variances, bool(self.chart.mask(linking_names(self.problem.Model)).any())]
 
     def seen_by_curves(self, x: Array) -> np.ndarray:
         """Which coordinates move the yields at all."""

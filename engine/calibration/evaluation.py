@@ -10,7 +10,7 @@ import pandas as pd
 from engine.arrays import Array
 from engine.calibration import methods as m
 from engine.calibration.curves import model_curves, objective_and_rmse
-from engine.calibration.filtering import run_filter
+from engine.calibration.filtering import YieldFilter
 from engine.calibration.layout import is_observed
 from engine.calibration.likelihood import step_logliks
 from engine.calibration.problem import Problem, Solution
@@ -65,7 +65,7 @@ def _curves_and_loglik(
 ) -> tuple[Array, Array, float | None]:
     sample = problem.sample
     if solution.noise is not None:
-        logliks, states = run_filter(problem, model, solution.noise)
+        logliks, states = YieldFilter(problem, model, solution.noise).run()
         return states, model.yields_at(sample.tau, states), float(logliks.sum())
     states, yields = model_curves(model, sample)
     if solution.bills is not None:

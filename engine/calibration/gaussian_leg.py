@@ -20,12 +20,11 @@ from engine.errors import InputError
 SPEEDS = np.geomspace(SLOWEST, FASTEST, 161)
 # A likelihood is searched from this much growth over the sample to this much decay in a step.
 MOST_E_FOLDS = 12.0
-CLOSED_METHODS = (m.CURVE_FIRST, m.LIKELIHOOD_FIRST, m.FRONTIER, *m.FROM_HISTORY)
 
 
 def applies(problem: Problem) -> bool:
     """Whether the closed forms can honour the method and what is held."""
-    if not (m.has_closed_form(problem.Model) and problem.method in CLOSED_METHODS):
+    if not (m.has_closed_form(problem.Model) and problem.method in m.CLOSED):
         return False
     names, fixed = factor_names(problem.Model)[0], problem.fixed
     if problem.Model(
@@ -144,14 +143,12 @@ class GaussianLeg:
             return self.sigma**2
         free = self
         if self.speed is not None or self.level is not None:
-            free = GaussianLeg(self.problem.along_scan().without(self.names.level))
+            free = GaussianLeg(self.problem.history_alone())
         return float(free.likelihood(np.array([free.likeliest_speed()]))[1][0])
 
     def _far_note(self, variance: float) -> tuple[str, ...]:
         try:
-            return far_volatility(
-                self.problem.Model, 0, math.sqrt(variance / self.history_variance)
-            )
+            return far_volatility(math.sqrt(variance / self.history_variance))
         except InputError:  # the history gives no volatility to compare with
             return ()
 

@@ -7,16 +7,14 @@ import numpy as np
 from engine.arrays import Array
 from engine.calibration.criteria import Criteria
 from engine.calibration.curves import yield_errors
-from engine.calibration.filtering import run_filter
-from engine.calibration.optimise import Box, SearchFailed, maximise
-from engine.calibration.orders import slower_first
+from engine.calibration.filtering import YieldFilter
+from engine.calibration.optimise import FULL, NEARBY, TRIAL, Box, SearchFailed, approach, maximise
 from engine.calibration.problem import Problem, Progress, Solution
 from engine.calibration.starts import curve_starts
+from engine.calibration.symmetry import in_usual_form
 
 LEAST_NOISE, MOST_NOISE = 1e-7, 1.0
-# Starts are compared on this many dates. Rounds of Newton's method: for that, in all, and nearby.
-TRIAL_DATES = 150
-TRIAL, FULL, NEARBY = 8, 60, 3
+TRIAL_DATES = 400
 
 
 class FilterCriteria(Criteria):
@@ -36,7 +34,9 @@ class FilterCriteria(Criteria):
 
     def logliks(self, x: Array) -> Array:
         noise, dates = math.exp(x[-1]), len(self.problem.sample)
-        return self.guarded(lambda model: run_filter(self.problem, model, noise)[0], x[:-1], dates)
+        return self.guarded(
+            lambda model: YieldFilter(self.problem, model, noise).logliks(), x[:-1], dates
+        )
 
     def loglik(self, x: Array) -> float:
         return float(self.logliks(x).sum())
@@ -46,10 +46,12 @@ def solve_kalman(problem: Problem, near: Solution | None, progress: Progress) ->
     criteria = FilterCriteria(problem)
     x = criteria.point(near or _best_start(problem, progress))
     progress(0.6, "Maximising the likelihood")
-    found = maximise(criteria.loglik, x, criteria.whole, NEARBY if near else FULL)
+    found = approach(criteria.logliks, x, criteria.whole, NEARBY)
+    if not near:
+        found = maximise(criteria.loglik, found.x, criteria.whole, FULL)
     if not np.isfinite(found.cost) or not (found.settled or near):
         raise SearchFailed
-    return slower_first(problem, _solution(criteria, found.x))
+    return in_usual_form(problem, _solution(criteria, found.x))
 
 
 def _solution(criteria: FilterCriteria, x: Array) -> Solution:
@@ -67,6 +69,6 @@ def _best_start(problem: Problem, progress: Progress) -> Solution:
     for i, start in enumerate(starts):
         progress(0.6 * i / len(starts), f"Filtering, start {i + 1} of {len(starts)}")
         trials.append(
-            maximise(criteria.loglik, np.append(start, math.log(noise)), criteria.whole, TRIAL)
+            approach(criteria.logliks, np.append(start, math.log(noise)), criteria.whole, TRIAL)
         )
     return _solution(criteria, min(trials, key=lambda found: found.cost).x)

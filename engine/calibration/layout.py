@@ -95,3 +95,10 @@ def risk_moves_speed(Model: ModelClass) -> bool:
     dynamics = Model().dynamics
     linear = dynamics.factors[0].risk_power == 1 and dynamics.drivers[0] == 0
     return linear and not factor_names(Model)[0].elasticity and Model.euro_class is None
+
+
+def linking_names(Model: ModelClass) -> list[str]:
+    """What correlates the factors: ρ, or one factor's pull on the other."""
+    speeds = [names.speed for names in factor_names(Model)]
+    linking = Role.CORRELATION, Role.SPEED
+    return [p.name for p in parameters(Model) if p.role in linking and p.name not in speeds]

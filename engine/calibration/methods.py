@@ -17,9 +17,10 @@ PRICES, PRICES_RISK = ON_PRICES = ("prices", "prices-risk")
 HJM_CONSTANT, HJM_EXPONENTIAL = FROM_BILLS = ("hjm-constant", "hjm-exponential")
 # A point between the two orders. It needs a `tradeoff`, so it is not listed with the others.
 FRONTIER = "frontier"
+CLOSED = (CURVE_FIRST, LIKELIHOOD_FIRST, FRONTIER, *FROM_HISTORY)
 
-# Beyond this many quotes, a search by nonlinear least squares keeps a user waiting.
-MANY_CELLS = 20_000
+# Beyond this many dates, even a quick search keeps a user waiting.
+MANY_DATES = 600
 
 
 @dataclass(frozen=True)
@@ -145,11 +146,16 @@ def default_method(Model: ModelClass, panel: RatePanel, euro: RatePanel | None =
     return MLE if history_alone else CURVE_FIRST
 
 
+def refits_quickly(method: str, Model: ModelClass) -> bool:
+    """Whether a search has one factor to fit, and no differential equation to solve."""
+    priced_by_pde = issubclass(Model, PdeModel) and method not in FROM_HISTORY
+    return len(Model.state_parameters()) == 1 and not priced_by_pde and method != KALMAN
+
+
 def is_slow(method_key: str, Model: ModelClass, panel: RatePanel, short: str | None = None) -> bool:
     """Whether the fit with its scan may take more than about 0.4 s."""
-    if short == SVENSSON or method_key in (KALMAN, *ON_PRICES):
+    if short == SVENSSON:
         return True
-    if has_closed_form(Model):
+    if has_closed_form(Model) and method_key in CLOSED:
         return False
-    simple = len(Model.state_parameters()) == 1 and not issubclass(Model, PdeModel)
-    return not simple or panel.rates.size > (MANY_CELLS / 4 if method_key == MLE else 0)
+    return not refits_quickly(method_key, Model) or len(panel.rates) > MANY_DATES

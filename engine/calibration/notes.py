@@ -3,7 +3,7 @@
 import numpy as np
 
 from engine.calibration import methods as m
-from engine.calibration.layout import ModelClass, declared, factor_names
+from engine.calibration.layout import declared, factor_names
 from engine.calibration.problem import Problem, Solution
 from engine.data.words import listed
 from engine.models.parameters import Unit
@@ -21,16 +21,14 @@ FAR_RATIO = 2.0
 IMPLAUSIBLE_LEVEL = 5.0  # times the typical rate
 
 
-def far_volatility(Model: ModelClass, factor: int, ratio: float) -> tuple[str, ...]:
+def far_volatility(ratio: float) -> tuple[str, ...]:
     """A note if the curves' volatility, `ratio` times the history's, is far from it."""
     if 1 / FAR_RATIO < ratio < FAR_RATIO:
         return ()
-    name = factor_names(Model)[factor].volatility
-    symbol = declared(Model)[name].symbol if name else "The volatility"
     return (
-        f"{symbol} from the curves is {ratio:,.{0 if ratio > 10 else 2}f} times what the history "
-        "shows, so simulated paths will not look like the past. For paths, take the volatility "
-        "from the history.",
+        f"The volatility from the curves is {ratio:,.{0 if ratio > 10 else 2}f} times that of the "
+        "history, so simulated paths will not look like the past. For paths, take σ from the "
+        "history.",
     )
 
 

@@ -11,8 +11,18 @@ from engine.errors import InputError
 
 CURVATURE_STEP = 1e-3
 LONGEST_STEP = 3.0
-# A search has settled when its next step promises less log-likelihood than this.
-SETTLED_GAIN = 1e-7
+
+
+@dataclass(frozen=True)
+class Effort:
+    """The most steps of a search, and the gain in log-likelihood or share of F that ends it."""
+
+    rounds: int
+    tolerance: float
+
+
+# To compare starts, to follow a nearby fit, and to finish.
+TRIAL, NEARBY, FULL = Effort(16, 1e-3), Effort(10, 1e-4), Effort(120, 1e-7)
 
 
 class SearchFailed(InputError):
@@ -71,33 +81,60 @@ def curvature(
     return (up - down) / (2 * step) + hessian @ (x - centre)[box.moving], hessian
 
 
-def maximise(loglik: Callable[[Array], float], x: Array, box: Box, rounds: int) -> Found:
+def maximise(loglik: Callable[[Array], float], x: Array, box: Box, effort: Effort) -> Found:
     """Newton's method, turned uphill where the surface is not concave. `cost` is −loglik.
 
     Its steps do not depend on how the coordinates are scaled or correlated, which matters here:
     a likelihood's curvature differs a millionfold between them.
     """
+    return _climb(loglik, lambda at, here: curvature(loglik, at, box, here), x, box, effort)
+
+
+def approach(logliks: Callable[[Array], Array], x: Array, box: Box, effort: Effort) -> Found:
+    """Like `maximise` but rougher and far cheaper: the dates' scores stand in for the Hessian."""
+
+    def local(at: Array, _: float) -> tuple[Array, Array]:
+        scores = jacobian(logliks, at, box, 1e-6)
+        return scores.sum(axis=0), -scores.T @ scores
+
+    return _climb(lambda at: float(logliks(at).sum()), local, x, box, effort)
+
+
+def _climb(
+    loglik: Callable[[Array], float],
+    local: Callable[[Array, float], tuple[Array, Array]],
+    x: Array,
+    box: Box,
+    effort: Effort,
+) -> Found:
     best = loglik(x)
     if not (np.isfinite(best) and box.moving.any()):
         return Found(x, -best if np.isfinite(best) else np.inf, bool(np.isfinite(best)))
     low, high, gained = box.low[box.moving], box.high[box.moving], np.inf
-    for _ in range(rounds):
-        gradient, hessian = curvature(loglik, x, box, best)
+    for _ in range(effort.rounds):
+        gradient, hessian = local(x, best)
         if not np.isfinite(hessian).all():
             return Found(x, -best, False)
-        at = x[box.moving]
+        at, before = x[box.moving], best
         step = _uphill(gradient, hessian, at <= low + 1e-9, at >= high - 1e-9)
-        promised, before = gradient @ step / 2, best
-        step *= min(1.0, LONGEST_STEP / max(np.abs(step).max(), 1e-300))
-        for shrink in 0.4 ** np.arange(20 if promised > SETTLED_GAIN else 1):
+        promised = gradient @ step / 2
+        longest = LONGEST_STEP / max(np.abs(step).max(), 1e-300)
+        length = min(1.0, longest)
+        for _ in range(20 if promised > effort.tolerance else 1):
             trial = x.copy()
-            trial[box.moving] = np.clip(at + shrink * step, low, high)
+            trial[box.moving] = np.clip(at + length * step, low, high)
             if (value := loglik(trial)) > best:
                 x, best = trial, value
+                # A gain near that of a straight line means that the top is much further on.
+                if best - before < 1.5 * length * promised or 2 * length > longest or length < 1:
+                    break
+                length *= 2
+            elif best > before:
                 break
+            else:
+                length *= 0.4
         gained = best - before
-        # Near the top each step squares the error, so a kept promise this small is the last.
-        if gained < SETTLED_GAIN or (promised < 1e-4 and gained > promised / 2):
+        if gained < effort.tolerance:
             return Found(x, -best, bool(promised < 0.5))
     return Found(x, -best, gained < 0.01)
 
@@ -118,7 +155,7 @@ def _uphill(gradient: Array, hessian: Array, at_low: np.ndarray, at_high: np.nda
 
 
 def minimise_squares(
-    errors: Callable[[Array], Array], x: Array, box: Box, rounds: int, step: float
+    errors: Callable[[Array], Array], x: Array, box: Box, effort: Effort, step: float
 ) -> Found:
     """Trust-region least squares. `cost` is the sum of squares, and `step` that of differences."""
 
@@ -127,7 +164,8 @@ def minimise_squares(
         point[box.moving] = part
         return point
 
-    costs, latest = [], {}
+    costs: list[float] = []
+    latest: dict[bytes, Array] = {}
 
     def residuals(part: Array) -> Array:
         if part.tobytes() not in latest:
@@ -146,7 +184,13 @@ def minimise_squares(
     if not (np.isfinite(cost) and box.moving.any()):
         return Found(x, cost if np.isfinite(cost) else np.inf, bool(np.isfinite(cost)))
     found = least_squares(
-        residuals, start, slopes, (low, high), ftol=step / 100, gtol=1e-12, max_nfev=rounds
+        residuals,
+        start,
+        slopes,
+        (low, high),
+        ftol=effort.tolerance,
+        gtol=1e-12,
+        max_nfev=effort.rounds,
     )
     creeping = costs[-1] > 0.99 * costs[max(len(costs) - 6, 0)] or costs[-1] < 1e-9
     return Found(whole(found.x), 2 * float(found.cost), found.status > 0 or creeping)

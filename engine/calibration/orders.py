@@ -8,15 +8,24 @@ from engine.arrays import Array
 from engine.calibration import methods as m
 from engine.calibration.criteria import Criteria
 from engine.calibration.curves import model_curves
-from engine.calibration.layout import factor_names, has_common_level, is_observed, own_parameters
+from engine.calibration.layout import factor_names, is_observed, own_parameters
+from engine.calibration.likelihood import factor_residuals
 from engine.calibration.notes import SWITCHED, far_volatility
-from engine.calibration.optimise import Found, SearchFailed, maximise, minimise_squares
+from engine.calibration.optimise import (
+    FULL,
+    NEARBY,
+    TRIAL,
+    Effort,
+    Found,
+    SearchFailed,
+    maximise,
+    minimise_squares,
+)
 from engine.calibration.problem import Problem, Progress, Solution
 from engine.calibration.starts import curve_starts, history_start
+from engine.calibration.symmetry import in_usual_form
 from engine.models.parameters import Role
 
-# How many steps a search may take: to compare starts, to finish, and to follow a nearby fit.
-TRIAL, FULL, NEARBY = 12, 150, 10
 # Curves that push a volatility below this share of the history's are asking for none.
 LEAST_SHARE = 0.05
 
@@ -52,9 +61,10 @@ def _likelihood_first(problem: Problem, near: Solution | None, progress: Progres
     x = _settled(maximise(criteria.loglik, x, criteria.box(~by_curves), FULL), near)
     if by_curves.any():
         progress(0.5, "Fitting the price of risk to the curves")
-        starts = [chart.encode(chart.decode(x).with_values(**dict.fromkeys(risks, 0.0)))]
-        starts = [np.where(by_curves, start, x) for start in ([x] if near else starts)]
-        x = _best_curves(criteria, starts, by_curves, False, near, progress)
+        if not near:
+            unpriced = chart.decode(x).with_values(**dict.fromkeys(risks, 0.0))
+            x = np.where(by_curves, chart.encode(unpriced), x)
+        x = _best_curves(criteria, [x], by_curves, False, near, progress)
     return Solution(chart.decode(x), frozenset(risks), at_edge=chart.at_edge(x))
 
 
@@ -66,12 +76,12 @@ def _best_curves(
     near: Solution | None,
     progress: Progress,
 ) -> Array:
-    def search(x: Array, rounds: int) -> Found:
+    def search(x: Array, effort: Effort) -> Found:
         return minimise_squares(
             lambda point: criteria.errors(point, matched),
             x,
             criteria.box(moving),
-            rounds,
+            effort,
             criteria.step,
         )
 
@@ -81,7 +91,7 @@ def _best_curves(
             progress(
                 0.1 + 0.4 * i / len(starts), f"Fitting the curves, start {i + 1} of {len(starts)}"
             )
-            trials.append(search(start, TRIAL * (1 + 2 * matched)))
+            trials.append(search(start, TRIAL))
         starts = [min(trials, key=lambda found: found.cost).x]
         progress(0.5, "Polishing the best fit")
     return _settled(search(starts[0], NEARBY if near else FULL), near)
@@ -112,13 +122,10 @@ def _curve_first(problem: Problem, near: Solution | None, progress: Progress) ->
         kept = {name: getattr(near.model, name) for name in shape if name not in near.by_curves}
         return _curves_then_history(problem.holding(**kept), [near], False, near, progress)
     names = factor_names(problem.Model)[0]
-    kept, at_edge = {}, frozenset[str]()
-    if shape:
-        free = problem.along_scan().without(names.level, names.risk)
-        free = replace(free, method=m.MLE, given={**free.given, names.risk: 0.0})
-        history = _likelihood_first(free, None, progress)
-        kept = {name: getattr(history.model, name) for name in shape}
-        at_edge = history.at_edge & set(shape)
+    if not shape:
+        return _curves_then_history(problem, [], False, None, progress)
+    history = _likelihood_first(problem.history_alone(), None, lambda _, text: progress(0.0, text))
+    kept = {name: getattr(history.model, name) for name in shape}
     fit = _curves_then_history(problem.holding(**kept), [], False, None, progress)
     if problem.sigma_from == "curves" and names.volatility in kept:
         sigma = kept.pop(names.volatility)
@@ -126,8 +133,8 @@ def _curve_first(problem: Problem, near: Solution | None, progress: Progress) ->
         ratio = getattr(own.model, names.volatility) / sigma if own else 0.0
         fit = replace(fit, notes=(SWITCHED,))
         if own and ratio > LEAST_SHARE:
-            fit = replace(own, notes=far_volatility(problem.Model, 0, ratio))
-    return replace(fit, at_edge=fit.at_edge | at_edge)
+            fit = replace(own, notes=far_volatility(ratio))
+    return replace(fit, at_edge=fit.at_edge | (history.at_edge & set(shape)), history=history.model)
 
 
 def _own_volatility(problem: Problem, fit: Solution, progress: Progress) -> Solution | None:
@@ -135,10 +142,10 @@ def _own_volatility(problem: Problem, fit: Solution, progress: Progress) -> Solu
     names = _with_role(problem, Role.VOLATILITY)
     louder = fit.model.with_values(**{name: 5 * getattr(fit.model, name) for name in names})
     calmer = {name: getattr(fit.model, name) / 5 for name in _with_role(problem, Role.RISK)}
-    starts = [fit, Solution(louder.with_values(**calmer))]
+    starts = [fit, Solution(louder.with_values(**calmer))][: 1 + is_observed(problem.Model)]
     try:
         return _curves_then_history(
-            problem, starts, False, None, lambda done, text: progress(0.5 + done * 0.8, text)
+            problem, starts, False, None, lambda done, text: progress(0.5 + 0.8 * done, text)
         )
     except SearchFailed:
         return None
@@ -150,40 +157,18 @@ def _hidden_curve_first(problem: Problem, near: Solution | None, progress: Progr
         return _curves_then_history(problem, [near], near.matched, near, progress)
     fit = _curves_then_history(problem, [], True, None, progress)
     # The drift that the likelihood has now chosen bears a little on the shocks' size.
-    fit = slower_first(problem, _curves_then_history(problem, [fit], True, fit, progress))
+    fit = in_usual_form(problem, _curves_then_history(problem, [fit], True, fit, progress))
     loud = _with_role(problem, Role.VOLATILITY, Role.CORRELATION)
     if problem.sigma_from == "history" or not loud:
         return fit
     own = _own_volatility(problem, fit, progress)
     if own is None or own.at_edge & set(loud):
         return replace(fit, notes=(SWITCHED,))
-    own = slower_first(problem, own)
-    criteria = Criteria(problem.without(*problem.hold))
-    factors = model_curves(own.model, criteria.sample)[0]
-    ratios = np.exp(-criteria.mismatches(own.model, factors).mean(axis=0)[:2] / 2)
-    if not ratios.min() > LEAST_SHARE:
+    own, sample = in_usual_form(problem, own), problem.searched
+    factors = model_curves(own.model, sample)[0]
+    unheld = Criteria(problem.without(*problem.hold))
+    if not unheld.mismatches(own.model, factors).mean(axis=0)[:2].max() < -2 * np.log(LEAST_SHARE):
         return replace(fit, notes=(SWITCHED,))
-    worst = int(np.abs(np.log(ratios)).argmax())
-    return replace(own, notes=far_volatility(problem.Model, worst, float(ratios[worst])))
-
-
-def slower_first(problem: Problem, solution: Solution) -> Solution:
-    """Two factors of one kind can swap names. Unless something is held, the faster comes second."""
-    first, *others = factor_names(problem.Model)
-    if problem.Model.observed or problem.hold or not first.risk:
-        return solution
-    speeds = np.diag(solution.model.dynamics.linear_drift("risk-neutral")[1])
-    if speeds[0] <= speeds[1]:
-        return solution
-    roles = ["speed", "volatility", "risk", *([] if has_common_level(problem.Model) else ["level"])]
-    other = {
-        getattr(a, role): getattr(b, role)
-        for role in roles
-        for a, b in ((first, others[0]), (others[0], first))
-    }
-    values = solution.model.values()
     return replace(
-        solution,
-        model=solution.model.with_values(**{name: values[other[name]] for name in other}),
-        at_edge=frozenset(other.get(name, name) for name in solution.at_edge),
+        own, notes=far_volatility(1 / factor_residuals(own.model, sample, factors).std())
     )

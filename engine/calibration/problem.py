@@ -8,6 +8,7 @@ import numpy as np
 
 from engine.calibration.hjm import BillLikelihood
 from engine.calibration.layout import ModelClass, factor_names, own_parameters, scan_key
+from engine.calibration.methods import MLE
 from engine.calibration.sample import Sample
 from engine.models.base import DeclaredModel
 
@@ -69,6 +70,12 @@ class Problem:
     def without(self, *names: str) -> "Problem":
         return replace(self, hold={k: v for k, v in self.hold.items() if k not in names})
 
+    def history_alone(self) -> "Problem":
+        """The free maximum of the likelihood, from which curve-first takes its volatility."""
+        names = factor_names(self.Model)[0]
+        free = self.along_scan().without(names.level, names.risk)
+        return replace(free, method=MLE, given={**self.given, names.risk: 0.0})
+
     def along_scan(self) -> "Problem":
         """The problem with the scan's axis set free."""
         return self.without(scan_key(self.Model), factor_names(self.Model)[0].speed)
@@ -84,6 +91,8 @@ class Solution:
     notes: tuple[str, ...] = ()
     # The parameters that stopped at a limit of the search.
     at_edge: frozenset[str] = frozenset()
+    # The likeliest model, where a numerical curve-first took some of its volatility.
+    history: DeclaredModel | None = None
     # The Kalman filter's measurement error, and the HJM methods' likelihood.
     noise: float | None = None
     bills: BillLikelihood | None = None

@@ -26,9 +26,9 @@ class Profile:
 
 
 def make_profiles(problem: Problem, solution: Solution, errors: Uncertainty) -> dict[str, Profile]:
-    quick = m.has_closed_form(problem.Model) and problem.method != m.KALMAN
-    alone = problem.method in m.FROM_HISTORY and len(problem.sample) < m.MANY_CELLS / 4
-    offsets = np.linspace(-REACH, REACH, 15 if quick or alone else 5)
+    closed = m.has_closed_form(problem.Model) and problem.method in m.CLOSED
+    quick = closed or m.refits_quickly(problem.method, problem.Model)
+    offsets = np.linspace(-REACH, REACH, 13 if quick else 5)
     profiles = {}
     for name in problem.free:
         if name not in errors.stderr and name not in errors.unidentified:

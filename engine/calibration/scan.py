@@ -16,7 +16,8 @@ from engine.errors import InputError
 from engine.models.base import DeclaredModel
 
 F, LOGLIK = "F", "log-likelihood"
-FINE, COARSE = 81, 15
+# Points in closed form, where a refit is quick, and where it is slow.
+FINE, MEDIUM, COARSE = 81, 27, 15
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +69,11 @@ def make_scan(problem: Problem, solution: Solution) -> Scan:
         if gaussian_leg.applies(free):
             values, scores = _closed_scan(free, [here, position(solution.model)])
         else:
-            grid = _grid(free, position(solution.model), COARSE)
+            grid = _grid(
+                free,
+                position(solution.model),
+                MEDIUM if m.refits_quickly(free.method, Model) else COARSE,
+            )
             fits = walk(free, solution, key, grid, position(solution.model))
             values = np.array(list(fits))
             scores = np.array([evaluate(free, fit, fit.model).score for fit in fits.values()])
@@ -102,8 +107,9 @@ def _grid(problem: Problem, centre: float, points: int) -> Array:
     speeds = np.geomspace(SLOWEST, FASTEST, points - 4)
     near = centre * np.array([0.5, 0.8, 1.25, 2.0])
     # A price of risk can turn the slope positive, and the optimum may lie there.
-    rising = np.array([0.01, 0.1, 0.5]) if risk_moves_speed(problem.Model) else []
-    return np.concatenate([sign * speeds, near, rising])
+    if risk_moves_speed(problem.Model):
+        return np.concatenate([-speeds, near, [0.01, 0.1, 0.5]])
+    return sign * np.append(speeds, np.clip(sign * near, SLOWEST, FASTEST))
 
 
 def walk(

@@ -4,7 +4,7 @@ import numpy as np
 
 from engine.arrays import Array
 from engine.calibration.chart import Chart
-from engine.calibration.layout import FactorNames, has_common_level, own_parameters
+from engine.calibration.layout import has_common_level, own_parameters
 from engine.calibration.likelihood import reversion_slope
 from engine.models.base import DeclaredModel
 from engine.models.parameters import Role
@@ -34,13 +34,13 @@ def curve_starts(chart: Chart) -> list[Array]:
 
 
 def guess(chart: Chart, speeds: tuple[float, ...], level: float) -> DeclaredModel:
-    """A model with these speeds, in which the short rate has this level and the data's volatility."""
+    """A model with these speeds, whose short rate has this level and the data's volatility."""
     Model, sample = chart.problem.Model, chart.problem.sample
     dynamics = chart.template.dynamics
     values = {p.name: level for p in own_parameters(Model) if p.role is Role.LEVEL}
     summed = not Model.observed and not has_common_level(Model)
     for i, speed in enumerate(speeds):
-        names: FactorNames = chart.factors[i]
+        names = chart.factors[i]
         factor, scale = dynamics.factors[i], chart.scales[i]
         own_level, volatility = level / (1 + summed), sample.typical_volatility
         if Model.euro_class:
@@ -56,13 +56,6 @@ def guess(chart: Chart, speeds: tuple[float, ...], level: float) -> DeclaredMode
             else own_level
         )
         values[names.volatility] = volatility / scale**factor.power
-        if not factor.power and factor.weight != 1:
-            values[names.volatility] = volatility
-    values.update(
-        {
-            p.name: 0.1 * p.slider[0]
-            for p in own_parameters(Model)
-            if p.role is Role.RISK and dynamics.drivers[0]
-        }
-    )
+        if dynamics.drivers[i] != i:  # yields load on a variance only through its price of risk
+            values[names.risk] = -0.2 * sample.typical_rate / chart.scales[dynamics.drivers[i]]
     return chart.template.with_values(**{k: v for k, v in values.items() if k in chart.names})

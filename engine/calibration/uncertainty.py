@@ -23,6 +23,7 @@ from engine.calibration.layout import scan_key
 from engine.calibration.optimise import Box, curvature, jacobian
 from engine.calibration.problem import Problem, Solution
 from engine.calibration.request import conventions
+from engine.models.base import DeclaredModel
 from engine.models.parameters import Parameter, Role
 
 Interval = tuple[float, float]
@@ -194,6 +195,13 @@ def _order_equations(criteria: Criteria, solution: Solution, x: Array, box: Box)
 
         slopes = -curvature(loglik, x, box)[1] * on_bills[:, None]
         information = slopes * on_bills
+    elif solution.history:
+        moving = np.array(chart.names)[box.moving]
+        roles = [chart.fields[name].role in (Role.VOLATILITY, Role.ELASTICITY) for name in moving]
+        kept = (on_history > 0) & roles
+        on_history = on_history * ~kept
+        information[np.ix_(kept, kept)] = _kept_information(problem, solution.history, moving[kept])
+        slopes = information.copy()
     if on_history.any():
         gradient, hessian = curvature(criteria.loglik, x, box)
         slopes = slopes - hessian * on_history[:, None]
@@ -215,8 +223,20 @@ def _order_equations(criteria: Criteria, solution: Solution, x: Array, box: Box)
             steps = criteria.mismatches(
                 solution.model, model_curves(solution.model, criteria.sample)[0]
             )
-            scores[1:] += MATCH_WEIGHT * steps @ rows[cells:] * on_curves / len(steps)
+            weight = MATCH_WEIGHT * np.linalg.norm(errors[:cells])
+            scores[1:] += weight * steps @ rows[cells:] * on_curves / len(steps)
     return _Equations(slopes, information, scores)
+
+
+def _kept_information(problem: Problem, history: DeclaredModel, names: np.ndarray) -> Array:
+    """What the history's own fit knows of these coordinates, with its drift unknown too."""
+    criteria = Criteria(problem.history_alone())
+    chart = criteria.chart
+    x = chart.encode(history)
+    moving = ~chart.mask(chart.at_edge(x))
+    covariance = _inverse(-curvature(criteria.loglik, x, criteria.box(moving))[1])
+    kept = chart.mask(names)[moving]
+    return _inverse(covariance[np.ix_(kept, kept)])
 
 
 def long_run_variance(series: Array) -> tuple[float, int]:
