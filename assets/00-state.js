@@ -29,7 +29,7 @@ const lab = {
     for (const [key, value] of Object.entries(changes)) {
       if ((state[key] ?? "") === String(value ?? "")) continue;
       const family = key.includes(".") ? `${key.split(".")[0]}.` : key;
-      (lab.config.resets[family] ?? []).forEach(remove);
+      (lab.config.resets[key] ?? lab.config.resets[family] ?? []).forEach(remove);
     }
     for (const [key, value] of Object.entries(changes)) {
       if (value === null) remove(`${key}.`);

@@ -1,6 +1,7 @@
 """The URL keys that pages share, by what they affect. Links rely on them for good."""
 
 from engine.models.registry import MODELS
+from engine.pricing.registry import INSTRUMENTS
 
 # `data` and `euro` also cover how the file is read (data.unit), and `hold` each held value.
 DATA_KEYS = ("data", "euro", "from", "to", "dt")
@@ -8,16 +9,19 @@ OPTION_KEYS = ("short", "tenors", "weights", "sigma_from")
 FIT_KEYS = (*DATA_KEYS, *OPTION_KEYS, "model", "method", "tradeoff", "hold")
 PARAMETER_KEYS = tuple(sorted({p.name for model in MODELS.values() for p in model.parameters()}))
 MODEL_KEYS = (*FIT_KEYS, *PARAMETER_KEYS, "shifted")
+TERM_KEYS = tuple(sorted({f"price.{t.name}" for i in INSTRUMENTS.values() for t in i.terms()}))
 
 # A change to a key removes the keys that depended on its old value. A trailing dot stands for
 # the keys under a name, and the entry for such a key is under its first part with the dot.
 _NEW_FIT = list(PARAMETER_KEYS)
-_NEW_PANEL = [*_NEW_FIT, "from", "to", "short", "tenors", "date", "hold."]
+_TIMING = [f"compare.{key}" for key in ("by", "years", "horizons", "start", "refit")]
+_NEW_PANEL = [*_NEW_FIT, *_TIMING, "from", "to", "short", "tenors", "date", "hold."]
 RESETS = {
     **dict.fromkeys((*FIT_KEYS, "hold.", "euro."), _NEW_FIT),
     "data": [*_NEW_PANEL, "data.", "dt", "method", "tradeoff"],
     "data.": _NEW_PANEL,
     "euro": [*_NEW_FIT, "euro.", "short", "tenors", "hold."],
-    "model": [*_NEW_FIT, "hold.", "method", "tradeoff"],
+    "model": [*_NEW_FIT, "hold.", "method", "tradeoff", "study.methods", "study.samples"],
     "method": [*_NEW_FIT, "tradeoff"],
+    "price.instrument": [key for key in TERM_KEYS if key != "price.notional"],
 }

@@ -45,8 +45,8 @@ class Instrument(Declared, ABC):
     def _require_before_maturity(self, name: str) -> None:
         if getattr(self, name) > self.end - SAME_DATE:
             raise InputError(
-                f"{name} = {getattr(self, name):g} is not allowed: it must come before the "
-                f"maturity, {self.end:g} years. Choose an earlier {name} or a later maturity.",
+                f"The {name} is {getattr(self, name):g}, but must come before the maturity, "
+                f"{self.end:g} years. Choose an earlier {name} or a later maturity.",
                 name,
             )
 
@@ -84,10 +84,16 @@ class Option(Instrument):
 
     # What the normal volatility is that of, and the axis of its term structure.
     underlying: ClassVar[str]
-    expiry_label: ClassVar[str] = "Expiry, with the underlying's length held"
+    expiry_label: ClassVar[str] = "Expiry"
+    expiry_note: ClassVar[str] = "The underlying keeps its length."
 
     @abstractmethod
     def at_the_money(self, model: Model) -> float: ...
+
+    @property
+    def level(self) -> float:
+        """Its strike, once it is settled."""
+        return given(vars(self)["strike"])
 
     @property
     def horizon(self) -> float:

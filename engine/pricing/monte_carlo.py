@@ -20,7 +20,7 @@ from engine.simulation.blocks import Block, split
 from engine.simulation.discounted import DiscountedPaths, Progress, pair_means, run_blocks
 from engine.simulation.estimates import FEW_PATHS, NEGLIGIBLE, Estimate, Tally
 
-MOST_PATHS = 10_000_000
+LEAST_PATHS, MOST_PATHS = 100, 10_000_000
 TRACE_POINTS = 40
 FIRST_TRACED = 50  # pairs
 
@@ -29,7 +29,7 @@ FIRST_TRACED = 50  # pairs
 class Sampling(Declared):
     """How many paths to draw, and from which seed. An odd count is rounded up to whole pairs."""
 
-    paths: int = declare(Term(20_000, "Paths", domain=count_between(100, MOST_PATHS)))
+    paths: int = declare(Term(20_000, "Paths", domain=count_between(LEAST_PATHS, MOST_PATHS)))
     seed: int = declare(SEED)
 
     @property
@@ -127,6 +127,14 @@ class Payoffs:
                 linear = each.centres + np.dot(each.gradients, now.shadow)
                 controls[each.owners] += np.maximum(linear, 0) - each.control_means
         return pair_means(drawn)
+
+
+def work_per_path(model: Model, instrument: Instrument, steps_per_year: int | None = None) -> int:
+    """The steps taken and bonds valued along one path: a run's size, known before it starts."""
+    rights = instrument.rights()
+    dates = np.union1d([right.expiry for right in rights], instrument.payments().times)
+    steps = DiscountedPaths(model, dates, steps_per_year=steps_per_year).step_count
+    return steps + sum(len(right.payments.times) for right in rights)
 
 
 def finite_estimates(tally: Tally, size: float = 1.0) -> list[Estimate]:

@@ -49,7 +49,7 @@ def by_strike(
     spread = max(np.nan_to_num(pilot.volatilities[0]) * math.sqrt(typical_expiry), LEAST_SPREAD)
     domain = next(term.domain for term in option.terms() if term.name == "strike")
     around = np.clip(centre + spread * STRIKES, domain.low, domain.high)
-    strikes = np.union1d(around, [vars(option)["strike"]]).tolist()
+    strikes = np.union1d(around, [option.level]).tolist()
     return _profile(model, strikes, [option.with_strike(k) for k in strikes], sampling, progress)
 
 
@@ -63,14 +63,18 @@ def by_expiry(
     """Along the option's `expiry_label`. A blank strike is at the money at every point."""
     option = _as_option(instrument)
     options = {option.horizon: settle(model, option)}
-    for years in HORIZONS:
-        if years <= max(10, 1.5 * option.horizon) and years not in options:
+    for years in horizons_around(option.horizon):
+        if years not in options:
             try:
                 options[years] = settle(model, option.with_horizon(years))
             except InputError:
                 continue  # before a cap's start, or past the model's last bond price
     points = sorted(options)
     return _profile(model, points, [options[p] for p in points], Sampling(paths, seed), progress)
+
+
+def horizons_around(own: float) -> list[float]:
+    return sorted({own, *(years for years in HORIZONS if years <= max(10, 1.5 * own))})
 
 
 def _as_option(instrument: Instrument) -> Option:

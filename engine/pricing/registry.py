@@ -6,3 +6,5 @@ from engine.pricing.swaps import Cap, Swap, Swaption
 
 _DECLARED: tuple[type[Instrument], ...] = (Bond, BondOption, Cap, Swap, Swaption)
 INSTRUMENTS = {instrument.key: instrument for instrument in _DECLARED}
+# The one to show before any is chosen.
+FIRST = Cap.key

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterator
-from dataclasses import dataclass, fields, is_dataclass
+from dataclasses import dataclass, fields, is_dataclass, replace
 from functools import cached_property
 from itertools import chain
 from pathlib import Path
@@ -35,7 +35,8 @@ BATCH_PATHS = 1000
 CHUNK_ROWS = 10_000
 TESTED_MATURITIES = 20
 
-MEASURE = Term(RISK_NEUTRAL, "Measure", choices={RISK_NEUTRAL: "Risk-neutral", REAL: "Real-world"})
+TENORS = Term((1.0, 5.0, 10.0), "Yield tenors", Unit.YEARS, AFTER_TODAY)
+MEASURE = Term(RISK_NEUTRAL, "Measure", choices={RISK_NEUTRAL: "Risk-neutral", REAL: "Real world"})
 
 
 @dataclass(frozen=True)
@@ -45,10 +46,10 @@ class Scenarios(Declared):
     model: Model
     horizon: float = declare(Term(10.0, "Horizon", Unit.YEARS, AFTER_TODAY))
     steps: int = declare(Term(120, "Steps", domain=count_between(1, 3000)))
-    paths: int = declare(Term(1000, "Paths", domain=count_between(2, 1_000_000)))
-    tenors: tuple[float, ...] = declare(Term((1.0, 5.0, 10.0), "Yields", Unit.YEARS, AFTER_TODAY))
+    paths: int = declare(Term(1000, "Scenario paths", domain=count_between(2, 1_000_000)))
+    tenors: tuple[float, ...] = declare(TENORS)
     measure: str = declare(MEASURE)
-    seed: int = declare(SEED)
+    seed: int = declare(replace(SEED, label="Scenario seed"))
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -76,6 +77,11 @@ class Scenarios(Declared):
     @property
     def rows(self) -> int:
         return self.paths * (self.steps + 1)
+
+    @property
+    def work_per_path(self) -> int:
+        """The steps taken along one path, of which a fast model needs more than are written."""
+        return self._walk.step_count
 
     @cached_property
     def times(self) -> Array:

@@ -62,6 +62,7 @@ class Cap(OnSwapDates, Option):
     usage = "An option on each period's simple rate, fixed at its start and paid at its end."
     underlying = "the forward rates, one volatility for all periods"
     expiry_label = "Maturity"
+    expiry_note = "The start is held, and periods are added."
 
     kind: str = declare(Term("cap", "Kind", choices={"cap": "Cap", "floor": "Floor"}))
     strike: float | None = declare(STRIKE)

@@ -94,9 +94,9 @@ def price(
     volatility = normal_volatility(model, instrument.rights(), value / size, margin / size)
     if volatility is None and isinstance(instrument, Option):
         notes += ("The option has no measurable time value, so no volatility is implied.",)
-    method = _method(model, instrument)
+    how = method(model, instrument)
     figures = tuple(instrument.figures(model))
-    return Valuation(instrument, value, exact, method, simulated, volatility, figures, notes)
+    return Valuation(instrument, value, exact, how, simulated, volatility, figures, notes)
 
 
 def _disagreement(exact: float | None, simulated: MonteCarlo, size: float) -> tuple[str, ...]:
@@ -108,7 +108,7 @@ def _disagreement(exact: float | None, simulated: MonteCarlo, size: float) -> tu
     )
 
 
-def _method(model: Model, instrument: Instrument) -> str:
+def method(model: Model, instrument: Instrument) -> str:
     if not isinstance(instrument, Option):
         quality = "approximate " if model.base.price_caveat else ""
         return f"Each payment at the model's {quality}bond price."

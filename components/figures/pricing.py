@@ -1,0 +1,99 @@
+"""A Monte Carlo price converging, a price against one of its terms, and the martingale test."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from components.figures import style
+from components.figures.style import Figure, Trace
+from engine.arrays import Array
+from engine.pricing.martingale import MartingaleTest
+from engine.simulation.estimates import Estimate
+
+BAND = style.faded(style.BLUE, 0.18)
+LOWER = {"yaxis": "y2", "showlegend": False}
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """An axis title and its numbers. Rounding below `resolution` is not magnified to fill it."""
+
+    title: str
+    values: Array
+    resolution: float = 0.0
+
+    def axis(self, **more: Any) -> dict[str, Any]:
+        known = self.values[np.isfinite(self.values)]
+        if known.size and np.ptp(known) < self.resolution:
+            more["range"] = [float(known[0] + side * self.resolution) for side in (-1, 1)]
+        return style.axis(self.title, exponentformat="none", separatethousands=True, **more)
+
+
+def convergence_figure(trace: Sequence[Estimate], exact: float | None, size: float) -> Figure:
+    paths, values, margins = np.array([(e.paths, e.value, e.margin) for e in trace]).T
+    hover = "%{x:,} paths<br>%{y:,.6~r}"
+    traces = [
+        style.band(paths, values - margins, values + margins, "95% interval", BAND),
+        style.line(paths, values, "Monte Carlo", style.BLUE, hover),
+    ]
+    if len(trace) == 1:
+        traces[1] |= {"mode": "markers"} | _error_bars(margins)
+    if exact is not None:
+        level = np.full_like(paths, exact)
+        traces.append(style.line(paths, level, "Closed form", style.ORANGE, hover, dash="dash"))
+    shown = Series("Price", np.append(values - margins, values + margins), 1e-6 * size)
+    paths_axis = style.axis("Paths", type="log", dtick=1, tickformat=",d")
+    return style.figure(traces, paths_axis, shown.axis(zeroline=False))
+
+
+def profile_figure(
+    x: Series, prices: Series, lower: Series, own: float, margins: Array | None = None
+) -> Figure:
+    """The price above and another quantity below. `own` is where the instrument itself lies."""
+    at = f"{x.title} %{{x:.4~r}}<br>"
+    price_hover, lower_hover = at + "Price %{y:,.6~r}", f"{at}{lower.title} %{{y:,.4~r}}"
+    nearest = [int(np.abs(x.values - own).argmin())]
+    here = x.values[nearest]
+    traces = [
+        style.line(x.values, prices.values, "", style.BLUE, price_hover),
+        style.line(x.values, lower.values, "", style.GREEN, lower_hover) | LOWER,
+        style.points(here, prices.values[nearest], "As priced", style.ORANGE, price_hover, size=9),
+        style.points(here, lower.values[nearest], "", style.ORANGE, lower_hover, size=9) | LOWER,
+    ]
+    if margins is not None and margins.any():
+        low, high = prices.values - margins, prices.values + margins
+        traces.insert(0, style.band(x.values, low, high, "95% interval", BAND))
+    return _stacked(traces, x, prices, lower)
+
+
+def martingale_figure(test: MartingaleTest) -> Figure:
+    years = Series("Maturity (years)", test.maturities)
+    gaps, margins = -10_000 * test.yield_errors, 10_000 * test.yield_margins
+    hover, gap_hover = "%{x:.3~f} y<br>%{y:.5f}", "%{x:.3~f} y<br>paths − model %{y:.2f} bp"
+    traces = [
+        style.line(years.values, test.bond_prices, "Bond price", style.ORANGE, hover),
+        style.points(years.values, test.means, "Mean discount factor", style.BLUE, hover)
+        | _error_bars(test.margins),
+        style.points(years.values, gaps, "", style.BLUE, gap_hover, size=5)
+        | _error_bars(margins)
+        | LOWER,
+    ]
+    upper = Series("Discount factor", test.bond_prices)
+    lower = Series("Yield gap (bp)", np.concatenate([[0], gaps - margins, gaps + margins]), 0.01)
+    return _stacked(traces, years, upper, lower, rangemode="tozero")
+
+
+def _error_bars(margins: Array) -> Trace:
+    return {"error_y": {"array": style.packed(margins), "thickness": 1, "width": 2}}
+
+
+def _stacked(traces: list[Trace], x: Series, upper: Series, lower: Series, **more: Any) -> Figure:
+    return style.figure(
+        traces,
+        x.axis(anchor="y2", zeroline=False),
+        upper.axis(domain=[0.5, 1]),
+        yaxis2=lower.axis(domain=[0, 0.42], nticks=5, **more),
+        showlegend=True,
+    )

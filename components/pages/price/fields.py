@@ -1,0 +1,26 @@
+"""The Price page's URL keys."""
+
+from components.keys import MODEL_KEYS, TERM_KEYS
+from components.pages.price.forms import Form
+from components.state import Choice, Number, State
+from engine import Scenarios
+from engine.pricing.monte_carlo import Sampling
+from engine.pricing.registry import FIRST, INSTRUMENTS
+from engine.simulation.discounted import MOST_STEPS_A_YEAR
+
+INSTRUMENT = Choice(
+    "price.instrument", "Instrument", {key: each.title for key, each in INSTRUMENTS.items()}, FIRST
+)
+SAMPLING = Form("price.", Sampling)
+STEPS_PER_YEAR = Number("price.steps_per_year", "Steps a year", 0, 1, MOST_STEPS_A_YEAR, whole=True)
+SCENARIOS = Form("price.scenarios.", Scenarios)
+
+# What the curves and tables around the price depend on, and what the price itself does.
+CONTRACT_KEYS = (*MODEL_KEYS, INSTRUMENT.key, *TERM_KEYS, SAMPLING.key("seed"))
+PRICE_KEYS = (*CONTRACT_KEYS, SAMPLING.key("paths"), STEPS_PER_YEAR.key)
+SCENARIO_KEYS = (*MODEL_KEYS, *SCENARIOS.keys)
+
+
+def terms(state: State) -> Form:
+    """A notional of a million makes prices and sensitivities amounts that are easy to read."""
+    return Form("price.", INSTRUMENTS[INSTRUMENT.read(state)], {"notional": 1e6})

@@ -1,0 +1,125 @@
+"""Which model prices, where its parameters come from, and how far its data reach."""
+
+from contextlib import suppress
+
+import numpy as np
+import pandas as pd
+from dash import html
+from dash.development.base_component import Component
+
+from components.controls import action, page_link
+from components.fitting import Current
+from components.formats import basis_points, duration, number
+from components.pages.price.amounts import quantity
+from components.widgets import caption, notation, notes, notice
+from engine import InputError, Shifted
+from engine.models.svensson import SvenssonCurve
+from engine.pricing.instrument import Instrument, Option
+
+FLEETING = 1 / 12  # a half-life, in years
+
+
+def model_summary(now: Current) -> list[Component]:
+    base = now.model.base
+    parameters = [
+        html.Div(
+            [html.Dt(notation(p.symbol)), html.Dd(quantity(getattr(base, p.name), p.unit))],
+            title=p.meaning,
+            className="statistic",
+        )
+        for p in base.parameters()
+    ]
+    standing, back = "At the fit" if now.fit else "Not calibrated", []
+    if now.left_fit:
+        standing = "The sliders have left the fit"
+        back = [action("Back to the fit", dict.fromkeys(base.values()))]
+    status = html.Div(
+        [html.Span([html.Strong(now.model.name), standing]), *back],
+        className="status" if now.fit and not now.left_fit else "status left",
+    )
+    return [
+        html.Div([html.Dl(parameters), status], className="summary"),
+        caption([_origin(now), _miss(now), " ", page_link("Change this on the Workbench", "")]),
+    ]
+
+
+def _origin(now: Current) -> str:
+    if now.selection is None:
+        return "No data are in use."
+    sources = [source for source in (now.selection.source, now.selection.euro_source) if source]
+    titles = " and ".join(source.title() for source in sources)
+    dates = now.fit.history.index if now.fit else now.selection.panel.rates.index
+    sentences = [f"Data: {titles}."]
+    if isinstance(dates, pd.DatetimeIndex) and now.fit:
+        sentences = [
+            f"Data: {titles}, {dates[0]:%Y-%m-%d} to {dates[-1]:%Y-%m-%d}, which is “today”."
+        ]
+    return " ".join([*sentences, *filter(None, (source.credit() for source in sources))])
+
+
+def _miss(now: Current) -> str:
+    """A fit over many dates can be far from the last one, and every price then is too."""
+    if now.fit is None or now.fit.market is None or isinstance(now.model, Shifted):
+        return ""
+    with suppress(InputError):  # no bond price at some tenor
+        gaps = now.model.yields(now.fit.tenors) - now.fit.market.iloc[-1].to_numpy()
+        if np.isfinite(gaps).any():
+            rmse = basis_points(float(np.sqrt(np.nanmean(gaps**2))))
+            return f" Today's model yields miss the market's by {rmse} (RMSE), unless matched."
+    return ""
+
+
+def warnings(now: Current, instrument: Instrument) -> list[Component]:
+    """What makes every price on the page doubtful."""
+    sentences, maturity, half_life = [], instrument.end, now.model.base.half_life()
+    if now.fit is None:
+        sentences.append(
+            f"Not calibrated. {now.failure} Prices use the model's defaults, or the sliders' "
+            "values where they were moved."
+        )
+    elif (reach := _reach(now)) == 0:
+        sentences.append(
+            "The model was fitted to a history alone, so no market yield supports these prices."
+        )
+    elif maturity > reach:
+        sentences.append(
+            f"The market yields in use end at {duration(reach)}, and this instrument runs to "
+            f"{duration(maturity)}. Its price rests on an extrapolation."
+        )
+    if isinstance(instrument, Option) and half_life is not None and half_life < FLEETING:
+        sentences.append(
+            f"Shocks to this model halve in {number(365 * half_life, 2)} days, so its term rates "
+            "hardly move, and options come out far cheaper than a market would price them. Try "
+            "another model, a longer window or a lower speed."
+        )
+    return [notice(sentence, "warning") for sentence in sentences]
+
+
+def _reach(now: Current) -> float:
+    """The longest tenor that the model's curve was made to follow."""
+    if now.fit is None or now.selection is None:
+        return 0.0
+    if isinstance(now.model, Shifted):
+        panel = now.selection.panel
+        quoted = panel.rates.loc[now.fit.history.index[-1]].notna().to_numpy()
+        return float(np.nanmax(panel.tenors[quoted]))
+    return 0.0 if now.fit.market is None else float(np.max(now.fit.tenors))
+
+
+def about_the_model(now: Current) -> list[Component]:
+    model = now.model
+    sentences = [note for note in model.notes() if note != model.base.price_caveat]
+    if isinstance(model, Shifted) and isinstance(model.curve, SvenssonCurve):
+        sentences += [
+            f"{model.name} is this model plus a function of time. It reprices a smooth curve that "
+            f"passes within {basis_points(model.curve.rmse, 2)} (RMSE) of the last date's quotes.",
+            *model.curve.notes,
+        ]
+    parts = [
+        html.Div([html.Div(notation(line)) for line in model.base.sde], className="sde"),
+        caption(model.base.usage),
+        notes(sentences),
+    ]
+    if now.fit and now.fit.notes:
+        parts += [html.H3("Notes on the fit"), notes(now.fit.notes)]
+    return parts

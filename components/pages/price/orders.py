@@ -1,0 +1,98 @@
+"""What the state asks to have priced or simulated, held to this server's limits."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from components.fitting import current
+from components.pages.price.fields import INSTRUMENT, SAMPLING, SCENARIOS, STEPS_PER_YEAR, terms
+from components.settings import settings
+from components.state import State
+from engine import InputError, Scenarios
+from engine.models.base import Model
+from engine.pricing.instrument import Instrument
+from engine.pricing.monte_carlo import LEAST_PATHS, Sampling, work_per_path
+from engine.pricing.registry import INSTRUMENTS
+from engine.pricing.valuation import has_closed_form, settle
+
+# A step that is neither kept nor written out costs a server far less than one that is.
+UNKEPT_STEPS_FOR_ONE_KEPT = 100
+# Paths × steps that are done before a background job would have started.
+QUICK_WORK = 1_500_000
+# With fewer paths than this a step takes no less time.
+LEAST_BATCH = 2000
+
+
+def most_work() -> int:
+    return UNKEPT_STEPS_FOR_ONE_KEPT * settings().max_path_steps
+
+
+def affordable(paths: int, work_per_path: int) -> int:
+    """`paths`, or as many as the limit allows."""
+    return max(min(paths, most_work() // work_per_path), LEAST_PATHS)
+
+
+def is_long(paths: int, work_per_path: int) -> bool:
+    return max(paths, LEAST_BATCH) * work_per_path > QUICK_WORK
+
+
+@dataclass(frozen=True)
+class Order:
+    """`instrument` is as it was typed, and `settled` has its blanks filled in."""
+
+    model: Model
+    instrument: Instrument
+    settled: Instrument
+    seed: int
+    asked_paths: int | None
+    steps_per_year: int | None
+
+    @property
+    def has_formula(self) -> bool:
+        return has_closed_form(self.model, self.settled)
+
+    @cached_property
+    def option_count(self) -> int:
+        return len(self.settled.rights())
+
+    @cached_property
+    def work_per_path(self) -> int:
+        return max(work_per_path(self.model, self.settled, self.steps_per_year), 1)
+
+    @property
+    def paths(self) -> int:
+        allowed = affordable(self.asked_paths or Sampling.paths, self.work_per_path)
+        if self.asked_paths and allowed < self.asked_paths:
+            raise _past_limit(
+                self.asked_paths, self.work_per_path, most_work(), SAMPLING.key("paths")
+            )
+        return allowed
+
+
+def order(state: State) -> Order:
+    form, model = terms(state), current(state).model
+    with form.blaming(state, otherwise=("maturity",)):
+        instrument = INSTRUMENTS[INSTRUMENT.read(state)](**form.read(state))
+        settled = settle(model, instrument)
+    sampling, steps = SAMPLING.read(state), STEPS_PER_YEAR.count(state)
+    paths = round(sampling["paths"]) if "paths" in sampling else None
+    return Order(model, instrument, settled, Sampling(**sampling).seed, paths, steps or None)
+
+
+def scenarios(state: State) -> Scenarios:
+    model, keywords = current(state).model, SCENARIOS.read(state)
+    paths, steps = (round(keywords.get(n, getattr(Scenarios, n))) for n in ("paths", "steps"))
+    with SCENARIOS.blaming(state, otherwise=("steps", "horizon")):
+        if paths * steps > (most_rows := settings().max_path_steps):
+            raise _past_limit(paths, steps, most_rows, "paths")
+        wanted = Scenarios(model, **keywords)
+        if paths * wanted.work_per_path > most_work():
+            raise _past_limit(paths, wanted.work_per_path, most_work(), "paths")
+    return wanted
+
+
+def _past_limit(paths: int, steps: int, limit: int, key: str) -> InputError:
+    return InputError(
+        f"{paths:,} paths of {steps:,} steps pass this server's limit of {limit:,} for paths × "
+        f"steps. Use at most {limit // steps:,} paths, or fewer steps.",
+        key,
+    )

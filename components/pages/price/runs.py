@@ -1,0 +1,139 @@
+"""The page's computations. Each runs in the background only when it is large."""
+
+from collections.abc import Callable
+from typing import TypeVar
+
+import numpy as np
+
+from components.channels import Request
+from components.jobs import Job, Pending, Progress
+from components.pages.price.fields import CONTRACT_KEYS, PRICE_KEYS, SCENARIO_KEYS
+from components.pages.price.orders import affordable, is_long, order, scenarios
+from components.state import State
+from engine import InputError, price
+from engine.pricing import profiles, sensitivities
+from engine.pricing.martingale import MartingaleTest, bond_price_error
+from engine.pricing.monte_carlo import Sampling
+from engine.pricing.valuation import Valuation
+from engine.simulation.discounted import DiscountedPaths
+
+Result = TypeVar("Result")
+
+# Options valued by formula in about the time that a background job takes to start.
+QUICK_OPTIONS = 500
+# Both profiles cost about this many prices, as their points share most of the work.
+PROFILE_COST = 10
+ERROR_MATURITIES = 10
+WAITING = "Not computed yet."
+
+
+def attempt(job: Job[Result], request: Request) -> Result | str:
+    """The result, or the sentence to show in its place: an earlier one would mislead."""
+    try:
+        return job(request.state)
+    except Pending as pending:
+        request.pending = request.pending or pending
+        return WAITING
+    except InputError as error:
+        return str(error)
+
+
+def _reporting(progress: Progress, start: float = 0, share: float = 1) -> Callable[[float], None]:
+    return lambda done: progress(start + share * done, "")
+
+
+def _valuations_are_slow(state: State, count: int) -> bool:
+    wanted = order(state)
+    return not wanted.has_formula or count * wanted.option_count > QUICK_OPTIONS
+
+
+def _formula(state: State, _: Progress) -> Valuation:
+    wanted = order(state)
+    return price(wanted.model, wanted.settled)
+
+
+def _simulation_is_slow(state: State) -> bool:
+    wanted = order(state)
+    return is_long(wanted.paths, wanted.work_per_path)
+
+
+def _simulation(state: State, progress: Progress) -> Valuation:
+    wanted = order(state)
+    return price(
+        wanted.model,
+        wanted.settled,
+        paths=wanted.paths,
+        seed=wanted.seed,
+        steps_per_year=wanted.steps_per_year,
+        progress=_reporting(progress),
+    )
+
+
+def _profiles(state: State, progress: Progress) -> list[profiles.Profile]:
+    wanted = order(state)
+    paths = affordable(profiles.PATHS, PROFILE_COST * wanted.work_per_path)
+    arguments = wanted.model, wanted.instrument, paths, wanted.seed
+    return [
+        profiles.by_strike(*arguments, _reporting(progress, 0, 0.5)),
+        profiles.by_expiry(*arguments, _reporting(progress, 0.5, 0.5)),
+    ]
+
+
+def _bumps(state: State) -> int:
+    return 2 * len(order(state).model.base.parameters())
+
+
+def _sensitivities(state: State, progress: Progress) -> list[sensitivities.Sensitivity]:
+    wanted = order(state)
+    paths = affordable(sensitivities.PATHS, _bumps(state) * wanted.work_per_path)
+    return sensitivities.sensitivities(
+        wanted.model, wanted.settled, paths, wanted.seed, _reporting(progress)
+    )
+
+
+def _approximation(state: State, progress: Progress) -> MartingaleTest:
+    wanted = order(state)
+    maturities = np.linspace(0, wanted.settled.end, ERROR_MATURITIES + 1)[1:]
+    paths = affordable(Sampling.paths, DiscountedPaths(wanted.model, maturities).step_count)
+    return bond_price_error(wanted.model, maturities, paths, wanted.seed, _reporting(progress))
+
+
+def _martingale_is_slow(state: State) -> bool:
+    wanted = scenarios(state)
+    return is_long(2 * wanted.paths, wanted.work_per_path)  # its batches are small
+
+
+formula = Job(
+    "price-formula", "Pricing", CONTRACT_KEYS, lambda s: _valuations_are_slow(s, 1), _formula
+)
+simulation = Job(
+    "price-paths", "Simulating the price", PRICE_KEYS, _simulation_is_slow, _simulation
+)
+option_profiles = Job(
+    "price-profiles",
+    "Pricing other strikes and expiries",
+    CONTRACT_KEYS,
+    lambda state: _valuations_are_slow(state, PROFILE_COST),
+    _profiles,
+)
+parameter_sensitivities = Job(
+    "price-sensitivities",
+    "Measuring sensitivities",
+    CONTRACT_KEYS,
+    lambda state: _valuations_are_slow(state, _bumps(state)),
+    _sensitivities,
+)
+approximation = Job(
+    "price-approximation",
+    "Measuring the approximation's error",
+    CONTRACT_KEYS,
+    lambda state: True,
+    _approximation,
+)
+martingale = Job(
+    "price-martingale",
+    "Testing the scenarios",
+    SCENARIO_KEYS,
+    _martingale_is_slow,
+    lambda state, progress: scenarios(state).martingale_test(_reporting(progress)),
+)

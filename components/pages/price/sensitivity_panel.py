@@ -1,0 +1,63 @@
+"""How the price moves with each parameter, for a move of a size that a reader can picture."""
+
+import math
+
+from dash import html
+
+from components.channels import Channel, Request
+from components.formats import MISSING
+from components.pages.price import runs
+from components.pages.price.amounts import money, quantity
+from components.pages.price.fields import CONTRACT_KEYS
+from components.pages.price.orders import Order, order
+from components.widgets import Content, caption, notation, table
+from engine import Shifted
+from engine.models.parameters import Parameter, Role
+from engine.pricing.ladders import BASIS_POINT
+from engine.pricing.sensitivities import Sensitivity
+
+LEAST_MOVE = 1e-4
+
+
+def view(request: Request) -> dict[str, object]:
+    wanted, found = order(request.state), runs.attempt(runs.parameter_sensitivities, request)
+    if isinstance(found, str):
+        return {"price-sensitivities": [caption(found)]}
+    sentences = ["The slope of the price times the move. All else is held, the strike too."]
+    if isinstance(wanted.model, Shifted):
+        sentences.append("So is the matched curve, which alone prices fixed payments.")
+    if not wanted.has_formula:
+        sentences.append("Both sides of a move share their paths; ± is the 95% interval.")
+    if any(each.one_sided for each in found):
+        sentences.append("† The parameter is at an edge, so the slope is one-sided.")
+    rows = [_row(each, wanted) for each in found]
+    headers = ["Parameter", "Value", "Move", "Price change"]
+    return {
+        "price-sensitivities": [table("Sensitivities", headers, rows), caption(" ".join(sentences))]
+    }
+
+
+def _row(found: Sensitivity, wanted: Order) -> list[Content]:
+    parameter, size = found.parameter, wanted.settled.size
+    value = getattr(wanted.model.base, parameter.name)
+    move, label = _move(parameter, value)
+    change = MISSING if found.derivative is None else money(found.derivative * move, size, True)
+    if found.margin:
+        change += f" ± {money(found.margin * move, size)}"
+    name: Content = [html.B(notation(parameter.symbol)), " ", *notation(parameter.meaning)]
+    return [name, quantity(value, parameter.unit), label, change + " †" * found.one_sided]
+
+
+def _move(parameter: Parameter, value: float) -> tuple[float, str]:
+    """A basis point for what is shown in percent, and else a small power of ten."""
+    if parameter.unit.scale != 1:
+        return BASIS_POINT, f"+1 {parameter.unit.label.replace('%', 'bp')}"
+    low, high = parameter.slider
+    small = (high - low) / 100
+    if value and parameter.role in (Role.SPEED, Role.VOLATILITY):  # these act by their ratios
+        small = min(small, abs(value) / 10)
+    move = 10.0 ** math.floor(math.log10(max(small, abs(value) / 1000, LEAST_MOVE)))
+    return move, f"+{quantity(move, parameter.unit, 1)}"
+
+
+CHANNEL = Channel("price-sensitivities", CONTRACT_KEYS, {"price-sensitivities": "children"}, view)

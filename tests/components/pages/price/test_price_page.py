@@ -1,0 +1,217 @@
+"""The Price page's views and its download, called with a state."""
+
+import base64
+import io
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+from dash.development.base_component import Component
+
+import engine
+from app import server
+from components import jobs
+from components.channels import Request
+from components.fitting import current
+from components.keys import RESETS
+from components.pages.price import (
+    approximation_panel,
+    profile_panels,
+    quote,
+    runs,
+    scenario_panel,
+    sensitivity_panel,
+    setup,
+)
+from components.pages.price.amounts import money
+from components.pages.price.layout import PARTS
+from components.pages.price.orders import most_work, order, scenarios
+from components.state import state_of
+from engine.models.registry import MODELS
+from engine.pricing.monte_carlo import MonteCarlo
+from engine.pricing.registry import INSTRUMENTS
+
+# An upload that is not there leaves a model at its defaults, which spares the tests a fit.
+UNFITTED = "data=gone&price.maturity=2&price.paths=2000&price.scenarios.horizon=2"
+
+
+@pytest.fixture
+def in_background():
+    token = jobs._progress.set(lambda fraction, text: None)
+    yield
+    jobs._progress.reset(token)
+
+
+def show(part, query=""):
+    return part.view(Request(state_of(query)))
+
+
+def words(node):
+    if isinstance(node, list | tuple):
+        return " ".join(map(words, node))
+    return words(getattr(node, "children", "")) if isinstance(node, Component) else node or ""
+
+
+def amount(text, label):
+    return float(re.search(rf"{label} (\S+)", text)[1].replace(",", "").replace("−", "-"))
+
+
+def drawn(trace, axis="y"):
+    return np.frombuffer(base64.b64decode(trace[axis]["bdata"]), "<f4")
+
+
+def test_it_opens_on_a_cap_at_the_money_with_nothing_left_to_wait_for():
+    request = Request({})
+    outputs = {name: value for part in PARTS for name, value in part.view(request).items()}
+    assert request.pending is None
+    expected = engine.price(current({}).model, engine.Cap(notional=1e6), paths=20_000)
+    text = words(outputs["price-result"])
+    assert amount(text, "Closed form") == pytest.approx(expected.closed_form, abs=0.005)
+    assert amount(text, "Monte Carlo") == pytest.approx(expected.monte_carlo.value, abs=0.005)
+    assert amount(text, "95% interval") == pytest.approx(
+        expected.monte_carlo.interval[0], abs=0.005
+    )
+    assert "At the fit" in words(outputs["price-model"])
+    assert "day counts" in words(outputs["price-setup"])
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_every_model_fills_every_panel(in_background, model):
+    query = f"{UNFITTED}&model={model}"
+    outputs = {name: value for part in PARTS for name, value in show(part, query).items()}
+    assert "Not calibrated" in words(outputs["price-warnings"])
+    assert amount(words(outputs["price-result"][1].children[1]), "Monte Carlo") > 0
+    for name in ("convergence", "first", "second", "test"):
+        assert len(outputs[f"price-{name}-figure"]["data"]) >= 2
+    assert all(
+        p.meaning in words(outputs["price-sensitivities"]) for p in MODELS[model].parameters()
+    )
+    assert bool(outputs["price-approximation"]) == bool(MODELS[model].price_caveat)
+
+
+@pytest.mark.parametrize("instrument", INSTRUMENTS)
+@pytest.mark.parametrize("shifted", "01")
+def test_every_instrument_has_its_form_and_is_marked_on_its_plots(instrument, shifted):
+    query = f"price.instrument={instrument}&shifted={shifted}"
+    form = words(show(setup, query)["price-setup"])
+    assert all(term.label in form for term in INSTRUMENTS[instrument].terms())
+    value = amount(words(show(quote, query)["price-result"]), "Closed form")
+    panels = show(profile_panels, query)
+    for name in profile_panels.PANELS:
+        (mark,) = (t for t in panels[f"{name}-figure"]["data"] if t["name"] == "As priced")
+        assert drawn(mark)[0] == pytest.approx(value, rel=1e-6, abs=0.01)
+
+
+def test_terms_are_read_in_the_units_shown():
+    query = "price.kind=floor&price.strike=−0,25 %&price.notional=100,000&price.frequency=2"
+    floor = engine.Cap(kind="floor", strike=-0.0025, notional=1e5, frequency=2)
+    assert order(state_of(query)).instrument == floor
+    assert order({"price.paths": "20,000", "price.maturity": "1,500"}).settled.end == 1.5
+    assert scenarios({"price.scenarios.tenors": "1/4; 2, 30"}).tenors == (0.25, 2, 30)
+    assert scenarios({"price.scenarios.tenors": "none"}).tenors == ()
+    assert {"price.kind", "price.strike"} <= set(RESETS["price.instrument"])
+
+
+@pytest.mark.parametrize(
+    ("query", "key", "said"),
+    [
+        ("price.instrument=swaption&price.expiry=7", "price.expiry", "before the maturity"),
+        ("price.instrument=swaption&price.maturity=0.5", "price.maturity", "a later maturity"),
+        ("price.notional=0", "price.notional", "Notional is 0, but must be above 0"),
+        ("price.notional=-5", "price.notional", "above 0"),
+        ("price.strike=high", "price.strike", "not a number"),
+        ("price.strike=5000", "price.strike", "to 1,000 %"),
+        ("price.maturity=101", "price.maturity", "at most 100 years"),
+        ("price.kind=call", "price.kind", "cap, floor"),
+        ("price.paths=100.5", "price.paths", "whole number"),
+        ("price.paths=1e7", "price.paths", "this server's limit"),
+        ("price.steps_per_year=1e6", "price.steps_per_year", "2,000"),
+        ("price.scenarios.paths=1e6", "price.scenarios.paths", "at most 20,833 paths"),
+        ("price.scenarios.steps=3000", "price.scenarios.steps", "this server's limit"),
+        ("price.scenarios.tenors=1,0", "price.scenarios.tenors", "later than today"),
+    ],
+)
+def test_bad_input_is_refused_at_its_field(query, key, said):
+    with pytest.raises(engine.InputError, match=said) as refusal:
+        show(quote, query)
+    assert refusal.value.argument == key
+
+
+def test_a_fast_model_gets_fewer_paths_unless_more_are_asked_for():
+    state = state_of("data=gone&model=cir&kappa=100&price.maturity=30")
+    wanted = order(state)
+    assert 0.99 * most_work() < wanted.paths * wanted.work_per_path <= most_work()
+    with pytest.raises(engine.InputError, match=f"at most {wanted.paths:,} paths"):
+        show(quote, state | {"price.paths": "20000"})
+    with pytest.raises(engine.InputError, match="this server's limit"):
+        scenarios(state | {"price.scenarios.paths": "20000", "price.scenarios.horizon": "30"})
+
+
+def test_the_closed_form_does_not_wait_for_a_long_simulation():
+    request = Request({"price.paths": "1000000"})
+    text = words(quote.view(request)["price-result"])
+    assert request.pending.order["name"] == runs.simulation.name
+    assert amount(text, "Closed form") > 0
+    assert "Monte Carlo —" in text
+    assert "agree" not in text
+
+
+@pytest.mark.parametrize(
+    ("value", "stderr", "said"),
+    [(101, 1, "They agree"), (103, 1, "3.0 standard"), (105, 1, "disagree"), (105, 0, "disagree")],
+)
+def test_agreement_has_three_degrees(value, stderr, said):
+    assert said in words(quote._agreement(100, MonteCarlo(value, stderr, 100, 1, (), ()), 1))
+
+
+def test_a_sensitivity_is_the_change_that_its_move_makes():
+    model, cap = current({}).model, engine.Cap(strike=0.07, notional=1e6)
+    text = words(show(sensitivity_panel, "price.strike=7")["price-sensitivities"])
+    moved = model.with_values(sigma=model.sigma + 1e-4)
+    change = engine.price(moved, cap).value - engine.price(model, cap).value
+    assert amount(text, r"\+1 bp/√y") == pytest.approx(change, rel=1e-3)
+
+
+def test_it_says_how_far_the_model_can_be_trusted():
+    assert "left the fit" in words(show(quote, "sigma=0.03")["price-model"])
+    assert "extrapolation" in words(show(quote, "price.maturity=11")["price-warnings"])
+    assert "halve in 5.1 days" in words(show(quote, "kappa=50")["price-warnings"])
+    assert not show(quote, "price.maturity=10")["price-warnings"]
+    assert "Simulated" in words(show(quote, "data=simulated-euribor")["price-model"])
+    now = current({})
+    misses = now.model.yields(now.fit.tenors) - now.fit.market.iloc[-1].to_numpy()
+    stated = amount(words(show(quote)["price-model"]), "market's by")
+    assert stated == pytest.approx(1e4 * np.sqrt(np.mean(misses**2)), rel=0.01)
+
+
+def test_a_poor_approximation_is_measured_and_called_out(in_background):
+    query = "data=gone&model=convergence-ckls&sigma_d=0.5&lam_d=-1&price.maturity=3"
+    assert "more than chance" in words(show(approximation_panel, query)["price-approximation"])
+
+
+def test_the_download_holds_the_paths_that_the_page_tested():
+    query = "shifted=1&price.scenarios.paths=200&price.scenarios.steps=10&price.scenarios.seed=9"
+    response = server.test_client().get(f"/download/scenarios.csv?{query}")
+    assert response.is_streamed
+    assert "# model: Hull–White" in response.text
+    assert "# seed: 9" in response.text
+    table = pd.read_csv(io.StringIO(response.text), comment="#")
+    means = table.groupby("time").discount_factor.mean().to_numpy()[1:]
+    shown = show(scenario_panel, query)
+    assert drawn(shown["price-test-figure"]["data"][1]) == pytest.approx(means, rel=1e-6)
+    assert "Passed" in words(shown["price-verdict"])
+    real = show(scenario_panel, "price.scenarios.measure=real")
+    assert "risk premium" in words(real["price-verdict"])
+
+
+def test_the_download_keeps_to_the_limit_whatever_the_link_says():
+    response = server.test_client().get("/download/scenarios.csv?price.scenarios.paths=100000")
+    assert response.status_code == 400
+    assert "limit" in response.text
+
+
+def test_amounts_keep_their_digits_at_any_notional():
+    assert money(-1234.567, 1e6) == "−1,234.57"
+    assert money(0.01234567, 1) == "0.01234567"
+    assert money(-1e-10, 1e6, signed=True) == "0.00"

@@ -1,0 +1,40 @@
+"""Bonds and swaps against a move of the curve and against their maturity."""
+
+import numpy as np
+import pytest
+
+import engine
+from engine.pricing.ladders import by_maturity, by_parallel_move
+
+MODEL = engine.Vasicek(kappa=0.3, theta=0.04, sigma=0.01, r0=-0.005)
+
+
+@pytest.mark.parametrize("fixed", [engine.Bond(coupon=0.05, notional=100), engine.Swap(rate=0.02)])
+def test_a_parallel_move_is_that_of_the_level_and_the_short_rate_together(fixed):
+    def moved(by):
+        return engine.price(
+            MODEL.with_values(theta=MODEL.theta + by, r0=MODEL.r0 + by), fixed
+        ).value
+
+    ladder = by_parallel_move(MODEL, fixed)
+    assert ladder.values == pytest.approx([moved(by) for by in ladder.points], abs=1e-12)
+    slopes = [moved(by + 5e-5) - moved(by - 5e-5) for by in ladder.points]
+    assert ladder.quotes == pytest.approx(slopes, rel=1e-6)
+
+
+def test_zero_coupon_bonds_trace_the_yield_curve():
+    ladder = by_maturity(MODEL, engine.Bond(maturity=7.3))
+    assert 7.3 in ladder.points
+    assert ladder.values == pytest.approx(MODEL.discount(ladder.points))
+    assert ladder.quotes == pytest.approx(MODEL.yields(ladder.points))
+
+
+def test_a_swap_keeps_its_rate_and_begins_after_its_start():
+    ladder = by_maturity(MODEL, engine.Swap(start=2))
+    assert ladder.points.min() == 3
+    assert (np.sign(ladder.values.round(12)) == np.sign(ladder.points - 5)).all()
+
+
+def test_an_option_is_refused():
+    with pytest.raises(engine.InputError, match="not fixed"):
+        by_maturity(MODEL, engine.Cap())
