@@ -13,6 +13,17 @@
     day: (key, days) => set(key, isoDay(days)),
     window: (_, [from, to]) => lab.change({ from: isoDay(from), to: isoDay(to) }),
     changes: (_, json) => json && lab.change(JSON.parse(json)),
+    // One entry of a key that holds `name=value,name`. Emptying a text box keeps the name.
+    entry(id, value) {
+      const holder = document.querySelector(`[data-entry="${CSS.escape(id)}"]`);
+      const { list, name } = holder.dataset;
+      const before = lab.wanted[list] ?? holder.closest("[data-usual]")?.dataset.usual ?? "";
+      const entries = new Map(before.split(",").map((entry) => [entry.split("=")[0], entry]));
+      const text = Array.isArray(value) ? "" : (value ?? "").trim().replace(/[%,=]/g, encodeURIComponent);
+      if (value?.length || holder.querySelector("input[type=text]")) entries.set(name, text ? `${name}=${text}` : name);
+      else entries.delete(name);
+      lab.change({ [list]: [...entries.values()].filter(Boolean).join(",") });
+    },
   };
 
   lab.callbacks.onControl = (value, id) => {

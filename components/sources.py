@@ -1,11 +1,15 @@
 """From the `data` and `euro` keys to a panel: an example or an upload, and how to read it."""
 
-from dataclasses import dataclass
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from typing import Any
+from urllib.parse import quote, unquote
 
+from components.capacity import FILES
 from components.jobs import Job, Progress
 from components.services import services
-from components.state import State, parse_number, subset
+from components.state import LONGEST_VALUE, State, parse_number
 from components.storage.uploads import MissingUploadError
 from engine import InputError
 from engine.data import NamedFile, RatePanel, read_rates
@@ -26,6 +30,7 @@ TEXT_KEYWORDS = (
     "convention",
     "date_column",
 )
+PAIR_KEYWORDS = ("columns", "where")
 
 
 @dataclass(frozen=True)
@@ -61,11 +66,19 @@ class Source:
         return [EXAMPLES[self.id].file()] if self.is_example else services().uploads.files(self.id)
 
     def keywords(self) -> dict[str, Any]:
-        """The arguments of `read_rates`."""
-        keywords: dict[str, Any] = dict(subset(self.choices, TEXT_KEYWORDS))
+        """The arguments of `read_rates`, as plain values."""
+        keywords: dict[str, Any] = {k: self.choices[k] for k in TEXT_KEYWORDS if k in self.choices}
+        for keyword in (k for k in PAIR_KEYWORDS if k in self.choices):
+            if len(self.choices[keyword]) >= LONGEST_VALUE:  # the state has cut it short
+                raise InputError("This choice is too long for a link. Choose fewer.", keyword)
+            pairs = pairs_of(self.choices[keyword])
+            keywords[keyword] = pairs if any(pairs.values()) else list(pairs)
         if "dt" in self.choices:
             keywords["dt"] = parse_number(self.choices["dt"], "dt", "The time step")
         return keywords
+
+    def without(self, keyword: str) -> "Source":
+        return replace(self, choices={k: v for k, v in self.choices.items() if k != keyword})
 
     def panel(self) -> RatePanel:
         """Raises the reader's InputError, whose `argument` is the keyword that settles it."""
@@ -73,9 +86,25 @@ class Source:
         return _reading({"id": self.id} | {f"as.{k}": v for k, v in self.choices.items()})
 
 
+def pairs_of(text: str) -> dict[str, str]:
+    """`1w,Rate=3M` or `bank=fixing`: names, each with a value or without."""
+    entries = (entry.partition("=") for entry in text.split(",") if entry)
+    return {unquote(name): unquote(value) for name, _, value in entries}
+
+
+def pairs_text(pairs: Mapping[str, str]) -> str:
+    """The inverse of `pairs_of`. assets/controls.js writes the same form."""
+
+    def escaped(text: str) -> str:
+        return re.sub("[%,=]", lambda mark: quote(mark[0]), text)
+
+    return ",".join(f"{escaped(k)}={escaped(v)}" if v else escaped(k) for k, v in pairs.items())
+
+
 def _read(state: State, _: Progress) -> RatePanel:
     chosen = Source(DOMESTIC, state["id"], _under(state, "as"))
-    return read_rates(chosen.files(), **chosen.keywords())
+    with FILES.place():
+        return read_rates(chosen.files(), **chosen.keywords())
 
 
 _reading = Job("reading", "Reading the file", ("id", "as"), lambda _: False, _read)

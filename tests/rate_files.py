@@ -1,5 +1,7 @@
 """Small rate files of our own, simulated, in the layouts that users upload."""
 
+import io
+
 import numpy as np
 import pandas as pd
 
@@ -28,3 +30,26 @@ def euro_file(start="2012-01-02", days=130, seed=5):
     """The Euribor publisher's layout: tenors down, dates across."""
     _, table = _legs(start, days, seed)
     return "euro.csv", table.set_axis(table.index.strftime("%d/%m/%Y")).T.to_csv().encode()
+
+
+def bank_file(days=130):
+    """A row for each date and bank, which the reader refuses until one bank is chosen."""
+    table, _ = _legs("2012-01-02", days, 5)
+    banks = {"North, Ltd": table + 0.05, "South": table - 0.02, "fixing": table}
+    rows = pd.concat(banks, names=["bank", "date"]).round(3).swaplevel().sort_index()
+    return "banks.csv", rows.to_csv().encode()
+
+
+def undated_file(days=130):
+    table, _ = _legs("2012-01-02", days, 5)
+    return "undated.csv", table["1w"].rename("rate").to_csv(index=False).encode()
+
+
+def workbook_file(years=(2012, 2013), days=130):
+    """A sheet a year."""
+    content = io.BytesIO()
+    with pd.ExcelWriter(content) as book:
+        for year in years:
+            table, _ = _legs(f"{year}-01-02", days, year)
+            table.to_excel(book, sheet_name=str(year), index_label="date")
+    return "years.xlsx", content.getvalue()

@@ -1,0 +1,34 @@
+"""How much each principal component explains, and how it moves each tenor."""
+
+import numpy as np
+
+from components.figures import style
+from components.figures.style import Figure
+from engine.calibration.principal_components import PrincipalComponents
+
+MOST_SHARES = 8
+DASHES = ("solid", "dash", "dot")
+
+
+def shares_figure(found: PrincipalComponents) -> Figure:
+    shares = 100 * found.shares[:MOST_SHARES]
+    places, hover = np.arange(1, len(shares) + 1), "component %{x}<br>%{y:.2f} %"
+    traces = [
+        style.bars(places, shares, "Alone", style.BLUE, hover),
+        style.line(places, shares.cumsum(), "With those before", style.ORANGE, hover)
+        | {"mode": "lines+markers"},
+    ]
+    y_axis = style.axis("Variance explained (%)", range=[0, 104])
+    return style.figure(traces, style.axis("Component", dtick=1), y_axis)
+
+
+def loadings_figure(found: PrincipalComponents) -> Figure:
+    tenors = {"x": style.categories(found.loadings.index), "mode": "lines+markers"}
+    traces = [
+        style.line([], loadings, f"Component {place}", colour, "%{x}<br>%{y:.3f}", dash=dash)
+        | tenors
+        for place, (loadings, colour, dash) in enumerate(
+            zip(found.loadings.to_numpy().T, style.PALETTE, DASHES, strict=False), 1
+        )
+    ]
+    return style.figure(traces, style.axis("Tenor", type="category"), style.axis("Loading"))

@@ -1,0 +1,99 @@
+"""The controls of `columns` and `where`. Each sets one entry of a key such as `1w,Rate=3M`."""
+
+from typing import Any
+
+from dash import dcc, html
+from dash.development.base_component import Component
+
+from components.controls import action, attributes, control_id, labelled
+from components.formats import quoted
+from components.pages.data.attempt import Attempt
+from components.sources import pairs_of, pairs_text
+from components.state import Field
+
+KIND = "entry"
+
+
+def _entry(control: Component, control_key: str, key: str, name: str) -> Component:
+    """Tells assets/controls.js which entry of `key` a control sets."""
+    about = attributes(data_entry=control_key, data_list=key, data_name=pairs_text({name: ""}))
+    return html.Div(control, **about)
+
+
+def filter_menus(found: Attempt, keyword: str) -> list[Component]:
+    key = f"{found.source.slot}.{keyword}"
+    given = pairs_of(found.source.choices.get(keyword, ""))
+    filters = {name: list(values) for name, values in found.reading.filters.items() if values[1:]}
+    refused = found.refusal if found.refusal and found.refusal.argument == keyword else None
+    offered = (choice.partition("=")[::2] for choice in (refused.choices if refused else ()))
+    for name, value in (*offered, *given.items()):
+        filters.setdefault(name, []).append(value)
+    menus = []
+    for index, (name, values) in enumerate(filters.items()):
+        field = Field(f"{key}:{index}", f"Filter on {quoted(name, 20)}")
+        labels = {"": "Choose…" if refused else "All rows"} | {v: v for v in values if v}
+        options: Any = [{"value": value, "label": label} for value, label in labels.items()]
+        menu = dcc.Dropdown(
+            options,
+            given.get(name, ""),
+            id=control_id(field.key, KIND),
+            clearable=False,
+            searchable=len(options) > 20,
+            maxHeight=420,
+        )
+        menus.append(_entry(labelled(field, menu), field.key, key, name))
+    return menus
+
+
+def column_rows(found: Attempt, keyword: str) -> list[Component]:
+    key = f"{found.source.slot}.{keyword}"
+    given = pairs_of(found.source.choices.get(keyword, ""))
+    columns, unaided = found.reading.columns, found.unaided(keyword)
+    if found.panel is None and given:
+        used = set(given)
+    else:
+        used = {column.name for column in columns if column.used}
+    guesses = {column.name: "" if column.name in given else column.tenor for column in columns}
+    guesses |= {column.name: column.tenor for column in (unaided.columns if unaided else ())}
+    if found.panel is None:  # a wrong name has to be there to be unticked
+        guesses |= {name: "" for name in given if name not in guesses}
+    if not guesses:
+        return []
+    rows = [
+        _column_row(key, index, name, guess, name in used, given.get(name, ""))
+        for index, (name, guess) in enumerate(guesses.items())
+    ]
+    usual = pairs_text({name: given.get(name, "") for name in guesses if name in used})
+    hint = (
+        f"{len(used)} of {len(guesses)} ticked. To overrule a tenor, write it as ON, 1W, 3M or 10Y."
+    )
+    return [
+        html.Div(hint, className="hint"),
+        html.Div(
+            rows,
+            className="columns",
+            role="group",
+            **attributes(aria_label="Columns", data_key=key, data_label=key, data_usual=usual),
+        ),
+    ]
+
+
+def _column_row(key: str, index: int, name: str, guess: str, used: bool, tenor: str) -> Component:
+    tick_key, tenor_key = f"{key}:{index}", f"{key}:{index}:tenor"
+    tick = dcc.Checklist({"1": name}, ["1"] if used else [], id=control_id(tick_key, KIND))
+    box = dcc.Input(
+        tenor,
+        id=control_id(tenor_key, KIND),
+        type="text",
+        debounce=True,
+        placeholder=f"Guessed: {guess}" if guess else "No tenor found",
+        autoComplete="off",
+    )
+    label = html.Label([html.Span(f"Tenor of {name}", className="unseen"), box])
+    return html.Div(
+        [
+            _entry(html.Div(tick, className="switch"), tick_key, key, name),
+            action("only", {key: pairs_text({name: tenor})}, "link"),
+            _entry(label, tenor_key, key, name),
+        ]
+    )

@@ -1,0 +1,46 @@
+"""Whether mean reversion is plausible: the tests on one tenor, in the window."""
+
+from components.channels import Channel, Request
+from components.controls import dropdown, segments
+from components.diagnostics_view import diagnostics_view
+from components.formats import quoted
+from components.pages.data.inspected import PANEL_KEYS, SERIES, TENOR, inspected_panel
+from components.state import Choice
+from components.widgets import caption, card, notice
+from engine import InputError
+from engine.calibration.diagnostics import diagnose_ar1, diagnose_levels
+from engine.calibration.sample import choose_columns
+
+TESTS = {
+    "levels": (diagnose_levels, "The {} rate as it stands. Does it return to a mean?"),
+    "residuals": (
+        diagnose_ar1,
+        "What is left of the {} rate once each value is regressed on the one before. Under a "
+        "Gaussian mean-reverting model this is independent, normal noise.",
+    ),
+}
+
+
+def view(request: Request) -> dict[str, object]:
+    state = request.state
+    diagnose, meaning = TESTS[SERIES.read(state)]
+    try:
+        source, panel = inspected_panel(state)
+        usual = choose_columns(panel).short
+    except InputError:  # the other cards say why
+        return {"reversion": []}
+    labels = {str(label): str(label) for label in panel.rates.columns}
+    # A tenor chosen for other data gives way to this panel's short rate.
+    tenor = next(t for t in (state.get(TENOR.key), state.get("short"), usual) if t and t in labels)
+    try:
+        body = diagnostics_view(diagnose(panel.rates[tenor].to_numpy()))
+    except InputError as error:
+        body = [notice(str(error), "warning")]
+    about = f"{meaning.format(quoted(tenor))} Data: {source.title()}."
+    tools = [dropdown(Choice(TENOR.key, TENOR.label, labels, tenor), {}), segments(SERIES, state)]
+    return {"reversion": card("Is mean reversion plausible?", caption(about), *body, tools=tools)}
+
+
+CHANNEL = Channel(
+    "reversion", (*PANEL_KEYS, "short", TENOR.key, SERIES.key), {"reversion": "children"}, view
+)
