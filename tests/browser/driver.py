@@ -95,6 +95,7 @@ class Tab:
         return self.settle()
 
     def traces(self, graph_id):
+        self.page.locator(f"#{graph_id} .main-svg").first.wait_for()  # Plotly loads on demand
         return self.page.evaluate(
             "id => document.querySelector(`#${id} .js-plotly-plot`)._fullData.map(t => "
             "({name: t.name, y: Array.from(t.y, v => Number.isNaN(v) ? null : v)}))",
