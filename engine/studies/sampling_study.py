@@ -1,0 +1,302 @@
+"""The sampling distribution of a model's estimators, as the sample grows."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import KW_ONLY, dataclass
+
+import numpy as np
+import pandas as pd
+
+from engine.arrays import Array
+from engine.calibration import methods as m
+from engine.calibration.api import SIGMA_SOURCES, WEIGHTS, calibrate
+from engine.calibration.fit import Fit
+from engine.calibration.layout import ModelClass, factor_names, has_common_level, parameters
+from engine.calibration.problem import Progress, quietly
+from engine.calibration.request import conventions
+from engine.data.panel import RatePanel
+from engine.data.tenors import tenor_label
+from engine.data.words import listed
+from engine.errors import InputError, require_choice
+from engine.models.base import DeclaredModel, Model
+from engine.simulation.blocks import whole_number
+from engine.studies.runs import (
+    MOST_NOISE,
+    Failures,
+    ascending_years,
+    histories,
+    mean_and_error,
+    number_within,
+)
+from engine.studies.sampling_costs import fit_seconds
+
+# The first column is the short rate itself, without noise.
+TENORS = np.array([1 / 365, 0.25, 0.5, 1, 2, 5, 10])
+USUAL_METHODS = (m.MLE, m.MOMENTS, m.CURVE_FIRST)
+USUAL_YEARS = (2.0, 5.0, 20.0)
+QUANTILES = {"q05": 0.05, "q25": 0.25, "median": 0.5, "q75": 0.75, "q95": 0.95}
+KEYS = ["parameter", "method", "corrected", "years"]
+
+# In seconds: a default study, the longest study, and a fit too slow to be studied by default.
+USUAL_WORK, MOST_WORK, SLOW_FIT = 6.0, 240.0, 0.1
+FEWEST_USUAL_RUNS, MOST_USUAL_RUNS, MOST_RUNS = 10, 200, 5000
+FEWEST_DATES, MOST_DATES, MOST_SIZES = 8, 13_000, 6
+
+
+@dataclass(frozen=True, eq=False)
+class SamplingResult:
+    """`runs` has every estimate with its 95% interval, and `table` their summary.
+
+    `coverage` is the share of intervals that hold the truth, among the `intervals` runs that gave
+    one. `bias_stderr` and `coverage_stderr` are Monte Carlo errors.
+    """
+
+    table: pd.DataFrame
+    runs: pd.DataFrame
+    failures: tuple[str, ...]
+    notes: tuple[str, ...]
+
+
+def suitable_methods(Model: ModelClass) -> list[str]:
+    return [method for method in m.METHODS if not m.why_not_for_model(method, Model)]
+
+
+def usual_methods(Model: ModelClass) -> list[str]:
+    """The main estimators that are quick for this model, or else the first that suits it."""
+    suitable = [method for method in USUAL_METHODS if method in suitable_methods(Model)]
+    return [each for each in suitable if fit_seconds(Model, each, 0) < SLOW_FIT] or suitable[:1]
+
+
+def usual_years(Model: ModelClass) -> tuple[float, ...]:
+    return USUAL_YEARS[fit_seconds(Model, usual_methods(Model)[0], 0) >= SLOW_FIT :]
+
+
+@dataclass(frozen=True)
+class SamplingStudy:
+    """Simulate `runs` samples from `model`, and fit the first `years` of each by each method.
+
+    A sample is the short rate, `dt` years apart, and yields from three months to ten years with
+    independent errors of deviation `noise`. `weights` and `sigma_from` are those of `calibrate`.
+    Left empty or 0, `methods`, `years` and `runs` suit what the model costs to fit. Runs are
+    numbered from `first_run`, so a study can be split.
+    """
+
+    model: Model
+    _: KW_ONLY
+    methods: Sequence[str] = ()
+    years: Sequence[float] = ()
+    dt: float = 1 / 52
+    noise: float = 1e-4
+    weights: str = "equal"
+    sigma_from: str = "curves"
+    runs: int = 0
+    first_run: int = 0
+    seed: int = 1
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.model, Model):
+            raise InputError("model must be a model, such as engine.Vasicek().", "model")
+        Class = type(self.model.base)
+        number_within("dt", self.dt, 1e-4, 1)
+        number_within("noise", self.noise, 0, MOST_NOISE)
+        require_choice("weights", self.weights, WEIGHTS)
+        require_choice("sigma_from", self.sigma_from, SIGMA_SOURCES)
+        methods = [self.methods] if isinstance(self.methods, str) else list(self.methods)
+        for method in methods:
+            require_choice("methods", method, m.METHODS)
+            if reason := m.why_not_for_model(method, Class):
+                raise InputError(reason, "methods", suitable_methods(Class))
+        given = self.years if np.size(self.years) else usual_years(Class)
+        settled: dict[str, object] = {
+            "methods": tuple(dict.fromkeys(methods or usual_methods(Class))),
+            "years": tuple(ascending_years("years", given, 1, MOST_SIZES).tolist()),
+        }
+        for name in ("runs", "first_run", "seed"):
+            settled[name] = whole_number(name, getattr(self, name), 0)
+        for name, value in settled.items():
+            object.__setattr__(self, name, value)
+        self._settle_size()
+
+    def _settle_size(self) -> None:
+        for years, dates in zip(self.years, self._dates, strict=True):
+            if not FEWEST_DATES <= dates <= MOST_DATES:
+                raise InputError(
+                    f"A sample of {years:g} years has {dates:,} dates at this spacing, but must "
+                    f"have from {FEWEST_DATES} to {MOST_DATES:,}. Change either.",
+                    "years",
+                )
+        most = min(int(MOST_WORK / self._run_seconds), MOST_RUNS)
+        if not self.runs:
+            usual = min(10 * round(USUAL_WORK / self._run_seconds / 10), MOST_USUAL_RUNS)
+            object.__setattr__(self, "runs", max(min(max(usual, FEWEST_USUAL_RUNS), most), 1))
+        if self.runs > most:
+            raise InputError(
+                f"{self.runs:,} runs are past the limit, which is {most:,} for these estimators "
+                f"and sample lengths (about {MOST_WORK / 60:g} minutes of work, and never over "
+                f"{MOST_RUNS:,} runs). Use fewer runs, estimators or lengths.",
+                "runs",
+            )
+
+    @property
+    def _dates(self) -> list[int]:
+        return [round(years / self.dt) + 1 for years in self.years]
+
+    @property
+    def _run_seconds(self) -> float:
+        Class = type(self.model.base)
+        return sum(fit_seconds(Class, each, n) for each in self.methods for n in self._dates)
+
+    @property
+    def seconds(self) -> float:
+        """Roughly how long `run` takes."""
+        return self.runs * self._run_seconds
+
+    def run(self, progress: Progress = quietly) -> SamplingResult:
+        """`progress(fraction, text)` is called before each fit."""
+        model, failures = self.model.base, Failures()
+        numbers = range(self.first_run, self.first_run + self.runs)
+        tasks = [
+            (method, years, dates)
+            for method in self.methods
+            for years, dates in zip(self.years, self._dates, strict=True)
+        ]
+        rows: list[tuple[object, ...]] = []
+        for done, (run, factors, noise) in enumerate(
+            histories(model, self.dt, self._dates[-1] - 1, numbers, self.seed)
+        ):
+            panels = [self._panel(model, factors, noise)]
+            if euro := model.euro_leg():
+                panels.append(self._panel(euro, factors[:, 1:], noise))
+            for index, (method, years, dates) in enumerate(tasks):
+                fraction = (done + index / len(tasks)) / self.runs
+                progress(fraction, f"run {done + 1:,} of {self.runs:,}")
+                try:
+                    found = list(_estimates(self._fit(method, panels, dates)))
+                except InputError as error:
+                    failures.add(f"{m.METHODS[method].title}, {years:g} years", str(error))
+                    continue
+                rows += [(run, name, method, fixed, years, *rest) for name, fixed, *rest in found]
+        runs = pd.DataFrame(rows, columns=["run", *KEYS, "estimate", "low", "high"])
+        table = _summary(runs, _as_fits_name_it(model))
+        return SamplingResult(table, runs, failures.sentences(self.runs), self._notes())
+
+    def _panel(self, model: DeclaredModel, factors: Array, noise: np.random.Generator) -> RatePanel:
+        yields = model.yields_at(np.append(0.0, TENORS[1:]), factors)
+        if not np.isfinite(yields).all():
+            raise InputError(
+                f"{model.title} has no finite yields at the rates that these samples reach. Use "
+                "shorter samples, more mean reversion or less volatility."
+            )
+        yields[:, 1:] += noise.normal(0, self.noise, yields[:, 1:].shape)
+        labels = [tenor_label(tau) for tau in TENORS.tolist()]
+        return RatePanel(pd.DataFrame(yields, columns=labels), TENORS, dt=self.dt)
+
+    def _fit(self, method: str, panels: list[RatePanel], dates: int) -> Fit:
+        own, *euro = (panel.between(0, dates - 1) for panel in panels)
+        return calibrate(
+            type(self.model.base),
+            own,
+            euro=euro[0] if euro else None,
+            method=method,
+            tenors=() if method in m.FROM_HISTORY else None,
+            weights=self.weights,
+            sigma_from=self.sigma_from,
+        )
+
+    def _notes(self) -> tuple[str, ...]:
+        model = self.model.base
+        tenors = listed(map(tenor_label, TENORS[1:].tolist()), most=len(TENORS))
+        notes = [
+            f"Each sample has the short rate without noise, and the yields at {tenors} with "
+            "independent noise. The shorter samples are the start of the longest.",
+            *(why for method in self.methods for why in _not_estimated(model, method).values()),
+        ]
+        if set(self.methods) - set(m.FROM_HISTORY):
+            notes.append(
+                "Here the model is true and its curve errors are small and independent, so methods "
+                "that use the curves do better than they would on market data."
+            )
+        if self.model is not model:
+            notes.append(f"The shift is left out: the samples come from {model.title} itself.")
+        if model.price_caveat:
+            notes.append("The samples' yields come from the approximate formula that fits use too.")
+        if not model.observed:
+            notes.append(
+                "Several sets of parameters describe the same hidden factors. The truth is written "
+                "as fits write it where they have a rule; otherwise an estimate far from it may be "
+                "another name for the same model."
+            )
+        return tuple(dict.fromkeys(notes))
+
+
+def _not_estimated(model: DeclaredModel, method: str) -> dict[str, str]:
+    """The parameters that the method sets by convention, each with the reason."""
+    reasons = conventions(type(model), method)
+    if model.euro_class:
+        euro = conventions(model.euro_class, method)
+        shared = next(iter(reasons.values()))
+        reasons |= {ours: shared for ours, its in model.euro_fields.items() if its in euro}
+    return reasons
+
+
+def _estimates(fit: Fit) -> Iterator[tuple[str, bool, float, float, float]]:
+    """(parameter, corrected, estimate, and its interval's ends)"""
+    skipped, none = _not_estimated(fit.model, fit.method), (math.nan, math.nan)
+    for name in (p.name for p in parameters(type(fit.model)) if p.name not in skipped):
+        yield name, False, getattr(fit.model, name), *fit.intervals.get(name, none)
+    for name, value in fit.corrected.items():
+        yield name, True, value, *fit.corrected_intervals.get(name, none)
+
+
+def _as_fits_name_it(model: DeclaredModel) -> dict[str, float]:
+    """The true values, with like factors in order of speed and a common level in the first."""
+    values, (first, *others) = model.values(), factor_names(type(model))
+    if model.observed or not first.risk:
+        return values
+    (second,) = others
+    slow, fast = np.diag(model.dynamics.linear_drift("risk-neutral")[1])
+    if slow > fast:
+        for role in ("speed", "level", "volatility", "risk"):
+            one, other = getattr(first, role), getattr(second, role)
+            values[one], values[other] = values[other], values[one]
+    if has_common_level(type(model)):
+        values[first.level] += values.pop(second.level)
+    return values
+
+
+def _summary(runs: pd.DataFrame, truths: dict[str, float]) -> pd.DataFrame:
+    rows = []
+    for keys, group in runs.groupby(KEYS, sort=False):
+        truth, estimates = truths[str(keys[0])], group["estimate"].to_numpy()
+        bounded = group.dropna()
+        covered = np.asarray((bounded["low"] <= truth) & (truth <= bounded["high"]), dtype=float)
+        mean, error = mean_and_error(estimates)
+        spread = error * math.sqrt(len(estimates)), math.sqrt(np.mean((estimates - truth) ** 2))
+        quantiles = np.quantile(estimates, list(QUANTILES.values()))
+        coverage = len(covered), *mean_and_error(covered)
+        rows.append(
+            (
+                *keys,
+                truth,
+                len(estimates),
+                mean,
+                mean - truth,
+                error,
+                *spread,
+                *quantiles,
+                *coverage,
+            )
+        )
+    columns = [
+        *KEYS,
+        "truth",
+        "runs",
+        "mean",
+        "bias",
+        "bias_stderr",
+        "deviation",
+        "rmse",
+        *QUANTILES,
+    ]
+    table = pd.DataFrame(rows, columns=[*columns, "intervals", "coverage", "coverage_stderr"])
+    return table.set_index(KEYS).sort_index()
