@@ -41,7 +41,7 @@ def stacked_tables(
     first = _first_row(grid, is_data, date_column, values)
     rows = first + np.flatnonzero(is_data[first:])
     others = first + np.flatnonzero((~is_data & (grid.kinds > MISSING).any(axis=1))[first:])
-    limits.require_within(len(others) * len(values), limits.MAX_CELLS // 20, "cells without a date")
+    limits.require_within(len(others), limits.MAX_SKIPPED_ROWS, "rows without a readable date")
     heads = [row for row in others.tolist() if is_header(grid, row, date_column, values)]
     starts = np.unique(np.searchsorted(rows, [0, *(row for row in heads if row < rows[-1])]))
     limits.require_within(len(starts), limits.MAX_BLOCKS, "blocks")

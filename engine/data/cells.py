@@ -107,8 +107,10 @@ def _fingerprints(buffer: bytes, starts: Indices, lengths: Indices) -> Indices:
     words = np.ndarray((len(buffer) - _WORD + 1,), "<u8", buffer, strides=(1,))
 
     def mixed(hashes: Indices, starts: Indices, lengths: Indices) -> Indices:
-        hashes = (hashes ^ (words[starts] & _FIRST_BYTES.take(lengths, mode="clip"))) * _MIXER
-        return hashes ^ (hashes >> np.uint64(29))
+        hashes ^= words[starts] & _FIRST_BYTES.take(lengths, mode="clip")
+        hashes *= _MIXER
+        hashes ^= hashes >> np.uint64(29)
+        return hashes
 
     hashes = mixed(lengths.astype(np.uint64) * _MIXER, starts, lengths)
     longer = np.flatnonzero(lengths > _WORD)

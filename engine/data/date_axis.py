@@ -38,10 +38,12 @@ def date_axes(grid: Grid) -> list[Axis]:
     written = (grid.kinds == DATE) & (numbers_in_row > 0)[:, None]
     counts = written.sum(axis=0, dtype=np.int32)
     columns = np.flatnonzero(counts)
+    is_short = np.count_nonzero(numbers_in_row) < 50
     axes = [
         Axis(int(column), _distinct(grid, written[:, column], column), written=True)
         for column in columns[np.argsort(-counts[columns], kind="stable")[:_MOST_AXES]].tolist()
-        if 3 * counts[column] >= numbers[:, column].sum()
+        # A stray date in a title does not date a long column of numbers.
+        if 3 * counts[column] >= numbers[:, column].sum() and (counts[column] > 2 or is_short)
     ]
     for column in np.flatnonzero(numbers.any(axis=0))[:_LEADING].tolist():
         values = grid.numbers(column)[numbers[:, column] & (numbers_in_row > 1)]

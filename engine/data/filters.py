@@ -18,17 +18,17 @@ def with_code_columns(table: Table) -> Table:
     """Where dates repeat, numbers that name a tenor or a group are labels, not rates."""
     if table.dates is None or len(table.values) < 2:
         return table
-    repeats = len(pd.unique(table.dates)) <= len(table.dates) / 2
+    rows_a_date = len(table.dates) / len(pd.unique(table.dates))
 
     def is_code(column: int) -> bool:
         name = fold(table.name(column))
         if headings.VALUE.search(name) or tenor_years(name) > 0:
             return False
-        if headings.TENOR.search(name) and len(name) < 30:
-            return True
-        if not repeats:
-            return False
         numbers = table.body.numbers(column)
+        if headings.TENOR.search(name) and len(name) < 30:
+            return rows_a_date > 1.1 or (len(table.values) == 2 and not np.diff(numbers).any())
+        if rows_a_date < 2:
+            return False
         return bool(np.all(numbers % 1 == 0)) and len(pd.unique(numbers)) <= len(numbers) / 2
 
     codes = np.array([is_code(column) for column in table.values])

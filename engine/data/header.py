@@ -72,7 +72,7 @@ def is_header(grid: Grid, row: int, date_column: int | None, values: Indices) ->
         return bool((kinds > MISSING).any())
     if (kinds == NUMBER).any():
         return False
-    named = [grid.text(row, column) for column in values[kinds == TEXT]]
+    named = [grid.text(row, column) for column in values[kinds == TEXT][:12]]
     tenors = sum(len(text) < 40 and not math.isnan(tenor_years(text)) for text in named)
     return tenors > 0 and 2 * tenors >= len(named)
 

@@ -19,7 +19,8 @@ MONTH = _whole_label(
 QUARTER = _whole_label("quarter qtr q quartal trimestre stvrtrok ctvrtleti kwartal")
 DAY = _whole_label("day dd tag jour dia giorno den dzien paiva dag dan nap")
 TENOR = any_word(
-    r"tenors? maturit\w+ term laufzeit echeance plazo scadenza splatnost\w* loptid looptijd tau ttm"
+    r"tenors? maturit\w+ term laufzeit echeance plazo scadenza splatnost\w* loptid looptijd "
+    r"tau ttm ^days$ ^months$ ^years$"
 )
 BID = any_word(r"\w*bid \w*mean(?<!\bmean) geld nakup\w* kupno demande")
 OFFER = any_word(r"\w*bor offer\w* ask brief predaj prodej sprzedaz offre")
@@ -35,7 +36,8 @@ NOT_A_RATE = any_word(
     r"open high(?:est)? low(?:est)? adj vol volumes? turnover chg changes? percentile spread "
     r"flags? footnotes? transactions number.of otwarcie najwyzszy najnizszy wolumen eroffnung\w* "
     r"hoch tief ouv ouverture haut bas apertura maximo minimo massimo minimo var variation "
-    r"volumen objem umsatz openint total.return.index"
+    r"volumen objem umsatz openint total.return.index minus discount.factors? "
+    r"t\d+y\d+[ym] t\d+yff \d+[ym].?-.?\d+[ym]"
 )
 # Not a rate, unless the header names a tenor.
 BY_PRODUCT = any_word(
@@ -58,6 +60,10 @@ THREE_DECIMALS = any_word(r"euribor\w* eonia estr tonar?")
 # Published in percent with four decimals or more, and below 3% from 2009 to 2021.
 MANY_DECIMALS = any_word(r"libor eonia sonia iudsoia saron corra")
 FORWARDS = any_word(r"fwds? forwards?")
+
+
+def is_bid(words: str) -> bool:
+    return bool(BID.search(words)) and not OFFER.search(words)
 
 
 def unit_named(words: str) -> str | None:

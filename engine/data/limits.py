@@ -7,6 +7,7 @@ MAX_BYTES = 25 * MEGABYTE  # all the files of one reading together
 MAX_UNPACKED_BYTES = 150 * MEGABYTE
 MAX_CELLS = 4_000_000
 MAX_ROWS = 500_000
+MAX_SKIPPED_ROWS = 10_000
 MAX_COLUMNS = 50_000
 MAX_LABELS = 50_000  # different pieces of text, their digits aside
 MAX_FILES = 400

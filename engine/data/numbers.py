@@ -96,7 +96,7 @@ def read_numbers(
             )
         doubtful = groupable & (sizes < 10)
         plain_large = np.count_nonzero(~groupable & (sizes >= 100))
-        plain_small = np.count_nonzero(~groupable & (sizes < 100))
+        plain_small = int(np.count_nonzero(~groupable & (sizes < 100)))
         if doubtful.any() and plain_large > max(plain_small, 0.05 * len(values)):
             raise InputError(
                 f"The mark in {cite(doubtful)} could set off decimals or thousands. "

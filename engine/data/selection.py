@@ -62,7 +62,8 @@ def choose(found: list[Series], notes: list[str]) -> list[Series]:
     rivals = Counter(series.tenor for series in found if series.tenor)
     families = Counter(_family(series) for series in found if series.tenor)
     if families:
-        leading = families.most_common(1)[0][0]
+        # A bill's discount rate is not a yield.
+        leading = max(families, key=lambda family: (families[family], "discount" not in family))
         kept = {s.tenor: s for s in reversed(found) if _family(s) == leading}
         drop(
             lambda series: rivals[series.tenor] > 1 and kept.get(series.tenor) is not series,

@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import permutations
 
 import numpy as np
 
@@ -90,6 +91,7 @@ def table_series(table: Table, notes: list[str], grouped: bool) -> list[Series]:
 def _wide_series(table: Table, notes: list[str]) -> list[Series]:
     header = table.header
     rows = [[row[column] for column in table.values] for row in header.rows]
+    rows[:2] = _with_units(rows[:2])
     rows += [[header.legend.get(text, "") for text in row] for row in rows if header.legend]
     own = [row for row in rows if len(set(row)) > 1] or rows[:1]
     corner = (
@@ -129,13 +131,25 @@ def _wide_series(table: Table, notes: list[str]) -> list[Series]:
     )
 
 
+def _with_units(rows: list[list[str]]) -> list[list[str]]:
+    """A row of numbers and a row of their units, such as 'weeks', are one header."""
+    for numbers, units in permutations(rows, 2):
+        if all(map(str.isdecimal, numbers)) and all(unit_years(fold(unit)) > 0 for unit in units):
+            return [[f"{n} {unit}" for n, unit in zip(numbers, units, strict=True)]] * 2
+    return rows
+
+
 def _spans(labels: list[str], context: list[str], notes: list[str] | None) -> list[TenorSpan]:
     """The labels' tenors. Given `notes`, bare numbers count too, in a unit that is noted."""
     spans = [tenor_span(label) for label in labels]
     spans = [span if span[0] > 0 else _UNKNOWN for span in spans]
-    bare = {i: found for i, label in enumerate(labels) if (found := _BARE.fullmatch(label))}
+    bare = {
+        i: found
+        for i, label in enumerate(labels)
+        if spans[i] is _UNKNOWN and (found := _BARE.fullmatch(label))
+    }
     prefixes = {found[1] for found in bare.values()}
-    if notes is None or len(prefixes) != 1 or any(span is not _UNKNOWN for span in spans):
+    if notes is None or len(prefixes) != 1 or any(span_years(*span) >= MONTH for span in spans):
         return spans
     numbers = {i: float(found[2].replace(",", ".")) for i, found in bare.items()}
     counts = list(numbers.values())

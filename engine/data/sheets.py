@@ -9,7 +9,7 @@ from engine.data.decoding import decode
 from engine.data.delimited import split_text
 from engine.data.forms import BLANK, TEXT
 from engine.data.grid import Grid, grid_of_rows
-from engine.data.headings import FORWARDS
+from engine.data.headings import FORWARDS, is_bid
 from engine.data.options import Options
 from engine.data.reading import Reading
 from engine.data.words import fold
@@ -26,8 +26,7 @@ def open_sheets(content: bytes, options: Options) -> Iterator[Sheet]:
     """The sheet that the options name, or each in turn. A text file is one sheet."""
     if is_workbook(content):
         names, sheets = read_sheets(content, options.sheet)
-        # A workbook of curves may open with its forward rates.
-        for name in sorted(sheets, key=lambda name: bool(FORWARDS.search(fold(name)))):
+        for name in sorted(sheets, key=_is_secondary):
             grid = grid_of_rows(sheets[name])
             if lines := _whole_lines(grid):
                 grid, _ = split_text(lines, options.separator)
@@ -41,6 +40,11 @@ def open_sheets(content: bytes, options: Options) -> Iterator[Sheet]:
         grid,
         Reading(encoding=encoding, separator=separator),
     )
+
+
+def _is_secondary(sheet: str) -> bool:
+    """A workbook may open with its bids or its forward rates."""
+    return is_bid(fold(sheet)) or bool(FORWARDS.search(fold(sheet)))
 
 
 def _whole_lines(grid: Grid) -> str:

@@ -8,9 +8,11 @@ import numpy as np
 from engine.data import headings, limits
 from engine.data.blocks import Table, skipped_rows, stacked_tables
 from engine.data.date_axis import Axis, axis_name, date_axes, heading, named_axis, read_dates
+from engine.data.dates import Dates
 from engine.data.forms import BLANK, DATE, MISSING, NUMBER, TEXT
 from engine.data.grid import Grid
-from engine.data.options import Options
+from engine.data.options import CHOICES, Options
+from engine.data.tenors import tenor_years
 from engine.data.words import fold, quoted
 from engine.errors import InputError
 
@@ -38,15 +40,15 @@ def find_tables(grid: Grid, options: Options) -> Layout:
         row, column = np.argwhere(grid.kinds != BLANK)[0]
         raise NoTableError(
             f"The file holds no numbers that could be rates; it begins with "
-            f"{quoted(grid.text(row, column))}. It needs dates with a rate for each tenor."
+            f"{quoted(grid.text(row, column))}. It needs dates with a rate for each tenor.",
+            *(("separator", CHOICES["separator"]) if options.separator else ()),
         )
     turned = grid.turn()
     down, across = date_axes(grid), date_axes(turned)
     scores = {
         "dates-down": down[0].score if down else 0,
         "dates-across": across[0].score if across else 0,
-        # A stray date in a title does not date a long column of numbers.
-        "undated": max(np.count_nonzero(grid.is_number.any(axis=1)) / 1000, 0.1),
+        "undated": 0.1,
     }
     layout = Layout(options.layout or max(scores, key=lambda name: scores[name]))
     if not scores[layout.name]:
@@ -61,7 +63,7 @@ def find_tables(grid: Grid, options: Options) -> Layout:
         _add_across(layout, grid, across[0], options)
     else:
         one_row = np.count_nonzero(grid.is_number.any(axis=1)) == 1
-        _add_undated(layout, turned if one_row and grid.is_number.sum() > 20 else grid)
+        _add_undated(layout, turned if one_row and np.sum(grid.kinds == TEXT) < 2 else grid)
     if not layout.tables:
         raise NoTableError(
             "No row holds both a real date and a rate. Check the dates, or set the layout.",
@@ -71,6 +73,7 @@ def find_tables(grid: Grid, options: Options) -> Layout:
     if len(layout.tables) > 1:
         layout.notes.append(f"The table stands in {len(layout.tables)} blocks, which were joined.")
         _continue_headers(layout)
+        _drop_bid_blocks(layout)
     return layout
 
 
@@ -83,6 +86,30 @@ def _continue_headers(layout: Layout) -> None:
             texts = dict(zip(table.values.tolist(), (row[c] for c in before.values), strict=True))
             table.header.rows.append([texts.get(c, "") for c in range(len(table.body.columns))])
             layout.notes.append("A block without a header was given the header of the one before.")
+
+
+def _drop_bid_blocks(layout: Layout) -> None:
+    bids = [headings.is_bid(fold(" ".join(table.header.titles[-1:]))) for table in layout.tables]
+    if any(bids) and not all(bids):
+        layout.tables = [table for table, bid in zip(layout.tables, bids, strict=True) if not bid]
+        layout.notes.append("Of the blocks of bids and offers, the offers were read.")
+
+
+def _with_merged_dates(grid: Grid, column: int, dates: Dates, notes: list[str]) -> Dates:
+    """A long table may write each date only beside its first tenor."""
+    blank = grid.kinds[:, column] == BLANK
+    beside = column + 1
+    if beside == len(grid.columns) or 4 * np.count_nonzero(blank) < len(blank):
+        return dates
+    which, labels = grid.labels(beside)
+    if len(labels) > limits.MAX_SERIES:
+        return dates
+    latest = np.maximum.accumulate(np.where(blank, 0, np.arange(len(blank))))
+    has_tenor = np.array([tenor_years(label) > 0 for label in labels])[which]
+    continued = blank & has_tenor & grid.is_number.any(axis=1) & ~np.isnat(dates[latest])
+    if continued.any():
+        notes.append("Rows with a tenor but no date were given the date above them.")
+    return np.where(continued, dates[latest], dates)
 
 
 def _add_across(layout: Layout, grid: Grid, axis: Axis, options: Options) -> None:
@@ -152,15 +179,16 @@ def _add_side_by_side(layout: Layout, blocks: list[tuple[Grid, Axis]], options: 
         if not found:
             layout.notes += column.notes
         layout.date_order = layout.date_order or column.order
-        found[index] = stacked_tables(
-            grid, ~np.isnat(column.dates), column.dates, sources, layout.notes
-        )
+        dates = _with_merged_dates(grid, axis.column, column.dates, layout.notes)
+        found[index] = stacked_tables(grid, ~np.isnat(dates), dates, sources, layout.notes)
     layout.tables += [table for index in sorted(found) for table in found[index]]
 
 
 def _add_undated(layout: Layout, grid: Grid) -> None:
     numbers = grid.kinds == NUMBER
-    is_data = numbers.any(axis=1) & (2 * numbers.sum(axis=1) >= (grid.kinds == TEXT).sum(axis=1))
+    counts = numbers.sum(axis=0)
+    is_data = numbers[:, 2 * counts >= counts.max()].any(axis=1)
+    is_data &= 2 * numbers.sum(axis=1) >= (grid.kinds == TEXT).sum(axis=1)
     rows = np.flatnonzero(is_data)
     if rows.size > 1:
         top, rest = (grid.cells.numbers[grid.codes[row]] for row in rows[:2])

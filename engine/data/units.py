@@ -1,6 +1,7 @@
 """Percent, decimals or basis points: weighs the header, the digits and the size."""
 
 from itertools import pairwise
+from operator import itemgetter
 
 import numpy as np
 
@@ -28,6 +29,8 @@ def as_decimals(
 ) -> tuple[list[Array], str]:
     """Each series as decimals, and the unit that most were in. `context` is the folded titles."""
     columns = [numbers.values[owner] for owner in numbers.owners]
+    if not given:
+        _align_with_percent_signs(columns, numbers, notes)
     stated = [
         given
         or next((unit for unit, signed in numbers.signs.items() if signed[owner].any()), None)
@@ -54,6 +57,18 @@ def as_decimals(
         notes.append(f"The rates were read as {_NAMES[unit]}: {reason}.")
     decimals = [column / _PER_ONE[unit] for column, unit in zip(columns, units, strict=True)]
     return decimals, max(units, key=units.count)
+
+
+def _align_with_percent_signs(columns: list[Array], numbers: Numbers, notes: list[str]) -> None:
+    """A spreadsheet saves 3.1% as 0.031 in the cells that lack the percent format."""
+    for column, owner in zip(columns, numbers.owners, strict=True):
+        signed = numbers.signs["percent"][owner] & np.isfinite(column)
+        if not signed.any() or not (bare := ~signed & np.isfinite(column)).any():
+            continue
+        with_sign, without = (np.median(np.abs(column[cells])) for cells in (signed, bare))
+        if _look_decimal(column[bare]) and with_sign > 30 * without:
+            column[bare] *= 100
+            notes.append("Beside rates with a percent sign, those without were read as fractions.")
 
 
 def _sample(columns: list[Array]) -> Array:
@@ -113,6 +128,9 @@ def _weigh(
         return "decimal", f"a typical value is {size:.4g}, with more digits than percent has"
     if np.abs(values).max() >= 1:
         return "percent", f"a typical value is {size:.4g}"
+    by_tenor = [np.nanmedian(c) for _, c in sorted(_with_years(found, columns), key=itemgetter(0))]
+    if digits == 4 and by_tenor[1:] and by_tenor[0] > 0.9 and np.all(np.diff(by_tenor) < 0):
+        raise _implausible(f"{typical}, and they fall from 1 like bond prices, not rates")
     words = " ".join([context, *(series.words for series in found)])
     if (
         digits == 3
@@ -126,6 +144,11 @@ def _weigh(
             ["percent", "decimal"],
         )
     return "percent", "all are below 1, but their size and digits do not suit decimal fractions"
+
+
+def _with_years(found: list[Series], columns: list[Array]) -> list[tuple[float, Array]]:
+    pairs = zip(found, columns, strict=True)
+    return [(s.years, column) for s, column in pairs if s.tenor and np.isfinite(column).any()]
 
 
 def _major_and_low(found: list[Series], context: str) -> bool:

@@ -100,6 +100,18 @@ BOTH_TENORS = {
         "2020-01-{d}  Bill, 1-month  {a}\n2020-01-{d}  Bill, 3-month  {b}",
         "Date        Name           Rate\n",
     ),
+    "a block of bids": rows("2020-01-{d},2.5,2.6", "BRIBID\nDate,1M,3M\n") + "\nBRIBOR\n" + PLAIN,
+    "long with merged dates": rows("2020-01-{d},1M,{a}\n,3M,{b}", "date,tenor,rate\n"),
+    "long with days": rows("2020-01-{d},30,{a}\n2020-01-{d},90,{b}", "date,days,rate\n"),
+    "units below their numbers": rows("2020-01-{d},{a},{b}", "Date,1,3\n,month,months\n"),
+    "a spread": rows("2020-01-{d},{a},{b},1.2", "DATE,DGS1MO,DGS3MO,T10Y2Y\n"),
+    "Treasury bills": rows(
+        "01/{d}/2020,3,{a},3,{b}", "Date,1M DISCOUNT,1M COUPON EQUIV,3M DISCOUNT,3M COUPON EQUIV\n"
+    ),
+    "curve parameters": rows("2020-01-{d},3.9,{a},{b},0.33", "Date,BETA0,1M,3M,TAU1\n"),
+    "some percent signs": PLAIN.replace("3.11", "3.11%")
+    .replace("3.12", "0.0312")
+    .replace("3.14", "3.14%"),
     "Czech National Bank": rows(
         "{d}.01.2020|2,90|{a}|3,00|{b}",
         "Datum|1 měsíc||3 měsíce|\n|PRIBID|PRIBOR|PRIBID|PRIBOR\n",
@@ -264,3 +276,12 @@ def test_a_spoilt_first_rate_is_not_a_header():
     assert_holds(
         read("date,1M\n2020-01-10,about 3\n" + rows("2020-01-{d},{a}")), {"1M": CURVES["1M"]}
     )
+
+
+def test_bare_numbers_may_follow_a_named_tenor():
+    panel = read("Date,O/N,1,3,6,12\n2020-01-13,3.1,3.2,3.3,3.4,3.5\n")
+    assert list(panel.rates.columns) == ["ON", "1M", "3M", "6M", "12M"]
+
+
+def test_discount_factors_are_not_taken_for_rates():
+    assert "bond prices" in str(refusal("Date,1Y,5Y\n2020-01-13,0.9712,0.8534\n"))

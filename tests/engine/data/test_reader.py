@@ -114,6 +114,8 @@ def test_a_row_repeated_exactly_counts_once():
     "text",
     [
         "3.11\n3.12\n3.14\n3.1\n3.2\n",
+        "3.11,3.12,3.14,3.1,3.2",
+        "Seed,7\nr\n3.11\n3.12\n3.14\n3.1\n3.2\n",
         "rate\n3,11\n3,12\n3,14\n3,1\n3,2\n",
         "t,r\n0,3.11\n0.25,3.12\n0.5,3.14\n0.75,3.1\n1,3.2\n",
         '"","x"\n"1",3.11\n"2",3.12\n"3",3.14\n"4",3.1\n"5",3.2\n',
@@ -211,6 +213,10 @@ def test_the_first_sheet_with_rates_is_read_unless_another_is_set():
     assert dates(read(content, sheet="More")) == ["2020-01-16"]
     assert dates(read(content, sheet="*")) == [*DAYS, "2020-01-16"]
     assert refusal(content, sheet="Other").choices == panel.reading.sheets
+
+
+def test_a_sheet_of_offers_goes_before_one_of_bids():
+    assert read(workbook(BRIBID=SHEET, BRIBOR=SHEET)).reading.sheet == "BRIBOR"
 
 
 def test_text_pasted_into_one_column_of_a_workbook_is_split():
