@@ -21,6 +21,7 @@ Mask = NDArray[np.bool_]
 
 _CHUNK = 30_000  # cells; working in pieces that fit the cache keeps the time linear
 _WORD = 8
+PADDING = bytes(_WORD)  # ends a buffer, so that a word can be read at its last cell
 _FIRST_BYTES = np.array([256**count - 1 for count in range(_WORD + 1)], dtype=np.uint64)
 _MIXER = np.uint64(0x9E3779B97F4A7C15)
 _MOST_DIGITS = 18  # that an int64 holds
@@ -46,7 +47,7 @@ class Cells:
 
     def kinds(self, codes: Indices) -> Indices:
         by_form = np.array([form.kind for form in self.forms], dtype=np.int8)
-        return by_form[self.form_ids][codes]
+        return by_form[self.form_ids[codes]]
 
     def fingerprints(self, codes: Indices) -> Indices:
         """Numbers that are equal for cells that begin alike and are equally long."""
@@ -57,8 +58,12 @@ class Cells:
         """The whole number that the digits within `span` spell, in cells of one form."""
         shape = self.shapes[form_id]
         first = len(shape[: span[0]].encode())
-        letters, starts = np.frombuffer(self.buffer, np.uint8), self.starts[codes].astype(np.intp)
-        number, zeros = np.zeros(len(codes), dtype=np.int64), 0
+        letters, starts = (
+            np.frombuffer(self.buffer, np.uint8),
+            self.starts.take(codes).astype(np.intp),
+        )
+        wide = span[1] - span[0] > 8
+        number, zeros = np.zeros(len(codes), dtype=np.int64 if wide else np.int32), 0
         for offset, letter in enumerate(shape[slice(*span)].encode(), first):
             if letter == ord("0"):
                 number *= 10
@@ -76,17 +81,16 @@ def groups(keys: Indices) -> Iterator[tuple[int, Indices]]:
 
 
 def read_cells(buffer: bytes, starts: Indices) -> Cells:
-    """`starts` has one more entry than there are cells."""
+    """`starts` has one more entry than there are cells, and `buffer` ends in PADDING."""
     count = len(starts) - 1
-    cells = Cells(
-        buffer + bytes(_WORD), starts, np.zeros(count, np.uint16), np.full(count, np.nan), [], []
-    )
+    cells = Cells(buffer, starts, np.zeros(count, np.uint16), np.full(count, np.nan), [], [])
     known: dict[str, int] = {}
     for first in range(0, count, _CHUNK):
         bounds = starts[first : first + _CHUNK + 1].astype(np.intp)
         zeroed = cells.buffer[bounds[0] : bounds[-1] + _WORD].translate(ZEROED)
         offsets, lengths = bounds[:-1] - bounds[0], np.diff(bounds) - 1
         which, _ = pd.factorize(_fingerprints(zeroed, offsets, lengths), size_hint=64)
+        form_ids = []
         for _, members in groups(which):
             start = offsets[members[0]]
             shape = zeroed[start : start + lengths[members[0]]].decode()[: LONGEST_SHAPE + 1]
@@ -95,10 +99,11 @@ def read_cells(buffer: bytes, starts: Indices) -> Cells:
                 limits.require_within(len(known), limits.MAX_LABELS, "different pieces of text")
                 cells.shapes.append(shape)
                 cells.forms.append(form_of(shape))
-            codes = members + first
-            cells.form_ids[codes] = form_id
+            form_ids.append(form_id)
             if cells.forms[form_id].kind == NUMBER:
+                codes = members + first
                 cells.numbers[codes] = _numbers(cells, codes, form_id)
+        cells.form_ids[first : first + _CHUNK] = np.array(form_ids, np.uint16).take(which)
     return cells
 
 

@@ -53,7 +53,10 @@ def date_axes(grid: Grid) -> list[Axis]:
 
 
 def _distinct(grid: Grid, rows: Mask, column: int) -> int:
-    return len(pd.unique(grid.cells.fingerprints(grid.codes[:, column][rows])))
+    """About how many different cells there are, judged from a sample."""
+    codes = grid.codes[:, column][rows]
+    stride = len(codes) // _SAMPLE + 1
+    return 1 + stride * (len(pd.unique(grid.cells.fingerprints(codes[::stride]))) - 1)
 
 
 def _are_coded_dates(values: Array, name: str) -> bool:
@@ -73,7 +76,7 @@ def _are_coded_dates(values: Array, name: str) -> bool:
 def heading(grid: Grid, column: int) -> str:
     """The last text above a column's first date or number."""
     kinds = grid.kinds[:_HEAD, column]
-    beside = grid.is_number[:_HEAD].sum(axis=1) > (kinds == NUMBER)
+    beside = grid.is_number[:_HEAD, : column + _HEAD].sum(axis=1) > (kinds == NUMBER)
     values = np.flatnonzero(((kinds == DATE) | (kinds == NUMBER)) & beside)
     above = np.flatnonzero(kinds[: values[0] if values.size else 1] == TEXT)
     return grid.text(above[-1], column) if above.size else ""

@@ -68,7 +68,8 @@ def _guess(content: bytes) -> str:
         if high_bytes.count(0) > len(head) / 4:
             return encoding
     try:
-        content.decode()
+        if not content.isascii():
+            content.decode()
     except UnicodeDecodeError:
         if re.search(rb"[\xc0-\xff]{5}", content[:_SAMPLE]):
             return "cp1251"

@@ -16,13 +16,14 @@ from engine.errors import InputError
 
 def with_code_columns(table: Table) -> Table:
     """Where dates repeat, numbers that name a tenor or a group are labels, not rates."""
-    if table.dates is None or len(table.values) < 2:
+    unnamed = [column for column in table.values if not tenor_years(table.name(column)) > 0]
+    if table.dates is None or len(table.values) < 2 or not unnamed:
         return table
     rows_a_date = len(table.dates) / len(pd.unique(table.dates))
 
     def is_code(column: int) -> bool:
         name = fold(table.name(column))
-        if headings.VALUE.search(name) or tenor_years(name) > 0:
+        if column not in unnamed or headings.VALUE.search(name):
             return False
         numbers = table.body.numbers(column)
         if headings.TENOR.search(name) and len(name) < 30:

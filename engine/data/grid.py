@@ -9,10 +9,11 @@ import pandas as pd
 
 from engine.arrays import Array
 from engine.data import limits
-from engine.data.cells import Cells, Indices, Mask, read_cells
+from engine.data.cells import PADDING, Cells, Indices, Mask, read_cells
 from engine.data.forms import NUMBER
 
 ABSENT = 0  # the code of a cell past the end of its row
+_CHUNK = 200_000  # bytes
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,21 +89,22 @@ def grid_of_rows(rows: Iterable[list[str]]) -> Grid:
 
 def grid_of_text(text: str, separator: str) -> Grid:
     """The grid of lines in which `separator` stands between cells and nowhere else."""
-    buffer = f"\n{text}\n".encode(errors="replace")  # the first line is the cell ABSENT
-    letters = np.frombuffer(buffer, np.uint8)
-    is_end = letters == ord("\n")
-    limits.require_within(int(np.count_nonzero(is_end)) - 1, limits.MAX_ROWS, "rows")
-    is_end |= letters == ord(separator)
-    limits.require_within(int(np.count_nonzero(is_end)) - 1, limits.MAX_CELLS, "cells")
-    ends = np.flatnonzero(is_end)
-    last_in_row = np.flatnonzero(letters.take(ends) == ord("\n")).astype(np.int32)
+    # The empty first line is the cell ABSENT.
+    buffer = b"".join([b"\n", text.encode(errors="replace"), b"\n", PADDING])
+    letters = np.frombuffer(buffer, np.uint8)[: -len(PADDING)]
+    starts, ends_row, count = [np.zeros(1, np.int32)], [], -1
+    for first in range(0, len(letters), _CHUNK):
+        piece = letters[first : first + _CHUNK]
+        ends = np.flatnonzero((piece == ord("\n")) | (piece == ord(separator)))
+        starts.append((ends + (first + 1)).astype(np.int32))
+        ends_row.append(piece.take(ends) == ord("\n"))
+        count += len(ends)
+        limits.require_within(count, limits.MAX_CELLS, "cells")
+    last_in_row = np.flatnonzero(np.concatenate(ends_row)).astype(np.int32)
     lengths = np.diff(last_in_row)
     height, width = len(lengths), int(lengths.max())
     _require_room(height, width)
-    starts = np.zeros(len(ends) + 1, dtype=np.int32)
-    np.add(ends, 1, out=starts[1:], casting="unsafe")
-    del ends, is_end
-    cells = read_cells(buffer, starts)
+    cells = read_cells(buffer, np.concatenate(starts))
     # A column is kept together in memory, which is how the cells are used.
     across = np.arange(width, dtype=np.int32)[:, None]
     codes = last_in_row[:-1] + 1 + across

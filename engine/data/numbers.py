@@ -34,10 +34,10 @@ def read_numbers(
     kinds = np.concatenate([series.column.kinds[:, 0] for series in found])
     ends = np.cumsum([len(series.column.rows) for series in found]).tolist()
     owners = [slice(start, end) for start, end in zip([0, *ends], ends, strict=False)]
-    values, form_ids = (
-        np.concatenate([series.column.numbers(0) for series in found]),
-        np.concatenate([cells.form_ids.take(series.column.codes[:, 0]) for series in found]),
-    )
+    form_ids = np.concatenate([cells.form_ids.take(series.column.codes[:, 0]) for series in found])
+    values = np.empty(ends[-1])
+    for series, owner in zip(found, owners, strict=True):
+        values[owner] = series.column.numbers(0)
     number_forms = {i: form for i, form in enumerate(cells.forms) if form.kind == NUMBER}
 
     def having(attribute: str, value: object) -> Mask:
@@ -63,14 +63,14 @@ def read_numbers(
     _blank_codes_for_missing(values, notes)
     marks = {mark: having("mark", mark) for mark in ".,"}
     spaced, groupable = having("mark", " "), having("groupable", True)
-    sizes = np.abs(values)
-    small = (marks["."] | marks[","]) & (sizes < 100)
+    large = _at_least(values, 100)
+    small = (marks["."] | marks[","]) & ~large
     beside = f" beside {cite(small)}" if small.any() else ""
     decimal = options.decimal or (
         "," if np.count_nonzero(marks[","]) > np.count_nonzero(marks["."]) else "."
     )
     if decimal == "lost":
-        lost = ~marks["."] & ~marks[","] & (spaced | (sizes >= 100))
+        lost = ~marks["."] & ~marks[","] & (spaced | large)
         values[lost] /= 1000
         notes.append(f"The decimal mark was put back in {counted(int(lost.sum()), 'number')}.")
     elif options.decimal:
@@ -78,7 +78,7 @@ def read_numbers(
         if decimal == "." or not in_workbook:
             values[groupable & ~marks[decimal]] *= 1000
     else:
-        huge = (sizes >= 1000) & ~marks["."] & ~marks[","]
+        huge = _at_least(values, 1000) & ~marks["."] & ~marks[","]
         in_bp = options.unit == "bp" or any(unit_named(series.words) == "bp" for series in found)
         if spaced.any() and not in_bp:
             raise InputError(
@@ -94,9 +94,9 @@ def read_numbers(
                 "decimal",
                 ["lost"],
             )
-        doubtful = groupable & (sizes < 10)
-        plain_large = np.count_nonzero(~groupable & (sizes >= 100))
-        plain_small = int(np.count_nonzero(~groupable & (sizes < 100)))
+        doubtful = groupable & ~_at_least(values, 10)
+        plain_large = np.count_nonzero(~groupable & large)
+        plain_small = int(np.count_nonzero(~groupable & ~large & np.isfinite(values)))
         if doubtful.any() and plain_large > max(plain_small, 0.05 * len(values)):
             raise InputError(
                 f"The mark in {cite(doubtful)} could set off decimals or thousands. "
@@ -112,9 +112,13 @@ def read_numbers(
     )
 
 
+def _at_least(values: Array, size: float) -> Mask:
+    return (values >= size) | (values <= -size)
+
+
 def _blank_codes_for_missing(values: Array, notes: list[str]) -> None:
     """A number such as -999 marks a missing value if no real value comes near it."""
-    far = np.flatnonzero((values > 40) | (values < -40))
+    far = np.flatnonzero(_at_least(values, 40))
     coded = np.isin(values[far], _CODES_FOR_MISSING)
     for code in np.unique(values[far[coded]]):
         if not np.any(values[far[~coded]] / code > 0.4):

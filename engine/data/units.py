@@ -55,8 +55,9 @@ def as_decimals(
         _require_one_size(found, columns)
         units = [unit] * len(found)
         notes.append(f"The rates were read as {_NAMES[unit]}: {reason}.")
-    decimals = [column / _PER_ONE[unit] for column, unit in zip(columns, units, strict=True)]
-    return decimals, max(units, key=units.count)
+    for column, unit in zip(columns, units, strict=True):
+        column /= _PER_ONE[unit]
+    return columns, max(units, key=units.count)
 
 
 def _align_with_percent_signs(columns: list[Array], numbers: Numbers, notes: list[str]) -> None:
@@ -165,7 +166,11 @@ def _major_and_low(found: list[Series], context: str) -> bool:
 def _require_one_size(found: list[Series], columns: list[Array]) -> None:
     """Refuses a table with one column a hundred times the next, where that cannot be a curve."""
     samples = {s.name: _sample([column]) for s, column in zip(found, columns, strict=True)}
-    sizes = {name: np.median(np.abs(values)) for name, values in samples.items() if values.size}
+    sizes = {
+        name: np.sort(np.abs(values))[values.size // 2]
+        for name, values in samples.items()
+        if values.size
+    }
     ranked = sorted(sizes, key=lambda name: sizes[name])
     for low, high in pairwise(ranked):
         apart = sizes[high] > 40 * sizes[low]
