@@ -15,4 +15,5 @@ WORKDIR /home/lab
 ENV SRL_HOST=0.0.0.0 PORT=8050 SRL_DATA_DIR=/data
 VOLUME /data
 EXPOSE 8050
+HEALTHCHECK --start-period=30s CMD ["python", "-c", "import http.client as h, os; c = h.HTTPConnection('127.0.0.1', os.environ['PORT']); c.request('GET', '/healthz'); exit(c.getresponse().status != 200)"]
 CMD ["short-rate-lab"]

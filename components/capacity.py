@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-PATIENCE_SECONDS = 2
+PATIENCE_SECONDS = 4
 
 
 class UnavailableError(Exception):

@@ -85,6 +85,8 @@ def _checked_callback(app: Dash) -> str:
     if "Content-Encoding" in request.headers:  # Dash would unpack it to past the limit
         raise BadRequest
     raw = request.get_data()
+    if len(raw) == request.max_content_length:  # a body of no stated length is cut off there
+        flask.abort(413)
     if len(raw) > MEGABYTE:
         g.held.enter_context(FILES.place())
     if sum(map(raw.count, (b",", b"[", b"{"))) > MOST_JSON_VALUES:

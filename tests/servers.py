@@ -8,9 +8,10 @@ import sys
 import tempfile
 import time
 import urllib.request
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
+import psutil
 import pytest
 
 ROOT = Path(__file__).parents[1]
@@ -46,6 +47,16 @@ def fetch(request, timeout=30):
     )
 
 
+def eventually(check, seconds=90):
+    """The first true answer of `check`. The wait is a generous bound, not a test of speed."""
+    deadline = time.monotonic() + seconds
+    while not (answer := check()):
+        if time.monotonic() > deadline:
+            pytest.fail(f"Still not true after {seconds} s: {check}")
+        time.sleep(0.1)
+    return answer
+
+
 class Server:
     def __init__(self, process, url, log):
         self.process, self.url, self._log = process, url, log
@@ -53,36 +64,47 @@ class Server:
     def log(self):
         return Path(self._log).read_text()
 
+    def family(self):
+        """The process and all that it has started."""
+        root = psutil.Process(self.process.pid)
+        return [root, *root.children(recursive=True)]
+
+    def kill(self):
+        for member in self.family():
+            with suppress(psutil.NoSuchProcess):
+                member.kill()
+        self.process.wait()
+
 
 @contextmanager
-def running_server(data_dir, command=(sys.executable, "app.py"), cwd=ROOT, **settings):
-    port = settings.pop("PORT", None) or free_port()
-    environment = os.environ | {"PORT": str(port), "SRL_DATA_DIR": str(data_dir)}
-    environment |= {name: str(value) for name, value in settings.items()}
-    url = f"http://127.0.0.1:{port}{settings.get('SRL_URL_PREFIX', '/')}"
+def running(command, is_up, url=None, cwd=ROOT, **variables):
+    environment = os.environ | {name: str(value) for name, value in variables.items()}
     with tempfile.NamedTemporaryFile() as log:
         process = subprocess.Popen(command, cwd=cwd, env=environment, stdout=log, stderr=log)
         server = Server(process, url, log.name)
         try:
-            _wait_until_up(server)
+            eventually(lambda: process.poll() is not None or is_up(server), 120)
+            if process.poll() is not None:
+                pytest.fail(f"{command} did not start:\n{server.log()}")
             yield server
         finally:
             process.terminate()
             try:
                 process.wait(40)
             except subprocess.TimeoutExpired:
-                process.kill()
+                server.kill()
 
 
-def _wait_until_up(server):
-    deadline = time.monotonic() + 90
-    while server.process.poll() is None and time.monotonic() < deadline:
-        try:
-            fetch(server.url).close()
-            return
-        except OSError:
-            time.sleep(0.1)
-    pytest.fail(f"The server did not start:\n{server.log()}")
+def running_server(data_dir, command=(sys.executable, "app.py"), cwd=ROOT, **settings):
+    port = settings.pop("PORT", None) or free_port()
+    url = f"http://127.0.0.1:{port}{settings.get('SRL_URL_PREFIX', '/')}"
+    return running(command, _answers, url, cwd, PORT=port, SRL_DATA_DIR=data_dir, **settings)
+
+
+def _answers(server):
+    with suppress(OSError), fetch(server.url):
+        return True
+    return False
 
 
 def launch_chromium(playwright):

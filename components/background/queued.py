@@ -26,7 +26,7 @@ class QueuedManager(Guarded, CeleryManager):
         return redis_faults()
 
     def launch(self, run: Run, job_fn: Callable[..., None], order: dict[str, object]) -> None:
-        arguments = (run.key, self._make_progress_key(run.key), [order], {})
+        arguments: tuple[object, ...] = (run.key, self._make_progress_key(run.key), [order], {})
         # Celery logs `argsrepr`, and the arguments name uploads.
         cast(Any, job_fn).apply_async(arguments, argsrepr="()")
         # With no worker there, runs that have lost their slots would pile up at the far end.
