@@ -19,7 +19,8 @@ from engine.models.cores.linear import decay
 PATHS, GRID, SEED = 1200, 10, 1993
 # The estimate's law hardly depends on the number of steps once each is short beside the half-life.
 FEWEST_STEPS, MOST_STEPS, STEPS_AN_E_FOLD = 200, 1500, 25
-MOST_GROWTH = 12.0  # e-folds over the sample
+# A rate that grows by more e-folds than this over the sample leaves no bias to speak of.
+MOST_GROWTH = 8.0
 LEVELS = (0.975, 0.5, 0.025)
 
 
@@ -39,6 +40,8 @@ def correct_speed(problem: Problem, solution: Solution) -> Correction | None:
         return None
     sample, factor = problem.sample, solution.model.dynamics.factors[0]
     rates, years = sample.observed[:, 0], sample.years
+    if factor.reversion[0] * years < -MOST_GROWTH:
+        return None
     spread = factor.sigma * math.sqrt(years * np.mean(np.abs(rates) ** (2 * factor.power)))
     low, middle, high = invert(
         factor.reversion[0] * years,
@@ -63,15 +66,13 @@ def invert(estimate: float, steps: int, start: float, by_moments: bool) -> list[
     widen = 1.0 if estimate <= MOST_STEPS / 4 else estimate / (per_step * steps)
     centre = estimate / widen
     reach = 3.2 * math.sqrt(max(steps * math.expm1(2 * per_step), 0) + 4)
-    lowest = max(centre - reach - 7, min(centre - 2, -5.0), -MOST_GROWTH)
+    lowest = max(centre - reach - 7, min(centre - 4, -7.0))
     highest = max(centre + reach, lowest + 4)
     # The law changes fastest around zero.
     grid = 4 * np.sinh(np.linspace(math.asinh(lowest / 4), math.asinh(highest / 4), GRID))
     quantiles = np.quantile(_estimates(grid, simulated, start, by_moments), LEVELS, axis=1)
     fine = np.linspace(grid[0], grid[-1], 400)
     curves = np.maximum.accumulate(PchipInterpolator(grid, quantiles, axis=1)(fine), axis=1)
-    if centre < curves[0, 0] and centre < -MOST_GROWTH / 2:
-        return [estimate] * 3  # so explosive that the estimate is exact to all purposes
     found = [float(np.interp(centre, curve, fine)) for curve in curves]
     bias = centre - found[1]
     return [estimate - bias + (each - found[1]) * math.sqrt(widen) for each in found]

@@ -12,8 +12,9 @@ from engine.arrays import Array
 from engine.calibration import methods as m
 from engine.calibration.gaussian_sums import CurveSums, HistorySums
 from engine.calibration.layout import factor_names, scan_key
-from engine.calibration.likelihood import reversion_slope, zigzag
+from engine.calibration.likelihood import no_randomness, reversion_slope, zigzag
 from engine.calibration.notes import FLAT, SWITCHED, far_volatility
+from engine.calibration.optimise import SearchFailed
 from engine.calibration.problem import FASTEST, SLOWEST, Problem, Solution
 from engine.errors import InputError
 
@@ -254,12 +255,8 @@ class GaussianLeg:
 
     def _solution(self, speeds: Array, variances: Array, by_curves: set[str]) -> Solution:
         names, speed, variance = self.names, float(speeds[0]), float(variances[0])
-        if not variance > 1e-16 * self.sample.typical_rate**2:
-            raise InputError(
-                "The short rate moves without any randomness of its own, so its volatility is "
-                "zero and nothing can be estimated. Choose another tenor or window.",
-                "short",
-            )
+        if variance < 1e-16 * self.sample.typical_rate**2:
+            raise no_randomness()
         constant = float(self.likelihood(speeds, variances)[0][0])
         level = constant
         if names.level_is_mean:
@@ -270,4 +267,6 @@ class GaussianLeg:
             profile = self.curves.profile(speeds)
             alpha = float(profile.alpha[0] + profile.tilt[0] * variance)
             values[names.risk] = (constant - alpha) / values[names.volatility]
+        if not np.isfinite(list(values.values())).all():
+            raise SearchFailed
         return Solution(self.template.with_values(**values), frozenset(by_curves))

@@ -23,12 +23,22 @@ def zigzag() -> InputError:
     )
 
 
+def no_randomness() -> InputError:
+    return InputError(
+        "The short rate moves without any randomness of its own, so its volatility is zero and "
+        "nothing can be estimated. Choose another tenor or window.",
+        "short",
+    )
+
+
 def reversion_slope(rates: Array) -> float:
     """The regression of each change on the rate before it: η − 1, which must exceed −1."""
     before = rates[:-1] - rates[:-1].mean()
     slope = float(before @ np.diff(rates) / (before @ before))
     if not slope > -1:
         raise zigzag()
+    if np.std(np.diff(rates) - slope * before) < 1e-12:
+        raise no_randomness()
     return slope
 
 

@@ -11,6 +11,10 @@ from engine.errors import InputError
 
 CURVATURE_STEP = 1e-3
 LONGEST_STEP = 3.0
+FAILED = (
+    "The optimiser failed to settle on a best fit, so there is no result. Try another method or "
+    "window, a simpler model, or other held values."
+)
 
 
 @dataclass(frozen=True)
@@ -26,12 +30,10 @@ TRIAL, NEARBY, FULL = Effort(16, 1e-3), Effort(10, 1e-4), Effort(120, 1e-7)
 
 
 class SearchFailed(InputError):
-    def __init__(self) -> None:
-        super().__init__(
-            "The optimiser failed to settle on a best fit, so there is no result. Try another "
-            "method or window, a simpler model, or hold a parameter.",
-            "method",
-        )
+    """Takes its message as an argument, as pickling needs."""
+
+    def __init__(self, message: str = FAILED) -> None:
+        super().__init__(message, "method")
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +62,8 @@ def jacobian(
         moved = x.copy()
         moved[i] += step if x[i] + step <= box.high[i] else -step
         columns.append((function(moved) - here) / (moved[i] - x[i]))
-    return np.nan_to_num(np.stack(columns, axis=-1), nan=0.0, posinf=0.0, neginf=0.0)
+    slopes = np.stack(columns, axis=-1)
+    return np.where(np.isfinite(slopes), slopes, 0.0)
 
 
 def curvature(
@@ -134,7 +137,10 @@ def _climb(
             else:
                 length *= 0.4
         gained = best - before
-        if gained < effort.tolerance:
+        # A small promise that was kept exactly shows the surface to be quadratic up to its top.
+        if gained < effort.tolerance or (
+            promised < 1e-3 and abs(gained - promised) < promised / 50
+        ):
             return Found(x, -best, bool(promised < 0.5))
     return Found(x, -best, gained < 0.01)
 

@@ -38,7 +38,8 @@ def make_profiles(problem: Problem, solution: Solution, errors: Uncertainty) -> 
         grid = centre + offsets * errors.stderr.get(name, wide)
         if grid[0] not in field.domain or grid[-1] not in field.domain:
             ends = np.clip(grid[[0, -1]], field.domain.low, field.domain.high)
-            grid = np.linspace(*(ends + 0.05 * (centre - ends)), len(grid))
+            low, high = ends + 0.05 * (centre - ends)
+            grid = np.linspace(low, high, len(grid))
         fits = walk(problem, solution, name, grid, centre)
         with np.errstate(all="ignore"):
             curve, label = _criterion(problem, solution, name, list(fits.values()))

@@ -154,7 +154,7 @@ def _euro_columns(panel: RatePanel, euro: RatePanel, chosen: Columns) -> Columns
 
 
 def _held_by(panel: RatePanel, tenors: Sequence[str]) -> list[str]:
-    labels = []
+    labels: list[str] = []
     for tenor in tenors:
         try:
             labels += choose_columns(panel, tenors=[tenor]).tenors

@@ -4,7 +4,7 @@ import numpy as np
 
 from engine.arrays import Array
 from engine.calibration.chart import Chart
-from engine.calibration.layout import has_common_level, own_parameters
+from engine.calibration.layout import has_common_level, is_observed, own_parameters
 from engine.calibration.likelihood import reversion_slope
 from engine.models.base import DeclaredModel
 from engine.models.parameters import Role
@@ -26,7 +26,7 @@ def curve_starts(chart: Chart) -> list[Array]:
     """Slow, middling and fast models that head for the longest yield."""
     Model, sample = chart.problem.Model, chart.problem.sample
     longest = sample.market[:, np.flatnonzero(sample.seen.any(axis=0))[-1]]
-    speeds = TWO_SPEEDS if len(chart.factors) > 1 and not Model.euro_class else ONE_SPEED
+    speeds: tuple[tuple[float, ...], ...] = ONE_SPEED if is_observed(Model) else TWO_SPEEDS
     if not chart.factors[0].level and len(chart.factors) == 1:
         speeds = ((0.0,),)
     points = [chart.encode(guess(chart, each, float(np.nanmean(longest)))) for each in speeds]

@@ -1,0 +1,83 @@
+"""Whether intervals cover, corrections correct and profiles peak where they should."""
+
+import numpy as np
+import pytest
+
+import engine
+from tests.engine.calibration import simulated
+
+TRUTH = engine.Vasicek(kappa=0.5, theta=0.04, sigma=0.01, lam=-0.3, r0=0.04)
+
+
+def coverage(intervals, name):
+    return np.mean([each[name][0] <= getattr(TRUTH, name) <= each[name][1] for each in intervals])
+
+
+def test_the_corrected_speed_is_centred_and_its_interval_covers():
+    histories = engine.simulate(TRUTH, horizon=10, steps=120, paths=500, seed=3).rates
+    fits = [engine.estimate(engine.Vasicek, rates, dt=1 / 12) for rates in histories]
+    assert np.median([fit.model.kappa for fit in fits]) > 0.75
+    assert np.median([fit.corrected["kappa"] for fit in fits]) == pytest.approx(0.5, rel=0.15)
+    assert 0.92 <= coverage([fit.corrected_intervals for fit in fits], "kappa") <= 0.98
+
+
+@pytest.mark.parametrize("method", ["mle", "moments"])
+@pytest.mark.parametrize(("kappa", "years", "steps"), [(20, 10, 1000), (5, 400, 20_000)])
+def test_far_from_a_unit_root_the_correction_meets_the_textbook(method, kappa, years, steps):
+    rates = engine.simulate(TRUTH.with_values(kappa=kappa), years, steps, 1, seed=1).rates[0]
+    fit = engine.estimate(engine.Vasicek, rates, dt=years / steps, method=method)
+    error = fit.stderr["kappa"]
+    assert fit.corrected["kappa"] == pytest.approx(fit.model.kappa - 3 / years, abs=0.2 * error)
+    assert np.ptp(fit.corrected_intervals["kappa"]) == pytest.approx(2 * 1.96 * error, rel=0.12)
+
+
+def test_only_a_speed_from_the_history_is_corrected():
+    panel, euro = simulated.pair(engine.Convergence())
+    assert engine.calibrate(engine.Vasicek, euro).corrected == {}
+    assert engine.estimate(engine.Vasicek, euro, hold={"kappa": 1}).corrected == {}
+    fit = engine.calibrate(engine.Convergence, panel, euro=euro, method="likelihood-first")
+    assert fit.corrected == {"c": engine.estimate(engine.Vasicek, euro).corrected["kappa"]}
+
+
+@pytest.mark.parametrize("persistence", [0.0, 0.95])
+def test_curve_intervals_cover_although_errors_persist(persistence):
+    panels = (simulated.panel(TRUTH, 1000, 5e-4, persistence, seed, "B") for seed in range(150))
+    fits = [engine.calibrate(engine.Vasicek, panel, sigma_from="history") for panel in panels]
+    for name in ("kappa", "sigma"):
+        # 95% give or take three binomial standard errors.
+        assert 0.895 <= coverage([fit.intervals for fit in fits], name) < 1
+    spread = np.std([fit.model.kappa for fit in fits])
+    assert np.median([fit.stderr["kappa"] for fit in fits]) == pytest.approx(spread, rel=0.35)
+
+
+def test_a_parameter_that_the_data_cannot_tell_is_named_and_has_no_error():
+    truth = engine.CKLS(kappa=0.5, theta=0.04, sigma=0.02, gamma=0.45, r0=0.04)
+    fit = engine.calibrate(
+        engine.CKLS,
+        simulated.panel(truth, 60, 5e-4),
+        tenors=["3M", "6M"],
+        sigma_from="history",
+        hold={"gamma": 0.45},
+    )
+    assert "cannot identify λ" in fit.unidentified["lam"]
+    assert "lam" not in {**fit.stderr, **fit.intervals}
+    assert "sigma" in fit.stderr
+
+
+@pytest.mark.parametrize("truth", [TRUTH, engine.CIR()])
+def test_a_likelihood_profile_falls_as_the_standard_error_says(truth):
+    fit = engine.estimate(type(truth), simulated.panel(truth, 2400))
+    assert set(fit.profiles) == {"kappa", "theta", "sigma"}
+    for name, profile in fit.profiles.items():
+        around = getattr(fit.model, name) + fit.stderr[name] * np.array([-1, 1])
+        assert profile.curve.max() == pytest.approx(fit.loglik)
+        assert fit.loglik - np.interp(around, profile.values, profile.curve) == pytest.approx(
+            [0.5, 0.5], abs=0.06
+        )
+
+
+def test_each_profile_shows_the_criterion_that_decides_its_parameter():
+    fit = engine.calibrate(engine.Vasicek, simulated.panel(TRUTH), sigma_from="history")
+    labels = {name: profile.label for name, profile in fit.profiles.items()}
+    assert labels == {"kappa": "F", **dict.fromkeys(["theta", "sigma", "lam"], "log-likelihood")}
+    assert fit.profiles["kappa"].curve.min() == fit.objective
