@@ -63,7 +63,8 @@ class Cells:
             self.starts.take(codes).astype(np.intp),
         )
         wide = span[1] - span[0] > 8
-        number, zeros = np.zeros(len(codes), dtype=np.int64 if wide else np.int32), 0
+        number: Indices = np.zeros(len(codes), np.int64) if wide else np.zeros(len(codes), np.int32)
+        zeros = 0
         for offset, letter in enumerate(shape[slice(*span)].encode(), first):
             if letter == ord("0"):
                 number *= 10

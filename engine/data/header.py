@@ -49,11 +49,12 @@ def read_header(above: Grid, body: Grid, values: Indices) -> Header:
         if not rows:
             texts = _aligned(texts, body, values)
         covered = sum(bool(texts[column]) for column in values)
+        sides = covered > 1 and any(headings.is_bid(fold(texts[column])) for column in values)
         if texts[0] in names and len(words) > 1:
             legend[texts[0]] = " ".join(words[1:])
         elif rows and headings.NOT_A_TITLE.search(fold(texts[0])):
             titles.append(" ".join(words))
-        elif covered >= 0.8 * len(values) or (adjoining and covered >= 1 + bool(rows)):
+        elif sides or covered >= 0.8 * len(values) or (adjoining and covered >= 1 + bool(rows)):
             if not rows and covered < len(values) and len(words) == 1 < len(values) - 1:
                 titles.append(words[0])
                 continue

@@ -58,6 +58,7 @@ def choose(found: list[Series], notes: list[str]) -> list[Series]:
             ),
             "no tenor is named, and the numbers are unlike the rates",
         )
+    _require_told_apart(found)
     # Of several series for one tenor, the one that belongs to the fullest curve.
     rivals = Counter(series.tenor for series in found if series.tenor)
     families = Counter(_family(series) for series in found if series.tenor)
@@ -70,6 +71,22 @@ def choose(found: list[Series], notes: list[str]) -> list[Series]:
             "more than one series has that tenor, and the columns can be set to choose",
         )
     return found
+
+
+def _require_told_apart(found: list[Series]) -> None:
+    """Two columns under the very same header may be bid and offer, or a mistyped tenor."""
+    first_of: dict[str, Series] = {}
+    for series in found:
+        first = first_of.setdefault(series.words, series)
+        if first is series or not series.tenor:
+            continue
+        if not np.array_equal(first.column.numbers(0), series.column.numbers(0), equal_nan=True):
+            raise InputError(
+                f"{quoted(first.name)} and {quoted(series.name)} have the same header but "
+                "different rates. Set the columns to read and their tenors.",
+                "columns",
+                [series.name for series in found],
+            )
 
 
 def as_set(found: list[Series], columns: Mapping[str, str]) -> dict[str, Series]:

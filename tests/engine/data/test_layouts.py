@@ -93,6 +93,9 @@ BOTH_TENORS = {
     "groups named in their middle": rows(
         "{d}.1.2020;2.9;3;;{a};{b};", ";;BID;;;OFFER;\nDátum;1M;3M;6M;1M;3M;6M\n"
     ),
+    "a line between the headers": rows(
+        "{d}.1.2020;2;2;{a};{b}", ";BID;;OFFER;\nDaily\n;1M;3M;1M;3M\n"
+    ),
     "tenors last": "15/01/2020,14/01/2020,13/01/2020,\n3.14,3.12,3.11,1m\n3.32,3.35,3.31,3m\n",
     "date in the corner": rows("2020-01-{d},{a},{b}", "2020-02-01,1M,3M\n"),
     "full-width digits": PLAIN.replace("3.11", "３．１１"),
@@ -285,3 +288,9 @@ def test_bare_numbers_may_follow_a_named_tenor():
 
 def test_discount_factors_are_not_taken_for_rates():
     assert "bond prices" in str(refusal("Date,1Y,5Y\n2020-01-13,0.9712,0.8534\n"))
+
+
+def test_two_columns_under_one_header_are_refused_until_chosen():
+    text = PLAIN.replace("3M", "1M")
+    assert refusal(text).choices == ("1M", "1M (2)")
+    assert_holds(read(text, columns=["1M", "1M (2)=3M"]))
