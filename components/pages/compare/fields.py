@@ -1,0 +1,77 @@
+"""The page's URL keys, and what the state asks of the engine."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import cast
+
+from components.keys import DATA_KEYS, OPTION_KEYS, PARAMETER_KEYS
+from components.selection import METHOD, MODEL, select, sources
+from components.sources import DOMESTIC, EURO
+from components.state import Choice, Choices, Day, Number, State, subset
+from engine import InputError
+from engine.calibration.layout import ModelClass
+from engine.calibration.methods import METHODS as ALL_METHODS
+from engine.data import RatePanel
+from engine.models.registry import MODELS as ALL_MODELS
+from engine.studies.candidates import FitOptions
+from engine.studies.forecasts_schedule import HORIZONS as ALL_HORIZONS
+from engine.studies.stability import QUARTER, ROLLING, YEAR
+
+PART = Choice(
+    "compare.part",
+    "Comparison",
+    {"models": "Models", "stability": "Stability", "forecasts": "Out of sample"},
+)
+MODELS = Choices("compare.models", "Models", MODEL.options)
+METHODS = Choices("compare.methods", "Methods", {key: METHOD.options[key] for key in ALL_METHODS})
+DATE = Day("date", "Date")
+BY = Choice("compare.by", "Refit", {QUARTER: "By quarter", YEAR: "By year", ROLLING: "Rolling"})
+YEARS = Number("compare.years", "Window length", 1, 0.01, 1000, "years")
+HORIZONS = Choices("compare.horizons", "Horizons", {name: name for name in ALL_HORIZONS})
+START = Day("compare.start", "First forecast")
+REFIT = Number("compare.refit", "Refit every", 1, 0.001, 1000, "years")
+SEED = Number("compare.seed", "Seed", 1, 0, 2**32 - 1, whole=True)
+
+SHARED_KEYS = (*DATA_KEYS, *OPTION_KEYS)
+LINEUP_KEYS = (*SHARED_KEYS, MODELS.key, METHODS.key)
+
+
+@dataclass(frozen=True)
+class Lineup:
+    """The leading arguments of a comparison. None leaves a choice to the engine."""
+
+    panel: RatePanel
+    models: list[ModelClass] | None
+    methods: tuple[str, ...] | None
+    euro: RatePanel | None
+    options: FitOptions
+
+
+def lineup(state: State) -> Lineup:
+    chosen = select(state, with_euro=True)
+    models = [ALL_MODELS[key] for key in MODELS.read(state)] if MODELS.key in state else None
+    methods = METHODS.read(state) if METHODS.key in state else None
+    for field, ticked in ((MODELS, models), (METHODS, methods)):
+        if ticked is not None and not ticked:
+            raise InputError(f"Tick one or more of the {field.label.lower()}.", field.key)
+    return Lineup(chosen.panel, models, methods, chosen.euro, fit_options(chosen.options(state)))
+
+
+def fit_options(keywords: Mapping[str, object]) -> FitOptions:
+    return cast(FitOptions, keywords)
+
+
+def with_data_named(state: State) -> dict[str, str]:
+    """The default data depend on the Workbench's model, and must not change with a row's."""
+    domestic, euro = sources(state)
+    return {**state, DOMESTIC: domestic.id, **({EURO: euro.id} if euro else {})}
+
+
+def workbench_changes(
+    state: State, model: str, method: str, keep: tuple[str, ...] = ()
+) -> dict[str, str | None]:
+    """What makes the Workbench fit this model to the same data, with the same options."""
+    cleared = dict.fromkeys((*PARAMETER_KEYS, "shifted", "hold", "tradeoff"))
+    # Naming the data resets the keys that depend on it, so those are all set again.
+    same = subset(with_data_named(state), (*SHARED_KEYS, DATE.key, "compare", *keep))
+    return {**cleared, **same, MODEL.key: model, METHOD.key: method}

@@ -1,0 +1,144 @@
+"""Out of sample: each model's forecasts, beside the forecast that nothing changes."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+from dash import html
+from dash.development.base_component import Component
+
+from components.downloads import Download
+from components.figures.comparison import MOST_LINES, path_figure, skill_figure
+from components.formats import number, percent
+from components.jobs import Job, Progress
+from components.pages.compare import fields, pieces
+from components.selection import select
+from components.state import State, under_keys
+from components.widgets import Content, caption, card, graph, notes, table
+from engine import InputError
+from engine.studies.forecasts import Backtest, compare_forecasts, plan_forecasts
+from engine.studies.forecasts_curves import BAND
+from engine.studies.forecasts_schedule import HORIZONS, horizon_name
+from engine.studies.forecasts_scores import NO_CHANGE, Score
+
+
+def timing(state: State) -> tuple[list[float] | None, str | None, float | None]:
+    """The horizons, the first forecast and the time between refits."""
+    horizons = [HORIZONS[name] for name in fields.HORIZONS.read(state)]
+    if fields.HORIZONS.key in state and not horizons:
+        raise InputError("Tick one or more of the horizons.", fields.HORIZONS.key)
+    dated = isinstance(select(state).panel.rates.index, pd.DatetimeIndex)
+    return horizons or None, fields.START.read(state) if dated else None, fields.REFIT.given(state)
+
+
+def _plan(state: State) -> bool:
+    asked = fields.lineup(state)
+    fields.SEED.read(state)
+    with under_keys(
+        horizons=fields.HORIZONS.key, start=fields.START.key, refit_every=fields.REFIT.key
+    ):
+        plan_forecasts(
+            asked.panel, asked.models, asked.methods, asked.euro, asked.options, *timing(state)
+        )
+    return True
+
+
+def _compute(state: State, progress: Progress) -> Backtest:
+    asked, (horizons, start, refit_every) = fields.lineup(state), timing(state)
+    return compare_forecasts(
+        asked.panel,
+        asked.models,
+        asked.methods,
+        horizons=horizons,
+        start=start,
+        refit_every=refit_every,
+        euro=asked.euro,
+        seed=fields.SEED.count(state),
+        progress=progress,
+        **asked.options,
+    )
+
+
+_OWN_KEYS = (fields.HORIZONS.key, fields.START.key, fields.REFIT.key, fields.SEED.key)
+_job = Job("compare-forecasts", "Forecasting", (*fields.LINEUP_KEYS, *_OWN_KEYS), _plan, _compute)
+
+
+def result(state: State) -> Backtest:
+    return _job(fields.with_data_named(state))
+
+
+CSV = Download("forecast-scores.csv", lambda state: pieces.table_csv(result(state).table, state))
+EVERY = Download("forecasts.csv", lambda state: pieces.table_csv(result(state).forecasts, state))
+
+
+def show(state: State) -> list[Component]:
+    found = result(state)
+    failed = {candidate.name: reason for candidate, reason in found.failures.items()}
+    models = [score for score in found.scores if score.name != NO_CHANGE]
+    return [
+        pieces.verdict_card("Which model forecasts best?", found.verdict, state, with_euro=True),
+        *([_plots(found, models)] if models else []),
+        card(
+            "Scores",
+            *(_table(found.scores) if found.scores else []),
+            *pieces.failures_table("Not scored", failed),
+            tools=[CSV.link("Download CSV"), EVERY.link("Download every forecast")],
+        ),
+        card("Notes", notes(found.notes)),
+    ]
+
+
+def _plots(found: Backtest, models: Sequence[Score]) -> Component:
+    horizons = list(dict.fromkeys(score.horizon for score in models))
+    ratios = pd.DataFrame(models).pivot_table("ratio", "name", "horizon", dropna=False)
+    ratios = ratios.loc[ratios.mean(axis=1).sort_values().index[:MOST_LINES]]
+    looks = pieces.looks([each for each in found.candidates if each.name in ratios.index])
+    by_name = dict(zip(ratios.index, ratios.to_numpy(), strict=True))
+    skill = skill_figure([horizon_name(h) for h in horizons], by_name, looks)
+
+    best = next(score for score in models if score.horizon == horizons[-1] and score.name in looks)
+    lines = found.forecasts[found.forecasts["horizon"] == best.horizon].set_index("for")
+    tenor = lines["tenor"].value_counts(sort=False).idxmax()
+    own, plain = (
+        lines[(lines["name"] == name) & (lines["tenor"] == tenor)]
+        for name in (best.name, NO_CHANGE)
+    )
+    path = path_figure(best.name, own, plain["forecast"], looks[best.name])
+    text = (
+        f"The {tenor} rate, and the best model's forecast of it made {horizon_name(best.horizon)} "
+        f"earlier, in its {BAND:.0%} band."
+    )
+    panels = [
+        card(
+            "Error against no change",
+            graph(skill, id="skill-figure"),
+            caption("A model beats the forecast that nothing changes where it is below 1."),
+            class_name="panel tall",
+        ),
+        card("Forecast and outcome", graph(path), caption(text), class_name="panel tall"),
+    ]
+    return html.Div(panels, className="panels")
+
+
+def _table(scores: Sequence[Score]) -> list[Component]:
+    rows: list[Sequence[Content]] = []
+    for before, score in zip([None, *scores], scores, strict=False):
+        same = before is not None and before.horizon == score.horizon
+        cells = [
+            score.name,
+            number(10_000 * score.irmse, 3),
+            number(10_000 * score.imae, 3),
+            number(score.ratio, 3),
+            percent(score.coverage),
+        ]
+        rows.append(
+            [
+                "" if same else f"{horizon_name(score.horizon)}, {score.count:,} forecasts",
+                *(html.Strong(cell) if score.name == NO_CHANGE else cell for cell in cells),
+            ]
+        )
+    headers = ["Horizon", "Forecast", "IRMSE (bp)", "IMAE (bp)", "Against no change", "Coverage"]
+    text = (
+        "IRMSE and IMAE are a curve's root mean square and mean absolute error over maturity, "
+        f"averaged over the forecasts. Coverage is the share of outcomes in the {BAND:.0%} band."
+    )
+    return [table("Scores", headers, rows, text_columns=2), caption(text)]

@@ -1,0 +1,169 @@
+"""Models and methods side by side."""
+
+from collections.abc import Sequence
+from itertools import chain
+
+import numpy as np
+import pandas as pd
+from dash import html
+from dash.development.base_component import Component
+
+from components.controls import slider
+from components.data_controls import epoch_days
+from components.downloads import Download
+from components.figures.comparison import MOST_LINES, overlay_figure, tenor_errors_figure
+from components.formats import MISSING, number
+from components.jobs import Job, Progress
+from components.pages.compare import fields, pieces
+from components.state import State, under_keys
+from components.widgets import Content, caption, card, fold, graph, notation, notes, table
+from engine.calibration.fit import Fit
+from engine.calibration.layout import parameters
+from engine.calibration.sample import row_name
+from engine.studies.comparison import Comparison, compare_models, plan_comparison
+from engine.studies.comparison_verdict import Row
+
+SOLVED = "†"
+
+
+def _plan(state: State) -> bool:
+    asked = fields.lineup(state)
+    with under_keys(models=fields.MODELS.key):
+        plan_comparison(asked.panel, asked.models, asked.methods, asked.euro, asked.options)
+    return True
+
+
+def _compute(state: State, progress: Progress) -> Comparison:
+    asked = fields.lineup(state)
+    return compare_models(
+        asked.panel,
+        asked.models,
+        asked.methods,
+        euro=asked.euro,
+        progress=progress,
+        **asked.options,
+    )
+
+
+_job = Job("compare-models", "Comparing models", fields.LINEUP_KEYS, _plan, _compute)
+
+
+def result(state: State) -> Comparison:
+    return _job(fields.with_data_named(state))
+
+
+CSV = Download("models.csv", lambda state: pieces.table_csv(result(state).table, state))
+
+
+def show(state: State) -> list[Component]:
+    day, found = fields.DATE.read(state), result(state)
+    fits = [(row, row.fit) for row in found.rows if row.fit]
+    failed = {row.candidate.name: row.reason for row in found.rows if not row.fit}
+    remarks = [[f"{row.candidate.name}: {note}" for note in fit.notes] for row, fit in fits]
+    on_best, on_others = list(chain(*remarks[:1])), list(chain(*remarks[1:]))
+    return [
+        pieces.verdict_card("Which model fits best?", found.verdict, state, with_euro=True),
+        card(
+            "Models and methods",
+            *(_ranking(state, found, fits) if fits else []),
+            *pieces.failures_table("Not fitted", failed),
+            tools=CSV.link("Download CSV"),
+        ),
+        *([] if found.market is None else [_curves(found, found.market, day)]),
+        card(
+            "Notes",
+            notes([*found.notes, *on_best]),
+            *([fold("Notes on the other fits", notes(on_others))] if on_others else []),
+            fold("How the data were read", notes(fields.lineup(state).panel.notes)),
+        ),
+    ]
+
+
+def _ranking(state: State, found: Comparison, fits: Sequence[tuple[Row, Fit]]) -> list[Component]:
+    bases = list(dict.fromkeys(row.basis for row, _ in fits if row.basis))
+    letters = {basis: chr(ord("A") + i) for i, basis in enumerate(bases)} if bases[1:] else {}
+    rows: list[Sequence[Content]] = []
+    for row, fit in fits:
+        candidate, letter = row.candidate, letters.get(row.basis, "")
+        link = pieces.workbench_link(candidate.name, state, candidate, found.panel.rates.index)
+        error = number(None if row.rmse is None else 10_000 * row.rmse, 3)
+        rows.append(
+            [
+                [link, _estimates(fit)],
+                f"{SOLVED} {error}" if candidate.solves_factors else error,
+                f"{_tenths(fit.loglik)} {letter}".rstrip(),
+                _ranked(fit.aic, row.aic_rank, letter),
+                _ranked(fit.bic, row.bic_rank, letter),
+            ]
+        )
+    key = ["Click a name to open that fit on the Workbench. Lower is better in AIC and BIC."]
+    if any(row.aic_rank for row, _ in fits):
+        key.append("Ranks are in brackets.")
+    if any(row.candidate.solves_factors for row, _ in fits):
+        key.append(f"{SOLVED} Factors are solved from each date's curve, which is an advantage.")
+    key += [f"{letter}: the likelihood of {basis}." for basis, letter in letters.items()]
+    headers = ["Fit and estimates", "Curve error (bp)", "Log-likelihood", "AIC", "BIC"]
+    return [table("Models and methods", headers, rows), caption(" ".join(key))]
+
+
+def _estimates(fit: Fit) -> Component:
+    entries = []
+    for p in parameters(type(fit.model)):
+        value = number(p.unit.scale * getattr(fit.model, p.name), 4, p.unit.label)
+        entries.append(html.Span([html.B(notation(p.symbol)), f" {value}"], title=p.meaning))
+    return html.Div(entries, className="caption estimates")
+
+
+def _tenths(value: float | None) -> str:
+    """Likelihoods matter by their differences, so they keep one decimal whatever their size."""
+    if value is None or not np.isfinite(value):
+        return MISSING
+    return number(value, len(f"{abs(value):.0f}") + 1)
+
+
+def _ranked(value: float | None, rank: int | None, letter: str) -> Content:
+    text = _tenths(value) + (f" ({letter}{rank})" if rank else "")
+    return html.Strong(text) if rank == 1 else text
+
+
+def _date_slider(dates: "pd.Index[int]", day: str | None) -> list[Component]:
+    if not isinstance(dates, pd.DatetimeIndex):
+        return []
+    first, last = epoch_days(dates[0]), epoch_days(dates[-1])
+    value = min(max(epoch_days(day or dates[-1]), first), last)
+    track = slider(fields.DATE, "day", min=first, max=last, step=1, value=value)
+    return [html.Span(fields.DATE.label, className="label"), track]
+
+
+def _curves(found: Comparison, market: pd.DataFrame, day: str | None) -> Component:
+    dates, place = market.index, len(market) - 1
+    if day and isinstance(dates, pd.DatetimeIndex):
+        place = max(int(dates.searchsorted(pd.Timestamp(day), side="right")) - 1, 0)
+    tenors = found.panel.tenors[found.panel.rates.columns.get_indexer(market.columns)]
+    grid = tenors.max() * np.linspace(0, 1, 81) ** 1.5
+    curves, errors = {}, {}
+    for row in found.rows[:MOST_LINES]:
+        if row.fit and row.by_tenor is not None:
+            factors = row.fit.factors.loc[dates[[place]]].to_numpy()
+            curves[row.candidate.name] = row.fit.model.yields_at(grid, factors)[0]
+            errors[row.candidate.name] = row.by_tenor
+    looks = pieces.looks([row.candidate for row in found.rows[:MOST_LINES]])
+    more = sum(row.rmse is not None for row in found.rows) > MOST_LINES
+    overlay = overlay_figure(grid, curves, tenors, market.to_numpy()[place], looks)
+    text = f"Each fit's curve on {row_name(dates, place)}, against the market's dots."
+    panels = [
+        card(
+            "Fitted and market yield curves",
+            graph(overlay, id="overlay-figure"),
+            html.Div(_date_slider(dates, day), className="panel-controls"),
+            caption(text + (f" The best {MOST_LINES} are drawn." if more else "")),
+            class_name="panel tall",
+        ),
+        card(
+            "Curve error by tenor",
+            graph(tenor_errors_figure(list(market.columns), errors, looks)),
+            caption("The RMSE over all dates. Lower is better."),
+            class_name="panel tall",
+        ),
+    ]
+    return html.Div(panels, className="panels")

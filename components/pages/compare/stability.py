@@ -1,0 +1,145 @@
+"""The Workbench's model, refitted window by window."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from dash import html
+from dash.development.base_component import Component
+
+from components.downloads import Download
+from components.figures.comparison import stability_figure
+from components.formats import MISSING, number
+from components.jobs import Job, Progress
+from components.keys import FIT_KEYS
+from components.pages.compare import fields, pieces
+from components.selection import METHOD, held, select
+from components.state import State, under_keys
+from components.widgets import Content, caption, card, graph, notation, notes, table
+from engine.calibration.layout import parameters
+from engine.calibration.methods import FRONTIER
+from engine.models.parameters import Parameter
+from engine.studies.stability import ROLLING, Stability, compare_windows, plan_windows
+from engine.studies.stability_verdict import Window
+
+
+def _split(state: State) -> tuple[str | None, float | None]:
+    by = fields.BY.read(state) if fields.BY.key in state else None
+    return by, fields.YEARS.given(state) if by in (None, ROLLING) else None
+
+
+def _method(state: State) -> str | None:
+    """A point on the Workbench's frontier is a choice for one sample, so it does not carry over."""
+    return None if state.get(METHOD.key, FRONTIER) == FRONTIER else METHOD.read(state)
+
+
+def _plan(state: State) -> bool:
+    chosen = select(state)
+    options = fields.fit_options(chosen.options(state))
+    with under_keys(by=fields.BY.key, years=fields.YEARS.key):
+        plan_windows(
+            chosen.model_class,
+            chosen.panel,
+            *_split(state),
+            chosen.euro,
+            _method(state),
+            options,
+        )
+    return True
+
+
+def _compute(state: State, progress: Progress) -> Stability:
+    chosen, (by, years) = select(state), _split(state)
+    return compare_windows(
+        chosen.model_class,
+        chosen.panel,
+        by,
+        years=years,
+        euro=chosen.euro,
+        method=_method(state),
+        hold=held(state),
+        progress=progress,
+        **chosen.options(state),
+    )
+
+
+_KEYS = (*FIT_KEYS, fields.BY.key, fields.YEARS.key)
+result = Job("compare-windows", "Refitting each window", _KEYS, _plan, _compute)
+CSV = Download("stability.csv", lambda state: pieces.table_csv(result(state).table, state))
+
+
+def show(state: State) -> list[Component]:
+    found = result(state)
+    fitted = [window for window in found.windows if window.fit]
+    failed = {window.label: window.reason for window in found.windows if not window.fit}
+    declared = parameters(found.candidate.Model)
+    remarks = list(found.notes)
+    if holds := held(state):
+        remarks.append(f"Held in every window, as on the Workbench: {', '.join(holds)}.")
+    title = f"Is {found.candidate.name} stable over time?"
+    return [
+        pieces.verdict_card(title, found.verdict, state, with_euro=False),
+        *([_plots(found, declared)] if fitted else []),
+        card(
+            "Windows",
+            *([notes(remarks)] if remarks else []),
+            *(_table(state, found, fitted, declared) if fitted else []),
+            *pieces.failures_table("Not fitted", failed),
+            tools=CSV.link("Download CSV"),
+        ),
+    ]
+
+
+def _estimate(window: Window, parameter: Parameter) -> tuple[float, float, float]:
+    value = getattr(window.fit.model, parameter.name) if window.fit else np.nan
+    low, high = window.intervals.get(parameter.name, (np.nan, np.nan))
+    return value, low, high
+
+
+def _plots(found: Stability, declared: Sequence[Parameter]) -> Component:
+    rolling = found.by == ROLLING
+    labels = [window.label.rpartition(" to ")[2] for window in found.windows]
+    plots = [
+        graph(
+            stability_figure(
+                p,
+                labels,
+                np.array([_estimate(window, p) for window in found.windows]),
+                "End of the window" if rolling else "",
+                p.name in found.drifting,
+            )
+        )
+        for p in declared
+    ]
+    text = (
+        "Each dot is a window's estimate, with its 95% interval; the dotted line is their median. "
+        "An open dot has no interval: the window cannot tell that parameter, or it is held. "
+        "A triangle is an estimate off the scale."
+    )
+    return card("Estimates by window", html.Div(plots, className="pair low"), caption(text))
+
+
+def _table(
+    state: State, found: Stability, windows: Sequence[Window], declared: Sequence[Parameter]
+) -> list[Component]:
+    rows: list[Sequence[Content]] = [
+        [
+            pieces.workbench_link(window.label, state, found.candidate, window.index, "hold"),
+            f"{len(fit.history):,}",
+            MISSING if fit.rmse is None else number(10_000 * fit.rmse, 3),
+            *(_cell(window, p) for p in declared),
+        ]
+        for window in windows
+        if (fit := window.fit)
+    ]
+    symbols = [
+        notation(p.symbol + (f" ({p.unit.label})" if p.unit.label else "")) for p in declared
+    ]
+    text = "Under each estimate is its 95% interval. Click a window to open it on the Workbench."
+    headers: list[Content] = ["Window", "Dates", "Curve error (bp)", *symbols]
+    return [table("Windows", headers, rows), caption(text)]
+
+
+def _cell(window: Window, parameter: Parameter) -> Content:
+    value, low, high = (parameter.unit.scale * each for each in _estimate(window, parameter))
+    interval = MISSING if np.isnan(low) else f"{number(low, 3)} to {number(high, 3)}"
+    return [number(value), html.Div(interval, className="caption")]

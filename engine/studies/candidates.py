@@ -1,0 +1,187 @@
+"""What the comparisons share: the models and methods to try, size limits, and failures as rows."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any, TypedDict, TypeVar
+
+import numpy as np
+import pandas as pd
+
+from engine.arrays import Array
+from engine.calibration import methods as m
+from engine.calibration.api import SIGMA_SOURCES, WEIGHTS, calibrate
+from engine.calibration.clock import read_clock
+from engine.calibration.fit import Fit
+from engine.calibration.layout import ModelClass, is_observed
+from engine.calibration.problem import Progress, quietly
+from engine.calibration.sample import choose_columns, require_dates
+from engine.data.panel import RatePanel
+from engine.errors import InputError, require_choice
+from engine.models.base import DeclaredModel
+from engine.models.cir import CIR
+from engine.models.convergence import Convergence
+from engine.models.two_factor_vasicek import TwoFactorVasicek
+from engine.models.vasicek import Vasicek
+
+Result = TypeVar("Result")
+
+MOST_FITS = 400
+MOST_SEARCHES = 100
+MOST_QUOTES = 30_000_000
+LIMITS = (
+    f"A run may take {MOST_FITS} fits, {MOST_SEARCHES} of them by numerical search, and "
+    f"{MOST_QUOTES:,} quotes over all its fits."
+)
+DAYS_A_YEAR = 365.25
+
+
+class FitOptions(TypedDict, total=False):
+    """The keywords of `calibrate` that suit every model and method."""
+
+    short: str | None
+    tenors: Sequence[str] | None
+    dt: float | None
+    weights: str
+    sigma_from: str
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """A model with the method that fits it."""
+
+    Model: ModelClass
+    method: str
+
+    @property
+    def method_title(self) -> str:
+        return m.METHODS[self.method].title if self.method in m.METHODS else self.method
+
+    @property
+    def name(self) -> str:
+        return f"{self.Model.title} ({self.method_title})"
+
+    @property
+    def solves_factors(self) -> bool:
+        """Whether each date's factors are chosen to suit that date's curve."""
+        return self.method == m.KALMAN or not is_observed(self.Model)
+
+    def fit(self, panel: RatePanel, euro: RatePanel | None, **keywords: Any) -> Fit:
+        return calibrate(self.Model, panel, euro=euro, method=self.method, **keywords)
+
+
+def usual_models(panel: RatePanel, euro: RatePanel | None) -> list[ModelClass]:
+    """One model of each kind that these data allow."""
+    kinds = (Vasicek, CIR, Convergence, TwoFactorVasicek)
+    return [M for M in kinds if not m.why_not(m.default_method(M, panel, euro), M, panel, euro)]
+
+
+def usual_methods(panel: RatePanel) -> list[str]:
+    has_curves = m.default_method(Vasicek, panel) == m.CURVE_FIRST
+    return [m.CURVE_FIRST, m.LIKELIHOOD_FIRST] if has_curves else [m.MLE]
+
+
+def line_up(
+    panel: RatePanel,
+    euro: RatePanel | None,
+    models: Sequence[ModelClass] | None,
+    methods: Sequence[str] | None,
+) -> list[Candidate]:
+    """Every model with every method."""
+    models = usual_models(panel, euro) if models is None else models
+    methods = usual_methods(panel) if methods is None else methods
+    for argument, chosen in (("models", models), ("methods", methods)):
+        if isinstance(chosen, str | type) or not len(chosen):
+            raise InputError(f"Choose a list of one or more {argument}.", argument)
+    for Model in models:
+        require_model(Model, "models")
+    for method in methods:
+        require_choice("methods", method, m.METHODS)
+    return list(dict.fromkeys(Candidate(Model, method) for Model in models for method in methods))
+
+
+def require_model(Model: object, argument: str) -> None:
+    if not (isinstance(Model, type) and issubclass(Model, DeclaredModel)):
+        raise InputError("Give a model class, such as engine.Vasicek, without brackets.", argument)
+
+
+def require_data(panel: RatePanel, euro: RatePanel | None, options: FitOptions) -> None:
+    """Refuse at once what would fail every row alike."""
+    for argument, value in (("panel", panel), ("euro", panel if euro is None else euro)):
+        if not isinstance(value, RatePanel):
+            raise InputError(f"{argument} must be a panel from engine.read_rates.", argument)
+    for keyword in options:
+        require_choice("option", keyword, FitOptions.__annotations__)
+    require_choice("weights", options.get("weights", WEIGHTS[0]), WEIGHTS)
+    require_choice("sigma_from", options.get("sigma_from", SIGMA_SOURCES[0]), SIGMA_SOURCES)
+    require_dates(len(panel.rates))
+    choose_columns(panel, options.get("short"), options.get("tenors"))
+    read_clock(panel.rates.index, options.get("dt") or panel.dt)
+
+
+def require_size(
+    candidates: Sequence[Candidate], windows: int, quotes: int, argument: str, remedy: str
+) -> None:
+    """Each candidate is fitted to `windows` windows, which hold `quotes` quotes together."""
+    usable = [c for c in candidates if not m.why_not_for_model(c.method, c.Model)]
+    searched = [
+        c for c in usable if not m.has_closed_form(c.Model) or c.method in (m.KALMAN, *m.ON_PRICES)
+    ]
+    for size, limit, noun in (
+        (len(usable) * windows, MOST_FITS, "fits"),
+        (len(searched) * windows, MOST_SEARCHES, "fits by numerical search"),
+        (len(usable) * quotes, MOST_QUOTES, "quotes over all its fits"),
+    ):
+        if size > limit:
+            raise InputError(
+                f"This run needs {size:,} {noun}, and the limit is {limit:,}. {remedy}", argument
+            )
+
+
+def positive_years(argument: str, value: object) -> float:
+    if isinstance(value, bool) or not isinstance(value, Real) or not 0 < float(value) < math.inf:
+        raise InputError(
+            f"{argument} = {value!r} is not allowed: it must be a time in years, greater than 0.",
+            argument,
+        )
+    return float(value)
+
+
+def attempt(work: Callable[[], Result]) -> tuple[Result | None, str]:
+    """The result, or None with the reason why there is none."""
+    try:
+        return work(), ""
+    except InputError as error:
+        return None, str(error)
+    except (ArithmeticError, np.linalg.LinAlgError):
+        return None, "The arithmetic broke down on these data. Try another method or window."
+
+
+def share(progress: Progress | None, done: int, total: int, name: str) -> Progress:
+    """The progress report of one step among `total`. It announces the step at once."""
+
+    def report(fraction: float, _: str) -> None:
+        (progress or quietly)((done + fraction) / total, f"{name}, {done + 1} of {total}")
+
+    report(0.0, "")
+    return report
+
+
+def elapsed_years(panel: RatePanel, dt: float | None) -> Array:
+    """Each row's time since the first: by the calendar, or in steps where there are no dates."""
+    index = panel.rates.index
+    if isinstance(index, pd.DatetimeIndex):
+        return np.asarray((index - index[0]) / pd.Timedelta(days=DAYS_A_YEAR), dtype=float)
+    clock, step = read_clock(index, dt or panel.dt)
+    return clock * step
+
+
+def rows_of(panel: RatePanel, first: int, last: int) -> RatePanel:
+    """The rows at positions `first` to `last`, both included."""
+    return RatePanel(panel.rates.iloc[first : last + 1], panel.tenors, dt=panel.dt)
+
+
+def in_basis_points(error: float) -> str:
+    value = 10_000 * error
+    return f"{value:,.0f} bp" if value >= 99.95 else f"{value:#.3g} bp"
