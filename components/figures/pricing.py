@@ -43,7 +43,8 @@ def convergence_figure(trace: Sequence[Estimate], exact: float | None, size: flo
     if exact is not None:
         level = np.full_like(paths, exact)
         traces.append(style.line(paths, level, "Closed form", style.ORANGE, hover, dash="dash"))
-    shown = Series("Price", np.append(values - margins, values + margins), 1e-6 * size)
+    resolution = 1e-6 * abs(values[-1]) + 1e-9 * size
+    shown = Series("Price", np.append(values - margins, values + margins), float(resolution))
     paths_axis = style.axis("Paths", type="log", dtick=1, tickformat=",d")
     return style.figure(traces, paths_axis, shown.axis(zeroline=False))
 

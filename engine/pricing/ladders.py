@@ -38,13 +38,22 @@ def by_maturity(model: Model, instrument: Instrument) -> Ladder:
     """The other terms held, the fixed rate too. The quote is the instrument's first figure."""
     own, rows = _without_rights(model, instrument), []
     leading = [figure.symbol for figure in own.figures(model)[:1]]
-    for years in horizons_around(own.end):
+    for years in _maturities(own):
         changes = {"maturity": years}
         with suppress(InputError):  # before the start, or past the model's last bond price
             other = settle(model, replace(own, **changes))
             quotes = (f.value for f in other.figures(model) if f.symbol in leading)
             rows.append((years, closed_forms(model, [other])[0], next(quotes, math.nan)))
     return Ladder(*np.array(rows).T)
+
+
+def _maturities(instrument: Instrument) -> list[float]:
+    """With coupons, whole periods from its own: accrued interest would saw the price otherwise."""
+    terms, years = vars(instrument), np.array(horizons_around(instrument.end))
+    if terms.get("coupon"):
+        periods = np.round((years - instrument.end) * terms["frequency"])
+        years = instrument.end + np.unique(periods) / terms["frequency"]
+    return [float(each) for each in years]
 
 
 def _without_rights(model: Model, instrument: Instrument) -> Instrument:

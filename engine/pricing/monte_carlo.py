@@ -129,11 +129,13 @@ class Payoffs:
         return pair_means(drawn)
 
 
-def work_per_path(model: Model, instrument: Instrument, steps_per_year: int | None = None) -> int:
+def work_per_path(
+    model: Model, instrument: Instrument, steps_per_year: int | None = None, smooth: bool = False
+) -> int:
     """The steps taken and bonds valued along one path: a run's size, known before it starts."""
     rights = instrument.rights()
     dates = np.union1d([right.expiry for right in rights], instrument.payments().times)
-    steps = DiscountedPaths(model, dates, steps_per_year=steps_per_year).step_count
+    steps = DiscountedPaths(model, dates, steps_per_year=steps_per_year, smooth=smooth).step_count
     return steps + sum(len(right.payments.times) for right in rights)
 
 

@@ -54,24 +54,32 @@ def sensitivities(
     for parameter in parameters:
         value, (low, high) = getattr(model.base, parameter.name), parameter.slider
         bump = BUMP * max(abs(value), (high - low) / 50)
-        moved = {}
-        for point in (value - bump, value, value + bump):
-            with suppress(InputError):
-                moved[point] = _moved(model, parameter.name, point, instrument.end)
-        first, last = min(moved), max(moved)
-        if first == last:
+        if not (moved := _neighbours(model, parameter.name, value, bump, instrument.end)):
             found.append(Sensitivity(parameter, None, 0.0, True))
         else:
-            change, margin = _change(
-                moved[first], moved[last], instrument, sampling, steps_per_year
-            )
+            (first, before), (last, after) = moved
+            change, margin = _change(before, after, instrument, sampling, steps_per_year)
             if abs(change) < ROUNDING * instrument.size:
                 change = 0.0
-            width = last - first
-            found.append(Sensitivity(parameter, change / width, margin / width, len(moved) < 3))
+            width, one_sided = last - first, not first < value < last
+            found.append(Sensitivity(parameter, change / width, margin / width, one_sided))
         if progress:
             progress(len(found) / len(parameters))
     return found
+
+
+def _neighbours(
+    model: Model, name: str, value: float, bump: float, maturity: float
+) -> list[tuple[float, Model]]:
+    """Two nearby values with their models, or none.
+
+    At an edge both lie inside it, as a price can jump there: a power of 0 lets a rate go negative.
+    """
+    for bumps in (-1, 1), (1, 2), (-2, -1):
+        with suppress(InputError):
+            points = [value + count * bump for count in bumps]
+            return [(point, _moved(model, name, point, maturity)) for point in points]
+    return []
 
 
 def _moved(model: Model, name: str, value: float, maturity: float) -> Model:

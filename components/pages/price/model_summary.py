@@ -51,9 +51,9 @@ def _origin(now: Current) -> str:
     dates = now.fit.history.index if now.fit else now.selection.panel.rates.index
     sentences = [f"Data: {titles}."]
     if isinstance(dates, pd.DatetimeIndex) and now.fit:
-        sentences = [
-            f"Data: {titles}, {dates[0]:%Y-%m-%d} to {dates[-1]:%Y-%m-%d}, which is “today”."
-        ]
+        sentences.append(
+            f"Fitted from {dates[0]:%Y-%m-%d} to {dates[-1]:%Y-%m-%d}, taken as today."
+        )
     return " ".join([*sentences, *filter(None, (source.credit() for source in sources))])
 
 

@@ -28,7 +28,7 @@ def most_work() -> int:
 
 def affordable(paths: int, work_per_path: int) -> int:
     """`paths`, or as many as the limit allows."""
-    return max(min(paths, most_work() // work_per_path), LEAST_PATHS)
+    return max(min(paths, most_work() // max(work_per_path, 1)), LEAST_PATHS)
 
 
 def is_long(paths: int, work_per_path: int) -> bool:
@@ -56,7 +56,7 @@ class Order:
 
     @cached_property
     def work_per_path(self) -> int:
-        return max(work_per_path(self.model, self.settled, self.steps_per_year), 1)
+        return work_per_path(self.model, self.settled, self.steps_per_year)
 
     @property
     def paths(self) -> int:

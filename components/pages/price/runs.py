@@ -13,7 +13,7 @@ from components.state import State
 from engine import InputError, price
 from engine.pricing import profiles, sensitivities
 from engine.pricing.martingale import MartingaleTest, bond_price_error
-from engine.pricing.monte_carlo import Sampling
+from engine.pricing.monte_carlo import Sampling, work_per_path
 from engine.pricing.valuation import Valuation
 from engine.simulation.discounted import DiscountedPaths
 
@@ -85,7 +85,8 @@ def _bumps(state: State) -> int:
 
 def _sensitivities(state: State, progress: Progress) -> list[sensitivities.Sensitivity]:
     wanted = order(state)
-    paths = affordable(sensitivities.PATHS, _bumps(state) * wanted.work_per_path)
+    work = work_per_path(wanted.model, wanted.settled, smooth=True)
+    paths = affordable(sensitivities.PATHS, _bumps(state) * work)
     return sensitivities.sensitivities(
         wanted.model, wanted.settled, paths, wanted.seed, _reporting(progress)
     )

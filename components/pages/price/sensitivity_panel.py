@@ -29,7 +29,7 @@ def view(request: Request) -> dict[str, object]:
     if not wanted.has_formula:
         sentences.append("Both sides of a move share their paths; ± is the 95% interval.")
     if any(each.one_sided for each in found):
-        sentences.append("† The parameter is at an edge, so the slope is one-sided.")
+        sentences.append("† The parameter is at an edge, and the slope is that just inside it.")
     rows = [_row(each, wanted) for each in found]
     headers = ["Parameter", "Value", "Move", "Price change"]
     return {
@@ -56,7 +56,7 @@ def _move(parameter: Parameter, value: float) -> tuple[float, str]:
     small = (high - low) / 100
     if value and parameter.role in (Role.SPEED, Role.VOLATILITY):  # these act by their ratios
         small = min(small, abs(value) / 10)
-    move = 10.0 ** math.floor(math.log10(max(small, abs(value) / 1000, LEAST_MOVE)))
+    move = 10.0 ** math.floor(math.log10(max(small, abs(value) / 100, LEAST_MOVE)))
     return move, f"+{quantity(move, parameter.unit, 1)}"
 
 

@@ -29,6 +29,12 @@ def test_zero_coupon_bonds_trace_the_yield_curve():
     assert ladder.quotes == pytest.approx(MODEL.yields(ladder.points))
 
 
+def test_coupon_bonds_share_their_accrued_interest():
+    ladder = by_maturity(MODEL, engine.Bond(maturity=7.3, coupon=0.05))
+    assert ladder.points == pytest.approx(0.3 + np.arange(11.0)[[0, 1, 2, 3, 4, 5, 6, 7, 8, 10]])
+    assert (np.diff(ladder.values) > 0).all()
+
+
 def test_a_swap_keeps_its_rate_and_begins_after_its_start():
     ladder = by_maturity(MODEL, engine.Swap(start=2))
     assert ladder.points.min() == 3

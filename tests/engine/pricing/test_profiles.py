@@ -85,3 +85,13 @@ def test_simulated_sensitivities_match_the_formula():
     for name, exact in by_name(CIR, Swaption()).items():
         error = abs(simulated[name].derivative - exact.derivative)
         assert error < 2 * simulated[name].margin < 0.2 * abs(exact.derivative)
+
+
+def test_a_jump_at_an_edge_is_not_taken_for_a_slope():
+    def bond(gamma):
+        return engine.CKLS(0.01, 0.15, 0.02, r0=0.05, gamma=gamma).discount(5)
+
+    model = engine.CKLS(0.01, 0.15, 0.02, r0=0.05, gamma=0)
+    slope = (bond(0.004) - bond(0.002)) / 0.002
+    assert abs(bond(1e-6) - bond(0)) > 1e-4
+    assert by_name(model, Bond())["gamma"].derivative == pytest.approx(slope, rel=0.05)

@@ -192,11 +192,12 @@ def test_a_poor_approximation_is_measured_and_called_out(in_background):
 
 def test_the_download_holds_the_paths_that_the_page_tested():
     query = "shifted=1&price.scenarios.paths=200&price.scenarios.steps=10&price.scenarios.seed=9"
-    response = server.test_client().get(f"/download/scenarios.csv?{query}")
-    assert response.is_streamed
-    assert "# model: Hull–White" in response.text
-    assert "# seed: 9" in response.text
-    table = pd.read_csv(io.StringIO(response.text), comment="#")
+    with server.test_client().get(f"/download/scenarios.csv?{query}") as response:
+        assert "Content-Length" not in response.headers  # it is streamed
+        text = response.text
+    assert "# model: Hull–White" in text
+    assert "# seed: 9" in text
+    table = pd.read_csv(io.StringIO(text), comment="#")
     means = table.groupby("time").discount_factor.mean().to_numpy()[1:]
     shown = show(scenario_panel, query)
     assert drawn(shown["price-test-figure"]["data"][1]) == pytest.approx(means, rel=1e-6)
