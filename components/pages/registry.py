@@ -1,5 +1,5 @@
 """The pages, in the order of the navigation bar."""
 
-from components.pages import workbench
+from components.pages import compare, data, price, study, workbench
 
-PAGES = (workbench.PAGE,)
+PAGES = (workbench.PAGE, data.PAGE, compare.PAGE, price.PAGE, study.PAGE)

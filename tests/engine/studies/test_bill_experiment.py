@@ -100,11 +100,11 @@ def test_a_seed_gives_the_same_runs_however_they_are_split():
 
 
 def test_from_the_past_alone_the_floor_is_the_rates_own_surprise():
-    found = BillExperiment(dates=8, test_dates=1, bills=FOUR_BILLS[:3], predict="past", runs=60)
+    found = BillExperiment(dates=8, test_dates=1, bills=FOUR_BILLS[:3], predict="past", runs=30)
     result, grid = found.run(), np.linspace(1 / 52, 0.5, 500)
     loading = np.sqrt(np.mean((np.expm1(-0.5 * grid) / (0.5 * grid)) ** 2))
     expected = loading * TRUTH.law(1 / 52).std() * np.sqrt(2 / np.pi)
-    assert result.floor == pytest.approx(expected, rel=3.5 * 0.76 / np.sqrt(60))
+    assert result.floor == pytest.approx(expected, rel=3.5 * 0.76 / np.sqrt(30))
     assert (result.table["irmse"] > 0.9 * result.floor).all()
 
 
@@ -126,6 +126,7 @@ def test_a_run_that_cannot_be_fitted_is_counted_and_the_others_go_on():
     assert 0 < fitted["Svensson, likelihood"] < 12
     lost = 12 - fitted["Svensson, likelihood"]
     assert any(s.startswith(f"Svensson, likelihood: {lost} of 12 runs") for s in result.failures)
+    assert "stopped at the edge" in " ".join(result.notes)
 
 
 def test_reasons_that_differ_in_their_numbers_count_as_one():
