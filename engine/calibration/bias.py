@@ -49,7 +49,7 @@ def correct_speed(problem: Problem, solution: Solution) -> Correction | None:
         float(rates[0] - rates.mean()) / spread,
         problem.method == m.MOMENTS,
     )
-    floor = declared(problem.Model)[names.speed].domain.low
+    floor = float(declared(problem.Model)[names.speed].domain.low)
     low, middle, high = (max(each / years, floor) for each in (low, middle, high))
     return Correction(names.speed, middle, (low, high))
 

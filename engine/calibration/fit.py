@@ -21,6 +21,7 @@ from engine.calibration.sample import span
 from engine.calibration.scan import Scan, make_scan
 from engine.calibration.uncertainty import Interval, Uncertainty, assess
 from engine.models.base import DeclaredModel
+from engine.models.parameters import Role
 
 Value = TypeVar("Value")
 
@@ -93,7 +94,7 @@ class Fit:
         count = len(problem.free) - (scan_key(problem.Model) in problem.hold)
         if self.method == m.KALMAN:
             return count + 1
-        unseen = {"risk", "level"} if self.method in m.FROM_BILLS else {"risk"}
+        unseen = {Role.RISK, Role.LEVEL} if self.method in m.FROM_BILLS else {Role.RISK}
         return count - sum(
             p.role in unseen and p.name in problem.free for p in self.model.parameters()
         )

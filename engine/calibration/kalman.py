@@ -8,13 +8,15 @@ from engine.arrays import Array
 from engine.calibration.criteria import Criteria
 from engine.calibration.curves import yield_errors
 from engine.calibration.filtering import YieldFilter
-from engine.calibration.optimise import FULL, NEARBY, TRIAL, Box, SearchFailed, approach, maximise
+from engine.calibration.optimise import NEARBY, TRIAL, Box, Effort, SearchFailed, approach, maximise
 from engine.calibration.problem import Problem, Progress, Solution
 from engine.calibration.starts import curve_starts
 from engine.calibration.symmetry import in_usual_form
 
 LEAST_NOISE, MOST_NOISE = 1e-7, 1.0
 TRIAL_DATES = 400
+# A round of Newton's method runs the filter about ninety times for two factors.
+FINISH = Effort(25, 1e-4)
 
 
 class FilterCriteria(Criteria):
@@ -48,7 +50,7 @@ def solve_kalman(problem: Problem, near: Solution | None, progress: Progress) ->
     progress(0.6, "Maximising the likelihood")
     found = approach(criteria.logliks, x, criteria.whole, NEARBY)
     if not near:
-        found = maximise(criteria.loglik, found.x, criteria.whole, FULL)
+        found = maximise(criteria.loglik, found.x, criteria.whole, FINISH)
     if not np.isfinite(found.cost) or not (found.settled or near):
         raise SearchFailed
     return in_usual_form(problem, _solution(criteria, found.x))

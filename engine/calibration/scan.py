@@ -103,7 +103,7 @@ def _grid(problem: Problem, centre: float, points: int) -> Array:
         reach = 4 * math.sqrt(2 * abs(centre) / years + 1 / years**2)
         return np.linspace(centre - reach, centre + reach, points)
     if problem.method == m.KALMAN:  # its peak is narrow, and refits follow it only in short steps
-        return np.multiply(centre, 1.25 ** np.array([-5, -3.5, -2, -1, 1, 2, 3.5, 5]))
+        return np.array([centre * 1.25**power for power in (-5, -3.5, -2, -1, 1, 2, 3.5, 5)])
     speeds = np.geomspace(SLOWEST, FASTEST, points - 4)
     near = centre * np.array([0.5, 0.8, 1.25, 2.0])
     # A price of risk can turn the slope positive, and the optimum may lie there.

@@ -121,7 +121,8 @@ def _at_limits(chart: Chart, solution: Solution, names: list[str]) -> dict[str, 
 def _interval(parameter: Parameter, value: float, reach: float) -> Interval:
     if parameter.role is Role.VOLATILITY and reach < 3 * value:
         return value * math.exp(-reach / value), value * math.exp(reach / value)
-    return max(value - reach, parameter.domain.low), min(value + reach, parameter.domain.high)
+    low, high = float(parameter.domain.low), float(parameter.domain.high)
+    return max(value - reach, low), min(value + reach, high)
 
 
 def _variances(
