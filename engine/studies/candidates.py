@@ -1,7 +1,7 @@
 """What the comparisons share: the models and methods to try, size limits, and failures as rows."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from numbers import Real
 from typing import Any, TypedDict, TypeVar
@@ -18,6 +18,7 @@ from engine.calibration.layout import ModelClass, is_observed
 from engine.calibration.problem import Progress, quietly
 from engine.calibration.sample import choose_columns, require_dates
 from engine.data.panel import RatePanel
+from engine.data.words import listed
 from engine.errors import InputError, require_choice
 from engine.models.base import DeclaredModel
 from engine.models.cir import CIR
@@ -156,6 +157,12 @@ def attempt(work: Callable[[], Result]) -> tuple[Result | None, str]:
         return None, str(error)
     except (ArithmeticError, np.linalg.LinAlgError):
         return None, "The arithmetic broke down on these data. Try another method or window."
+
+
+def left_out(failed: Iterable[Candidate]) -> list[str]:
+    """For a verdict: who might have won, but failed on these data."""
+    names = [c.name for c in failed if not m.why_not_for_model(c.method, c.Model)]
+    return [f"Left out, for the reasons in the table: {listed(names)}."] if names else []
 
 
 def share(progress: Progress | None, done: int, total: int, name: str) -> Progress:

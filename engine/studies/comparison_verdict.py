@@ -12,7 +12,7 @@ from engine.calibration.fit import Fit
 from engine.calibration.sample import span
 from engine.data.panel import RatePanel
 from engine.data.words import counted, listed
-from engine.studies.candidates import Candidate, in_basis_points
+from engine.studies.candidates import Candidate, in_basis_points, left_out
 
 CLOSE_ERRORS = 0.02
 CLOSE_AIC = 2.0
@@ -60,7 +60,7 @@ def verdict(
     for basis in dict.fromkeys(row.basis for row in rows if row.aic_rank):
         sentences.append(_on_likelihood([row for row in rows if row.basis == basis]))
     unranked = f"There is nothing to rank {_names(fitted)} against. Try more models or methods."
-    return tuple(sentences or [unranked])
+    return (*(sentences or [unranked]), *left_out(row.candidate for row in rows if not row.fit))
 
 
 def _on_curves(rows: Sequence[Row]) -> list[str]:

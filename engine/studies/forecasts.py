@@ -25,6 +25,7 @@ from engine.studies.candidates import (
     FitOptions,
     attempt,
     elapsed_years,
+    left_out,
     line_up,
     require_data,
     require_size,
@@ -116,8 +117,8 @@ def compare_forecasts(
         )
     ]
     lines = pd.concat(_lines(plan, made, actual), ignore_index=True)
-    notes = _remarks(plan, scores)
-    return Backtest(tuple(plan.candidates), tuple(scores), failures, lines, verdict(scores), notes)
+    sentences, notes = (*verdict(scores), *left_out(failures)), _remarks(plan, scores)
+    return Backtest(tuple(plan.candidates), tuple(scores), failures, lines, sentences, notes)
 
 
 def plan_forecasts(

@@ -148,6 +148,7 @@ def test_missing_quotes_and_a_failing_model_leave_the_rest_on_equal_terms():
     )
     assert [(score.count, np.isfinite(score.irmse)) for score in found.scores] == [(18, True)] * 2
     assert "2002-08-31" in found.table["reason"].iloc[-1]
+    assert found.verdict[-1].endswith("the table: CIR (Maximum likelihood).")
 
 
 def test_a_series_without_dates_is_forecast_by_rows():
