@@ -76,6 +76,11 @@
     lab.change(backToFit(), true);
   };
 
+  lab.commands.showNotes = () => {
+    if (lab.state.report) lab.change({ report: "" });
+    document.getElementById("report").closest(".card").scrollIntoView({ behavior: "smooth" });
+  };
+
   // Locked parameters are held where their sliders now stand.
   lab.commands.calibrate = () => {
     const locked = Object.keys(specs).filter((key) => `hold.${key}` in lab.state);

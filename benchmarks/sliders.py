@@ -37,12 +37,10 @@ RECORD_REPAINTS = """() => {
 def callback_time(model_class) -> float:
     """The median of a whole request, JSON included, with a new value of σ each time."""
     from app import app
-    from components import jobs
-    from components.fitting import current
+    from components.fitting import calibration
 
     state = {"model": model_class.key}
-    with jobs.running_inline():
-        fitted = current(state).model
+    fitted = calibration.run(state, lambda *_: None).model
     client = app.server.test_client()
     client.get("/")
     name = next(p.name for p in fitted.parameters() if p.role == "volatility")

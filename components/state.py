@@ -1,6 +1,7 @@
 """The state that all pages share, which is the URL's query, and typed fields that read it."""
 
 import math
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -15,6 +16,7 @@ State = Mapping[str, str]
 
 MOST_KEYS = 300
 LONGEST_VALUE = 4000
+THOUSANDS = re.compile(r"[1-9]\d{0,2}([, ]\d{3})+(\.\d*)?")
 NOTHING = "none"  # a list with nothing ticked, as opposed to one left at its default
 
 
@@ -46,8 +48,13 @@ def under_keys(**keys: str) -> Iterator[None]:
         raise InputError(str(error), keys.get(error.argument or "", error.argument)) from None
 
 
-def parse_number(text: str, key: str, label: str) -> float:
-    """A decimal with a point or a comma, or a fraction such as 1/252."""
+def parse_number(text: str, key: str, label: str, grouped: bool = False) -> float:
+    """A decimal with a point or a comma, or a fraction such as 1/252.
+
+    `grouped` is for counts and amounts, where 100,000 is not the decimal 100.000.
+    """
+    if grouped and THOUSANDS.fullmatch(text):
+        text = re.sub("[, ]", "", text)
     top, _, bottom = text.replace(",", ".").replace("−", "-").partition("/")
     try:
         value = float(top) / float(bottom or 1)
@@ -87,7 +94,7 @@ class Number(Field):
         """None where the state is silent, for a field whose default depends on other things."""
         if self.key not in state:
             return None
-        value = parse_number(state[self.key], self.key, self.label)
+        value = parse_number(state[self.key], self.key, self.label, grouped=self.whole)
         if not self.low <= value <= self.high or (self.whole and not value.is_integer()):
             kind = "a whole number" if self.whole else "a number"
             raise InputError(

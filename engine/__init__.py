@@ -4,9 +4,10 @@ Rates are decimals, time is in years, and yields are continuously compounded. Th
 here are supported for good; the modules below them are not.
 """
 
+from engine import studies
 from engine.calibration import calibrate, estimate
 from engine.calibration.svensson import fit_svensson
-from engine.data import read_rates
+from engine.data import RatePanel, read_rates
 from engine.data.examples import load_example
 from engine.errors import InputError
 from engine.models.canonical_two_factor import CanonicalTwoFactor
@@ -42,6 +43,7 @@ __all__ = [
     "Dothan",
     "FongVasicek",
     "InputError",
+    "RatePanel",
     "Scenarios",
     "Shifted",
     "Swap",
@@ -60,4 +62,5 @@ __all__ = [
     "read_rates",
     "short_long_form",
     "simulate",
+    "studies",
 ]

@@ -14,9 +14,6 @@ from engine import InputError
 from engine.models.parameters import Unit
 from engine.pricing.terms import Declared, Term
 
-# In an amount or a count, 100,000 is not the decimal 100.000.
-THOUSANDS = re.compile(r"[1-9]\d{0,2}([, ]\d{3})+(\.\d*)?")
-
 
 @dataclass(frozen=True)
 class Form:
@@ -83,9 +80,7 @@ class Form:
         if scale != 1:  # the domain's own rule speaks of decimals
             shown = Number(key, term.label, 0, domain.low * scale, domain.high * scale, _unit(term))
             return shown.read({key: text.removesuffix(_unit(term))}) / scale
-        if term.unit is Unit.PLAIN and THOUSANDS.fullmatch(text):
-            text = re.sub("[, ]", "", text)
-        value = parse_number(text, key, term.label)
+        value = parse_number(text, key, term.label, grouped=term.unit is Unit.PLAIN)
         try:
             term.checked(value)
         except InputError:

@@ -4,8 +4,8 @@ from dash import Input, State, dcc, html
 from dash.development.base_component import Component
 
 from components import state as url
-from components.controls import attributes, in_browser, segments
-from components.pages.workbench import fields, fit, panels, report, setup, structure
+from components.controls import attributes, in_browser
+from components.pages.workbench import fit, panels, report, setup, structure
 from components.widgets import caption, card, graph, sidebar_page
 
 TITLES = {
@@ -47,7 +47,7 @@ def layout(state: url.State) -> Component:
             "Fit report",
             report.CHANNEL.mount(),
             html.Div(id="report", className="stack"),
-            tools=segments(fields.REPORT, state),
+            tools=html.Div(id="report-tools"),
         ),
         structure.CHANNEL.mount(),
         html.Div(id="structure"),

@@ -105,15 +105,17 @@ def _summary(scene: Scene) -> list[Component]:
 
 
 def _status(scene: Scene) -> Component:
-    name = html.Strong(scene.model.name)
+    name, fit = html.Strong(scene.model.name), scene.fit
     if scene.now.left_fit:
         back = html.Button("Back to the fit", **attributes(data_command="backToFit"))
-        return html.Div(
-            [html.Span([name, "The sliders have left the fit"]), back], className="status left"
-        )
-    return html.Div(
-        html.Span([name, "At the fit" if scene.fit else "Not calibrated"]), className="status"
-    )
+        text = html.Span([name, "The sliders have left the fit"])
+        return html.Div([text, back], className="status left")
+    parts: list[Component] = [html.Span([name, "At the fit" if fit else "Not calibrated"])]
+    if fit and fit.notes:
+        label = f"{len(fit.notes)} note{'s' * (len(fit.notes) > 1)} on the fit"
+        reveal = attributes(data_command="showNotes", title="\n".join(fit.notes))
+        parts.append(html.Button(label, className="caution", **reveal))
+    return html.Div(parts, className="status")
 
 
 def _model_notes(scene: Scene) -> list[Component]:

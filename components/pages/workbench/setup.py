@@ -44,6 +44,7 @@ def view(request: Request) -> dict[str, object]:
         ],
         "densities-tools": _switcher(fields.DENSITY, model, state),
         "curves-tools": _switcher(fields.CURVES, model, state),
+        "report-tools": segments(fields.REPORT, state),
         "objective-tools": _switcher(fields.LEG, model, state),
     }
 
@@ -99,7 +100,8 @@ CHANNEL = Channel(
     "setup",
     ("data", "euro", "model", "from", "to", "short", "method"),
     dict.fromkeys(
-        ("setup", "extras", "densities-tools", "curves-tools", "objective-tools"), "children"
+        ("setup", "extras", "densities-tools", "curves-tools", "objective-tools", "report-tools"),
+        "children",
     ),
     view,
     draws_controls=True,

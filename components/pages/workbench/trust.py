@@ -9,8 +9,7 @@ from components.keys import DATA_KEYS, FIT_KEYS, OPTION_KEYS
 from components.selection import select
 from components.state import State
 from engine.calibration.frontier import Frontier, frontier
-
-Profile = object
+from engine.calibration.profiles import Profile
 
 
 @dataclass(frozen=True)
