@@ -122,11 +122,8 @@ def _answer(error: Exception) -> Response | HTTPException:
 def _log_request(response: Response) -> None:
     """Pages, downloads, refusals and whatever is slow, by route: a path is the user's text."""
     seconds = time.monotonic() - g.get("start", time.monotonic())
-    notable = response.mimetype == "text/html" or "Content-Disposition" in response.headers
-    if (
-        (notable and response.status_code == 200)
-        or response.status_code >= 400
-        or seconds > SLOW_SECONDS
-    ):
+    is_page = response.mimetype == "text/html" and response.status_code == 200
+    is_download = "attachment" in response.headers.get("Content-Disposition", "")
+    if is_page or is_download or response.status_code >= 400 or seconds > SLOW_SECONDS:
         route = g.get("callback") or request.url_rule or "(no route)"
         log.info("%s %d %.0f ms", route, response.status_code, 1000 * seconds)

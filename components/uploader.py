@@ -51,7 +51,7 @@ def data_picker(slot: str, label: str, chosen: Source | None, known: Sequence[st
 def _lifetime() -> str:
     if (days := settings().retention_days) is None:
         return "until removed"
-    return f"for {days:,} {'day' if days == 1 else 'days'}, unless removed"
+    return f"for {days:,} {'day' if days == 1 else 'days'}"
 
 
 def removal_button(chosen: Source | None, owned: Sequence[str]) -> list[Component]:

@@ -22,8 +22,8 @@ from components.state import state_of, subset
 KEEP_SECONDS = 600
 LOST = "The run was lost: its process was ended, or no worker is there to take it."
 REFUSALS: dict[str, dict[str, str]] = {
-    "busy": {"wait": "the server is busy with other runs, and this one waits for a free place"},
-    "same": {"wait": "the same run is under way for another page, and this one waits for it"},
+    "busy": {"wait": "the server is busy, so this run waits its turn"},
+    "same": {"wait": "waiting for the same run, started on another page"},
     "unknown": {"failure": "This server has no such job. Reload the page."},
     "store": {
         "failure": "The run cannot start, because the server's store is full or does not answer."

@@ -1,10 +1,13 @@
 """What a user sees of a hosted server: a URL prefix, two machines, a busy one, a store away."""
 
+from urllib.parse import urlencode
+
 import pytest
 from playwright.sync_api import expect
 
+from components.pages.registry import PAGES
 from tests.hosting.sites import running_cluster, trial_order
-from tests.rate_files import euro_file
+from tests.rate_files import domestic_file, euro_file
 
 
 @pytest.fixture(scope="module")
@@ -58,3 +61,15 @@ def test_a_proxys_refusal_of_an_upload_is_shown(visit, cluster):
     )
     assert "proxy in front of it, refused this upload" in tab.upload(euro_file()).problems()
     tab.faults.clear()  # the browser and Dash both report the 413 in the console
+
+
+def test_markup_in_a_name_a_header_or_a_link_stays_text_on_every_page(visit):
+    markup = "<sub>planted</sub>"
+    table = domestic_file()[1].replace(b"1w", markup.encode(), 1)
+    tab = visit().upload((f"{markup.replace('/', '')}.csv", table))
+    query = urlencode({"data": tab.query["data"], "short": markup, "to": markup})
+    for page in PAGES:
+        tab = visit(f"{page.path}?{query}")
+        assert tab.page.locator("sub, tspan").filter(has_text="planted").count() == 0, page.title
+        if page.path == "data":
+            assert markup in tab.page.locator(".legendtext").all_text_contents()

@@ -213,6 +213,13 @@ def test_large_downloads_are_few_at_once_and_the_rest_is_served(server, client):
     eventually(lambda: client.request("download/lines.txt?lines=1").status == 200)
 
 
+def test_memory_that_a_large_request_leaves_is_given_back(server, client):
+    worker = server.family()[1]
+    before = worker.memory_info().rss
+    assert client.request("download/litter.txt").status == 200
+    eventually(lambda: worker.memory_info().rss < before + 75 * MEGABYTE, 30)
+
+
 def test_a_full_disk_gives_a_sentence_and_service_resumes(server, client, folder):
     kept, unwanted = (client.upload(euro_file())["receipt"] for _ in range(2))
     with limited(server, "RLIMIT_FSIZE", lambda _: 0):  # every write to a file fails

@@ -1,5 +1,6 @@
 """The real app, with a job and a download that misbehave on request."""
 
+import gc
 import itertools
 import os
 import signal
@@ -34,6 +35,13 @@ def _lines(state):
         time.sleep(0.1)
 
 
+def _litter(_):
+    cycle = [b"x" * 150_000_000]
+    cycle.append(cycle)
+    gc.collect()  # ages it, as a long request would
+    return ""
+
+
 def _sync_unless_doomed(handle, sync=os.fsync):
     """With a file named `doom` in the data folder, die between writing and renaming."""
     if (doom := settings().data_dir / "doom").exists():
@@ -46,6 +54,7 @@ KEYS = ("fault", "stuck", "seconds", "tag", "inline")
 trial = Job("trial", "Trying", KEYS, lambda state: "inline" not in state, _compute)
 Channel("trial", KEYS, {"trial": "children"}, lambda request: {"trial": trial(request.state)})
 Download("lines.txt", _lines)
+Download("litter.txt", _litter)
 Download("broken.txt", lambda state: state["missing"])
 
 if __name__ == "__main__":
