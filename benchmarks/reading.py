@@ -2,6 +2,7 @@
 
 import io
 import tracemalloc
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -25,6 +26,16 @@ def with_pandas(content: bytes) -> pd.DataFrame:
     return pd.read_csv(io.BytesIO(content), index_col="date", parse_dates=["date"])
 
 
+def mean_time(work: Callable[[], object], runs: int) -> float:
+    """Short work is timed in batches, so that a busy machine slows it as it slows long work."""
+
+    def batch() -> None:
+        for _ in range(runs):
+            work()
+
+    return best_time(batch) / runs
+
+
 def peak_megabytes(content: bytes) -> float:
     tracemalloc.start()
     read_rates(content)
@@ -37,9 +48,9 @@ def against_pandas(decimals: int) -> Row:
     content = plain_file(DAYS, decimals)
     return Row(
         f"read 15,000 × 11 rates of {decimals} decimals",
-        best_time(partial(read_rates, content), 9),
+        mean_time(partial(read_rates, content), 3),
         "pandas.read_csv with dates",
-        best_time(partial(with_pandas, content), 9),
+        mean_time(partial(with_pandas, content), 12),
         limit=5,
     )
 
@@ -53,7 +64,7 @@ def rows() -> list[Row]:
             "read 150,000 × 11 rates",
             best_time(partial(read_rates, large)),
             "a tenth of the rows",
-            best_time(partial(read_rates, small)),
+            mean_time(partial(read_rates, small), 10),
             limit=12,
         ),
         Row(

@@ -4,14 +4,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from engine.arrays import Array
 from engine.data import headings, limits
 from engine.data.cells import Indices, Mask
 from engine.data.dates import Dates
 from engine.data.forms import BLANK, DATE, MISSING, NUMBER, TEXT
 from engine.data.grid import ABSENT, Grid
-from engine.data.header import Header, is_header, read_header
+from engine.data.header import Header, in_whole_months, is_header, numbers_name_columns, read_header
 from engine.data.tenors import unit_years
 from engine.data.words import counted, fold, listed, quoted
+
+_NEARBY_ROWS = 30
 
 
 @dataclass(frozen=True)
@@ -40,6 +43,8 @@ def stacked_tables(
     date_column = sources[0] if sources else None
     first = _first_row(grid, is_data, date_column, values)
     rows = first + np.flatnonzero(is_data[first:])
+    if _is_headed_by_numbers(grid, rows, values, dated=bool(sources)):
+        first, rows = rows[1], rows[1:]
     others = first + np.flatnonzero((~is_data & (grid.kinds > MISSING).any(axis=1))[first:])
     limits.require_within(len(others), limits.MAX_SKIPPED_ROWS, "rows without a readable date")
     heads = [row for row in others.tolist() if is_header(grid, row, date_column, values)]
@@ -60,9 +65,8 @@ def stacked_tables(
         values, labels = _column_kinds(body, sources)
         if not values.size:
             continue
-        header = read_header(
-            _without_rates(grid.take(above), values, date_column, notes), body, values
-        )
+        head = _without_rates(grid.take(above), body, values, date_column, notes)
+        header = read_header(head, body, values)
         if header.titles:
             lines = counted(len(header.titles), "line")
             notes.append(f"Skipped {lines} above the table, from {quoted(header.titles[0])}.")
@@ -79,6 +83,19 @@ def _first_row(grid: Grid, is_data: Mask, date_column: int | None, values: Indic
         if not is_data[row] or is_header(grid, row, date_column, values):
             return int(row + np.argmax(is_data[row + 1 :]) + 1)
     return int(np.argmax(is_data))
+
+
+def _is_headed_by_numbers(grid: Grid, rows: Indices, values: Indices, dated: bool) -> bool:
+    """Whether the first of the rows that look like data is the header, for want of another."""
+    named = grid.kinds[max(rows[0] - 1, 0) : rows[0], values[-1]] == TEXT
+    if named.any() or (dated and len(values) < 3):
+        return False
+    numbers = _numbers(grid.take(rows[:_NEARBY_ROWS]), values)
+    return numbers_name_columns(numbers[0], numbers[1:])
+
+
+def _numbers(grid: Grid, columns: Indices) -> Array:
+    return grid.cells.numbers[grid.codes[:, columns]]
 
 
 def _column_kinds(body: Grid, sources: list[int]) -> tuple[Indices, Indices]:
@@ -109,17 +126,26 @@ def _without_overlong_rows(grid: Grid, block: Indices, notes: list[str]) -> Indi
     return block[~overlong]
 
 
-def _without_rates(above: Grid, values: Indices, date_column: int | None, notes: list[str]) -> Grid:
+def _without_rates(
+    above: Grid, body: Grid, values: Indices, date_column: int | None, notes: list[str]
+) -> Grid:
     """Rates beside an unreadable first date, or a row of averages, are not a header."""
     if date_column is None:
         return above
-    # Tenors given as numbers are whole months.
-    months = 12 * above.cells.numbers[above.codes[:, values]]
-    is_rates = (np.abs(months - months.round()) > 0.05).sum(axis=1) > len(values) / 4
+    numbers, below = _numbers(above, values), _numbers(body.take(slice(_NEARBY_ROWS)), values)
+    is_rates = np.isfinite(numbers).sum(axis=1) > len(values) / 4
     for row in np.flatnonzero(is_rates)[-20:].tolist():
         corner = fold(above.text(row, date_column))
         names = headings.DATE.search(corner) or headings.TENOR.search(corner)
-        is_rates[row] = not (names or unit_years(corner.strip(":")) > 0)
+        if names or unit_years(corner.strip(":")) > 0:
+            is_rates[row] = False
+        elif not headings.SUMMARY.search(corner):
+            # Tenors may be out of order, or repeated for bid and offer.
+            tenors, first = np.unique(numbers[row], return_index=True)
+            kept = in_whole_months(tenors)
+            is_rates[row] = kept.mean() < 0.75 or not numbers_name_columns(
+                tenors[kept], below[:, first[kept]]
+            )
     notes += skipped_rows(above, np.flatnonzero(is_rates).tolist(), "without a date")
     return above.take(~is_rates)
 

@@ -5,6 +5,7 @@ No Python string is made for a cell unless its text is asked for.
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -19,7 +20,7 @@ from engine.data.forms import LONGEST_SHAPE, NUMBER, ZEROED, Form, form_of
 Indices = NDArray[np.integer[Any]]
 Mask = NDArray[np.bool_]
 
-_CHUNK = 30_000  # cells; working in pieces that fit the cache keeps the time linear
+CHUNK_CELLS = 30_000  # working in pieces that fit the cache keeps the time linear
 _WORD = 8
 PADDING = bytes(_WORD)  # ends a buffer, so that a word can be read at its last cell
 _FIRST_BYTES = np.array([256**count - 1 for count in range(_WORD + 1)], dtype=np.uint64)
@@ -46,8 +47,11 @@ class Cells:
         return [self.buffer[start : end - 1].decode() for start, end in spans]
 
     def kinds(self, codes: Indices) -> Indices:
-        by_form = np.array([form.kind for form in self.forms], dtype=np.int8)
-        return by_form[self.form_ids[codes]]
+        return self._kinds_by_form.take(self.form_ids.take(codes))
+
+    @cached_property
+    def _kinds_by_form(self) -> Indices:
+        return np.array([form.kind for form in self.forms], dtype=np.int8)
 
     def fingerprints(self, codes: Indices) -> Indices:
         """Numbers that are equal for cells that begin alike and are equally long."""
@@ -84,13 +88,14 @@ def groups(keys: Indices) -> Iterator[tuple[int, Indices]]:
 def read_cells(buffer: bytes, starts: Indices) -> Cells:
     """`starts` has one more entry than there are cells, and `buffer` ends in PADDING."""
     count = len(starts) - 1
-    cells = Cells(buffer, starts, np.zeros(count, np.uint16), np.full(count, np.nan), [], [])
+    cells = Cells(buffer, starts, np.zeros(count, np.uint16), np.empty(count), [], [])
     known: dict[str, int] = {}
-    for first in range(0, count, _CHUNK):
-        bounds = starts[first : first + _CHUNK + 1].astype(np.intp)
+    for first in range(0, count, CHUNK_CELLS):
+        bounds = starts[first : first + CHUNK_CELLS + 1].astype(np.intp)
         zeroed = cells.buffer[bounds[0] : bounds[-1] + _WORD].translate(ZEROED)
         offsets, lengths = bounds[:-1] - bounds[0], np.diff(bounds) - 1
         which, _ = pd.factorize(_fingerprints(zeroed, offsets, lengths), size_hint=64)
+        cells.numbers[first : first + CHUNK_CELLS] = np.nan
         form_ids = []
         for _, members in groups(which):
             start = offsets[members[0]]
@@ -104,7 +109,7 @@ def read_cells(buffer: bytes, starts: Indices) -> Cells:
             if cells.forms[form_id].kind == NUMBER:
                 codes = members + first
                 cells.numbers[codes] = _numbers(cells, codes, form_id)
-        cells.form_ids[first : first + _CHUNK] = np.array(form_ids, np.uint16).take(which)
+        cells.form_ids[first : first + CHUNK_CELLS] = np.array(form_ids, np.uint16).take(which)
     return cells
 
 

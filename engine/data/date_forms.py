@@ -34,6 +34,7 @@ _TIME = re.compile(
     r"(?i)(?:t|[ ,_]+)0{1,2}:00(?::00(?:[.,]0+)?)?\s*(?:[ap]m)?\s*(?:[a-z]{1,4})?\s*"
     r"(?:[+-]00(?::?00)?)?\s*$"
 )
+_ERAS = {"S": 1925, "H": 1988, "R": 2018}  # Japan's: H31.4.26 is 26 April 2019
 _TOKEN = re.compile(r"0+|[^\W\d_]+")
 _PUNCTUATION = re.compile(r"[\s./,'’*_\u2010-\u2015\u2212-]*")
 
@@ -47,6 +48,7 @@ class DateForm:
     day: Span | None = None
     unordered: bool = False
     quarterly: bool = False
+    era: int = 0  # added to the year
 
 
 def month_number(word: str) -> int:
@@ -63,6 +65,8 @@ def date_form(shape: str) -> DateForm | None:
     if "0" not in body or not _PUNCTUATION.fullmatch(_TOKEN.sub("", body)):
         return None
     spans = [token.span() for token in _TOKEN.finditer(body) if token[0][0] == "0"]
+    if body.strip()[0] in _ERAS and re.fullmatch(r".0{1,2}\.0{1,2}\.0{1,2}", body.strip()):
+        return DateForm(spans[0], spans[1], spans[2], era=_ERAS[body.strip()[0]])
     words = [fold(token) for token in _TOKEN.findall(body) if token[0] != "0"]
     words = [word for word in words if month_number(word) or not _FILLER.fullmatch(word)]
     # A run of one digit stands wherever one of two may.

@@ -70,7 +70,7 @@ def numeric_dates(numbers: Array, days_only: bool = False) -> tuple[Dates, str]:
             after = (numbers - whole) * scale
             part = np.where(np.abs(after - after.round()) < 1e-6, after.round(), 0).astype(np.int64)
             year, month = (whole, part) if scale == 100 else (part, whole)
-            codes[name] = calendar(year * ((year >= 1900) & (year < 2060)), month, ones)
+            codes[name] = calendar(year * ((year >= 1850) & (year < 2060)), month, ones)
     name = max(codes, key=lambda code: np.count_nonzero(~np.isnat(codes[code])))
     return codes[name], name
 
@@ -78,21 +78,23 @@ def numeric_dates(numbers: Array, days_only: bool = False) -> tuple[Dates, str]:
 def written_dates(grid: Grid, column: int, order: str | None) -> DateColumn:
     """The dates of a column in which most are written out. `order` overrules the guess."""
     codes = grid.codes[:, column]
-    year, month, day = np.zeros((3, len(codes)), dtype=np.int64)
+    year, month, day = np.zeros((3, len(codes)), dtype=np.int32)
     unordered, has_day, short_year = np.zeros((3, len(codes)), dtype=bool)
-    for form_id, rows in groups(grid.cells.form_ids[codes]):
+    for form_id, rows in groups(grid.cells.form_ids.take(codes)):
         if (form := grid.cells.forms[form_id].date) is None:
             continue
         digits = partial(grid.cells.digits, codes[rows], form_id)
-        year[rows] = digits(form.year)
+        year[rows] = digits(form.year) + form.era
         month[rows] = form.month if isinstance(form.month, int) else digits(form.month)
         if form.quarterly:
             month[rows] = 3 * month[rows] - 2
         day[rows] = digits(form.day) if form.day else 1
         unordered[rows], has_day[rows] = form.unordered, form.day is not None
-        short_year[rows] = form.year[1] - form.year[0] <= 2
+        short_year[rows] = form.year[1] - form.year[0] <= 2 and not form.era
 
     def in_full(years: Indices) -> Indices:
+        if not short_year.any():
+            return years
         return np.where(short_year, years + np.where(years < _CENTURY_TURN, 2000, 1900), years)
 
     dates, notes = calendar(in_full(year), month, day), []

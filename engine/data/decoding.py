@@ -71,6 +71,8 @@ def _guess(content: bytes) -> str:
         if not content.isascii():
             content.decode()
     except UnicodeDecodeError:
+        if re.search(rb"\d\x94N", head):  # a number of years in Japanese
+            return "cp932"
         if re.search(rb"[\xc0-\xff]{5}", content[:_SAMPLE]):
             return "cp1251"
         return "cp1250" if _CENTRAL.search(content[:_SAMPLE]) else "cp1252"

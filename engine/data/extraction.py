@@ -24,7 +24,9 @@ from engine.errors import InputError
 
 @dataclass
 class Extract:
-    """What a sheet gave. `matched` holds the names in `columns` and `where` that it knew."""
+    """What a sheet gave. `matched` holds the names in `columns` and `where` that it knew,
+    and `respelled` those in `columns` that it knew in another spelling.
+    """
 
     reading: Reading
     chosen: list[Series] = field(default_factory=list)
@@ -32,6 +34,7 @@ class Extract:
     quotes: list[Quotes] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     matched: set[tuple[str, str]] = field(default_factory=set)
+    respelled: set[str] = field(default_factory=set)
 
 
 def extract(file: NamedFile, title: str, options: Options) -> list[Extract]:
@@ -93,7 +96,8 @@ def survey(sheet: Sheet, layout: Layout, file_name: str, title: str, options: Op
                 s if s.tenor else replace(s, name=f"{title}: {s.name}") for s in everything
             ]
         if options.columns:
-            given = as_set(everything, options.columns)
+            given = as_set(everything, options, found.notes)
+            found.respelled |= {name for name, series in given.items() if series.name != name}
             found.matched |= {("columns", name) for name in given}
             chosen = list(given.values())
         else:

@@ -26,7 +26,7 @@ _NUMBER = re.compile(
     (?P<digits>0{{1,3}}(?P<group>[\s,.'])000(?:(?P=group)000)*(?!(?P=group))[.,]0+
         |0{{1,3}}(?:\s000)+|0*[.,]0+|0+\.?)
     (?P<exponent>e[+-]?0{{1,3}})?\s?(?P<unit>%|bps?)?
-    (?P<after>[)-]?)(?:\s?(?:\*+|\(?[per]\)?))?""",
+    (?P<after>[)-]?)(?:\s?(?:\*+|\(?[per]\)?)|(?<=[.,]00)\s[bdepu]{{1,2}})?""",
     re.VERBOSE | re.IGNORECASE,
 )
 

@@ -9,7 +9,7 @@ import pandas as pd
 
 from engine.arrays import Array
 from engine.data import limits
-from engine.data.cells import PADDING, Cells, Indices, Mask, read_cells
+from engine.data.cells import CHUNK_CELLS, PADDING, Cells, Indices, Mask, read_cells
 from engine.data.forms import NUMBER
 
 ABSENT = 0  # the code of a cell past the end of its row
@@ -106,10 +106,14 @@ def grid_of_text(text: str, separator: str) -> Grid:
     _require_room(height, width)
     cells = read_cells(buffer, np.concatenate(starts))
     # A column is kept together in memory, which is how the cells are used.
-    across = np.arange(width, dtype=np.int32)[:, None]
-    codes = last_in_row[:-1] + 1 + across
-    codes[across >= lengths] = ABSENT
-    kinds = cells.kinds(codes)
+    across = np.arange(width)[:, None]
+    codes, kinds = np.empty((width, height), np.int32), np.empty((width, height), np.int8)
+    step = CHUNK_CELLS // width + 1
+    for first in range(0, height, step):
+        rows = slice(first, first + step)
+        block = last_in_row[:-1][rows] + 1 + across
+        block[across >= lengths[rows]] = ABSENT
+        codes[:, rows], kinds[:, rows] = block, cells.kinds(block)
     return Grid(codes.T, kinds.T, np.arange(1, height + 1), np.arange(1, width + 1), cells)
 
 

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from engine.arrays import Array
 from engine.data import headings
-from engine.data.cells import Indices
+from engine.data.cells import Indices, Mask
 from engine.data.forms import BLANK, MISSING, NUMBER, TEXT
 from engine.data.grid import Grid
 from engine.data.tenors import tenor_years
@@ -78,6 +79,34 @@ def is_header(grid: Grid, row: int, date_column: int | None, values: Indices) ->
     return tenors > 0 and 2 * tenors >= len(named)
 
 
+def numbers_name_columns(top: Array, below: Array) -> bool:
+    """Whether a row of numbers is tenors or column numbers, rather than the first of the rates.
+
+    Round rates can look like tenors, so the row must also break with the rows below it.
+    """
+    known = np.isfinite(top) & np.isfinite(below).any(axis=0)
+    top, below = top[known], below[:, known]
+    if not top.size or top.min() < 0 or not in_whole_months(top).all():
+        return False
+    # A lone 0 is the name that pandas gives a series.
+    if top[0] != 0 if top.size == 1 else abs(np.sign(np.diff(top)).sum()) < top.size - 1:
+        return False
+    widest = np.nanmax(np.fmax.reduce(below, axis=1) - np.fmin.reduce(below, axis=1))
+    if top.size > 2 and np.ptp(top) > 2 * widest + 1:
+        return True
+    breaks = 0
+    for name, column in zip(top, below.T, strict=True):
+        rates = column[np.isfinite(column)]
+        usual_step = np.abs(np.diff(rates)).sum() / max(len(rates) - 1, 1)
+        breaks += abs(name - rates[0]) > max(5 * usual_step, 0.2 * name)
+    return 2 * breaks >= top.size
+
+
+def in_whole_months(years: Array) -> Mask:
+    """True also where there is no number. Fractions of a year are rounded in print."""
+    return ~(np.abs(12 * years - np.round(12 * years)) > 0.05)
+
+
 def _aligned(texts: list[str], body: Grid, values: Indices) -> list[str]:
     """R leaves the column of row names out of the header, which shifts the rest left."""
     last = int(np.flatnonzero((body.kinds[:_MOST_ROWS] != BLANK).any(axis=0))[-1])
@@ -87,7 +116,10 @@ def _aligned(texts: list[str], body: Grid, values: Indices) -> list[str]:
     if names_dates:
         counts = 0 in values and bool(np.all(np.diff(body.numbers(0)) > 0))
         return ["", *texts[:-1]] if counts else texts
-    shifted = not math.isnan(tenor_years(texts[0])) and (last > 1 or len(texts[0]) < 12)
+    if any(tenor_years(text) > 0 for text in texts):
+        shifted = tenor_years(texts[0]) > 0 and (last > 1 or len(texts[0]) < 12)
+    else:  # whole numbers at the end may be the decimals of a rate split at its comma
+        shifted = last > 1 and bool(np.nansum(body.numbers(last) % 1))
     return ["", *texts[:-1]] if shifted else texts
 
 

@@ -33,16 +33,25 @@ VALUE = _whole_label(
 )
 # Never a rate, whatever else the header says.
 NOT_A_RATE = any_word(
-    r"open high(?:est)? low(?:est)? adj vol volumes? turnover chg changes? percentile spread "
+    r"open high(?:est)? low(?:est)? adj vol volumes?(?!.weighted) "
+    r"turnover chg changes? percentile spread "
     r"flags? footnotes? transactions number.of otwarcie najwyzszy najnizszy wolumen eroffnung\w* "
     r"hoch tief ouv ouverture haut bas apertura maximo minimo massimo minimo var variation "
     r"volumen objem umsatz openint total.return.index minus discount.factors? "
-    r"t\d+y\d+[ym] t\d+yff \d+[ym].?-.?\d+[ym]"
+    r"t\d+y\d+[ym] t\d+yff \d+[ym].?-.?\d+[ym] (?:sr|py|if)s.\d+[ym]"
 )
+# Read only where the table has nothing else: forward, real and past rates.
+OTHER_RATE = any_word(
+    r"fwds? forwards? fra \d+[ym]\d+y if.\d+[ym]\w* sven1?f\d+ real tips dfii\d+ indexed "
+    r"break.?even inflation t\d+yie ago"
+)
+# Gives way to another series of its tenor.
+SECOND_BEST = any_word(r"discount par py svenpy target")
+SUMMARY = _whole_label(r"average avg mean median min\w* max\w* std sd sum total count pr[iu]e?mer")
 # Not a rate, unless the header names a tenor.
 BY_PRODUCT = any_word(
     r"average avg mean median min max std diff\w* index id no nr unnamed count year month day week "
-    r"weekday quarter decimals mult priemer prumer beta tau target"
+    r"weekday quarter decimals mult priemer prumer beta tau target ^t$ ^time$ ^step$"
 )
 NOT_A_TITLE = any_word(r"frequen\w+ updated? range https? download\w*")
 
@@ -58,7 +67,9 @@ _UNITS = {
 # Published in percent with three decimals.
 THREE_DECIMALS = any_word(r"euribor\w* eonia estr tonar?")
 # Published in percent with four decimals or more, and below 3% from 2009 to 2021.
-MANY_DECIMALS = any_word(r"libor eonia sonia iudsoia saron corra")
+MANY_DECIMALS = any_word(r"libor eonia sonia iudsoia saron corra sofr\w* \w+d156n")
+# Near zero long before 2009 and after 2022.
+YEN = any_word(r"jpy\w* yen japan\w* jgbs? tibor tonar?")
 FORWARDS = any_word(r"fwds? forwards?")
 
 

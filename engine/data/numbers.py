@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.arrays import Array
-from engine.data.cells import Mask
+from engine.data.cells import Indices, Mask
 from engine.data.forms import MISSING, NUMBER
 from engine.data.headings import unit_named
 from engine.data.options import Options
@@ -14,6 +14,7 @@ from engine.data.words import counted, quoted
 from engine.errors import InputError
 
 _CODES_FOR_MISSING = (-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -99999, 9999, 99999)
+_FAR = 40  # few rates are this large, so only those are looked at again
 _RESTORE = "Set the decimal mark to 'lost' to put it back before the last three digits"
 
 
@@ -34,10 +35,12 @@ def read_numbers(
     kinds = np.concatenate([series.column.kinds[:, 0] for series in found])
     ends = np.cumsum([len(series.column.rows) for series in found]).tolist()
     owners = [slice(start, end) for start, end in zip([0, *ends], ends, strict=False)]
-    form_ids = np.concatenate([cells.form_ids.take(series.column.codes[:, 0]) for series in found])
     values = np.empty(ends[-1])
+    form_ids = np.empty(ends[-1], cells.form_ids.dtype)
     for series, owner in zip(found, owners, strict=True):
-        values[owner] = series.column.numbers(0)
+        codes = series.column.codes[:, 0].astype(np.intp)
+        cells.numbers.take(codes, out=values[owner], mode="clip")  # "clip" spares a copy
+        cells.form_ids.take(codes, out=form_ids[owner], mode="clip")
     number_forms = {i: form for i, form in enumerate(cells.forms) if form.kind == NUMBER}
 
     def having(attribute: str, value: object) -> Mask:
@@ -60,10 +63,17 @@ def read_numbers(
             f"Took {counted(int(unreadable.sum()), 'cell')} without a number as missing, "
             f"such as {cite(unreadable)}."
         )
-    _blank_codes_for_missing(values, notes)
+    far = np.flatnonzero((values >= _FAR) | (values <= -_FAR))
+    _blank_codes_for_missing(values, far, notes)
+
+    def at_least(size: float) -> Mask:
+        matches = np.zeros(len(values), dtype=bool)
+        matches[far] = np.abs(values[far]) >= size
+        return matches
+
     marks = {mark: having("mark", mark) for mark in ".,"}
     spaced, groupable = having("mark", " "), having("groupable", True)
-    large = _at_least(values, 100)
+    large = at_least(100)
     small = (marks["."] | marks[","]) & ~large
     beside = f" beside {cite(small)}" if small.any() else ""
     decimal = options.decimal or (
@@ -72,13 +82,14 @@ def read_numbers(
     if decimal == "lost":
         lost = ~marks["."] & ~marks[","] & (spaced | large)
         values[lost] /= 1000
-        notes.append(f"The decimal mark was put back in {counted(int(lost.sum()), 'number')}.")
+        if lost.any():
+            notes.append(f"The decimal mark was put back in {counted(int(lost.sum()), 'number')}.")
     elif options.decimal:
         # A workbook's own numbers always come with a point.
         if decimal == "." or not in_workbook:
             values[groupable & ~marks[decimal]] *= 1000
     else:
-        huge = _at_least(values, 1000) & ~marks["."] & ~marks[","]
+        huge = at_least(1000) & ~marks["."] & ~marks[","]
         in_bp = options.unit == "bp" or any(unit_named(series.words) == "bp" for series in found)
         if spaced.any() and not in_bp:
             raise InputError(
@@ -94,10 +105,12 @@ def read_numbers(
                 "decimal",
                 ["lost"],
             )
-        doubtful = groupable & ~_at_least(values, 10)
-        plain_large = np.count_nonzero(~groupable & large)
-        plain_small = int(np.count_nonzero(~groupable & ~large & np.isfinite(values)))
-        if doubtful.any() and plain_large > max(plain_small, 0.05 * len(values)):
+        plain_large = np.count_nonzero(large & ~groupable)
+        if (
+            plain_large > 0.05 * len(values)
+            and plain_large > np.count_nonzero(~groupable & ~large & np.isfinite(values))
+            and (doubtful := groupable & (np.abs(values) < 10)).any()
+        ):
             raise InputError(
                 f"The mark in {cite(doubtful)} could set off decimals or thousands. "
                 "Set the decimal mark.",
@@ -112,13 +125,8 @@ def read_numbers(
     )
 
 
-def _at_least(values: Array, size: float) -> Mask:
-    return (values >= size) | (values <= -size)
-
-
-def _blank_codes_for_missing(values: Array, notes: list[str]) -> None:
+def _blank_codes_for_missing(values: Array, far: Indices, notes: list[str]) -> None:
     """A number such as -999 marks a missing value if no real value comes near it."""
-    far = np.flatnonzero(_at_least(values, 40))
     coded = np.isin(values[far], _CODES_FOR_MISSING)
     for code in np.unique(values[far[coded]]):
         if not np.any(values[far[~coded]] / code > 0.4):

@@ -53,6 +53,7 @@ class Options:
     dt: float | None = None
     columns: Mapping[str, str] = field(default_factory=dict)
     where: Mapping[str, str] = field(default_factory=dict)
+    exact_columns: frozenset[str] = frozenset()  # names that stand for no other spelling
 
     def __post_init__(self) -> None:
         for name, choices in CHOICES.items():

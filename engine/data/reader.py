@@ -72,7 +72,10 @@ def read_rates(
         date_column=None if date_column is None else str(date_column),
     )
     files = load(source)
-    by_file = _extract_all(dict(zip(titles(files), files, strict=True)), options)
+    titled = dict(zip(titles(files), files, strict=True))
+    by_file = _extract_all(titled, options)
+    if exact := _taken_both_ways(by_file):
+        by_file = _extract_all(titled, replace(options, exact_columns=exact))
     extracts = [found for sheets in by_file.values() for found in sheets]
     reading = _reading(extracts, options)
     _require_matched(extracts, reading, options)
@@ -120,6 +123,13 @@ def _extract_all(files: dict[str, NamedFile], options: Options) -> dict[str, lis
     for title in [title for title in files if title not in extracts]:
         read(title, options, decided)
     return {title: extracts[title] for title in files}
+
+
+def _taken_both_ways(by_file: dict[str, list[Extract]]) -> frozenset[str]:
+    """The names in `columns` that one table has exactly and another in a like spelling."""
+    extracts = [found for sheets in by_file.values() for found in sheets]
+    names = {series.name for found in extracts for series in found.chosen}
+    return frozenset(name for found in extracts for name in found.respelled & names)
 
 
 def _reading(extracts: list[Extract], options: Options) -> Reading:

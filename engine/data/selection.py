@@ -2,12 +2,13 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from engine.data import headings
+from engine.data.options import Options
 from engine.data.series import Series
 from engine.data.tenors import tenor_span, tenor_years
 from engine.data.words import fold, listed, quoted
@@ -25,7 +26,7 @@ def choose(found: list[Series], notes: list[str]) -> list[Series]:
             notes.append(f"Left out {names}: {reason}.")
             found = [series for series in found if series not in dropped]
 
-    drop(lambda series: not series.tenor and _counts_rows(series), "it numbers the rows")
+    drop(_counts_rows, "it numbers the rows")
     if len(found) > 1 and all(_says(s, headings.NOT_A_RATE) and not s.tenor for s in found):
         names = [series.name for series in found]
         raise InputError(
@@ -43,6 +44,7 @@ def choose(found: list[Series], notes: list[str]) -> list[Series]:
         ),
         "by its header, not a rate",
     )
+    drop(lambda series: _says(series, headings.OTHER_RATE), "a forward, real or past rate")
     offers = {s.tenor for s in found if _says(s, headings.OFFER) and not _says(s, headings.BID)}
     if offers:
         drop(lambda series: _says(series, headings.BID), "of bid and offer, the offer was read")
@@ -63,12 +65,12 @@ def choose(found: list[Series], notes: list[str]) -> list[Series]:
     rivals = Counter(series.tenor for series in found if series.tenor)
     families = Counter(_family(series) for series in found if series.tenor)
     if families:
-        # A bill's discount rate is not a yield.
-        leading = max(families, key=lambda family: (families[family], "discount" not in family))
+        leading = max(families, key=lambda f: (families[f], not headings.SECOND_BEST.search(f)))
         kept = {s.tenor: s for s in reversed(found) if _family(s) == leading}
+        read = listed((quoted(s.name) for s in found if kept.get(s.tenor) is s), 3)
         drop(
             lambda series: rivals[series.tenor] > 1 and kept.get(series.tenor) is not series,
-            "more than one series has that tenor, and the columns can be set to choose",
+            f"more than one series has that tenor. The columns can be set to replace {read}",
         )
     return found
 
@@ -89,19 +91,26 @@ def _require_told_apart(found: list[Series]) -> None:
             )
 
 
-def as_set(found: list[Series], columns: Mapping[str, str]) -> dict[str, Series]:
+def as_set(found: list[Series], options: Options, notes: list[str]) -> dict[str, Series]:
     """For each name in `columns` that this table has: the series, with its given tenor."""
     chosen = {}
-    for name, tenor in columns.items():
+    for name, tenor in options.columns.items():
         matches = (
             [series for series in found if series.name == name]
             or [series for series in found if fold(series.name) == fold(name)]
             or (_with_tenor(found, name) if re.fullmatch(r"(?i)o/?n|[\d.]+[dwmy]", name) else [])
         )
-        if matches:
-            series = matches[0]
+        if not matches:
+            continue
+        series = matches[0]
+        if series.name == name or name not in options.exact_columns:
             changed = tenor and tenor_years(tenor) != series.years
             chosen[name] = replace(series, span=tenor_span(tenor)) if changed else series
+        elif series.name not in options.columns:
+            notes.append(
+                f"Left out {quoted(series.name)}: {quoted(name)} is the exact name of another "
+                "column. Name both to read both."
+            )
     return chosen
 
 
@@ -124,6 +133,8 @@ def _says(series: Series, pattern: re.Pattern[str]) -> bool:
 
 
 def _counts_rows(series: Series) -> bool:
+    if series.tenor and series.name != "0":  # 0 may fill the corner of a header of numbers
+        return False
     numbers = series.column.numbers(0)
     steps = np.diff(numbers)
     if not steps.size or (not np.all(steps > 0) and not np.all(steps < 0)):

@@ -20,6 +20,7 @@ from engine.data.tenors import (
     DAY,
     LONGEST_TENOR,
     MONTH,
+    WEEK,
     YEAR,
     bare_unit,
     span_years,
@@ -32,7 +33,8 @@ from engine.data.words import fold, listed, quoted
 TenorSpan = tuple[float, float]
 _UNKNOWN: TenorSpan = (math.nan, math.nan)
 _BARE = re.compile(r"([^\d.,]{0,12})(\d{1,5}(?:[.,]\d+)?)")
-_UNIT_NAMES = {DAY: "days", MONTH: "months", YEAR: "years"}
+_FREQUENCY = re.compile(r"P\d[DWMY]")  # as statistical offices code it
+_UNIT_NAMES = {DAY: "days", WEEK: "weeks", MONTH: "months", YEAR: "years"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,9 +100,14 @@ def _wide_series(table: Table, notes: list[str]) -> list[Series]:
         header.rows[rows.index(own[0])][0] if own and own[0] in rows[: len(header.rows)] else ""
     )
     context = [corner, *header.titles, *(row[0] for row in header.rows)]
-    spans = [_spans(row, context, notes if row in own[:1] else None) for row in rows]
-    if len(table.values) > 1:
-        # Descriptions go before codes, in which 3D may be a daily series for three months.
+    spans = [_spans(row, context, None) for row in rows]
+    if own and not any(_UNKNOWN not in row and len(set(row)) > 1 for row in spans):
+        spans[rows.index(own[0])] = _spans(own[0], context, notes)
+    # Descriptions go before codes, in which 3D may be a daily series for three months.
+    if len(table.values) == 1:
+        is_code = [len(text) > 8 and " " not in text for (text,) in rows]
+        spans = [spans[i] for i in np.argsort(is_code, kind="stable")]
+    else:
         counts = [len(set(row) - {_UNKNOWN}) for row in spans]
         in_words = [
             n > 1 and all(" " in t for t in row if t) for n, row in zip(counts, rows, strict=True)
@@ -141,6 +148,8 @@ def _with_units(rows: list[list[str]]) -> list[list[str]]:
 
 def _spans(labels: list[str], context: list[str], notes: list[str] | None) -> list[TenorSpan]:
     """The labels' tenors. Given `notes`, bare numbers count too, in a unit that is noted."""
+    if len(set(labels)) == 1 and _FREQUENCY.fullmatch(labels[0]):
+        return [_UNKNOWN] * len(labels)
     spans = [tenor_span(label) for label in labels]
     spans = [span if span[0] > 0 else _UNKNOWN for span in spans]
     bare = {
@@ -193,7 +202,7 @@ def _tenor_column(
     table: Table, notes: list[str]
 ) -> tuple[Indices, list[str], list[TenorSpan]] | None:
     """For a long table: each row's group, and the groups' labels and tenors."""
-    best, best_score, best_notes = None, (0, 0), []
+    best, best_score, best_notes = None, (0.0, 0), []
     for column in table.labels:
         which, labels = table.body.labels(column)
         if len(labels) > limits.MAX_SERIES:
@@ -202,7 +211,7 @@ def _tenor_column(
         names_tenors = bool(headings.TENOR.search(fold(name)))
         spans = _spans(labels, [name], said if names_tenors else None)
         known = np.array([span is not _UNKNOWN for span in spans])
-        score = (len(set(spans) - {_UNKNOWN}) + names_tenors, -max(map(len, labels)))
+        score = (len(set(spans) - {_UNKNOWN}) + names_tenors / 2, -max(map(len, labels)))
         if (names_tenors or known[which].mean() >= 0.5) and (best is None or score > best_score):
             best, best_score, best_notes = (which, labels, spans), score, said
             if len(labels) > 1:

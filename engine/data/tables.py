@@ -62,8 +62,7 @@ def find_tables(grid: Grid, options: Options) -> Layout:
     elif layout.name == "dates-across":
         _add_across(layout, grid, across[0], options)
     else:
-        one_row = np.count_nonzero(grid.is_number.any(axis=1)) == 1
-        _add_undated(layout, turned if one_row and np.sum(grid.kinds == TEXT) < 2 else grid)
+        _add_undated(layout, turned if _runs_across(grid) else grid)
     if not layout.tables:
         raise NoTableError(
             "No row holds both a real date and a rate. Check the dates, or set the layout.",
@@ -184,17 +183,26 @@ def _add_side_by_side(layout: Layout, blocks: list[tuple[Grid, Axis]], options: 
     layout.tables += [table for index in sorted(found) for table in found[index]]
 
 
+def _runs_across(grid: Grid) -> bool:
+    """Whether a table without dates has a row a series: a lone one, or each after its tenor."""
+    rows = np.flatnonzero(grid.is_number.any(axis=1))
+    if rows.size == 1 and np.sum(grid.kinds == TEXT) < 2:
+        return True
+    if rows.size >= min(grid.is_number[rows[-1]].sum(), limits.MAX_SERIES):
+        return False
+    tenors = {tenor_years(grid.text(row, 0)) for row in rows.tolist()}
+    return len(tenors) == rows.size and all(years > 0 for years in tenors)
+
+
 def _add_undated(layout: Layout, grid: Grid) -> None:
-    numbers = grid.kinds == NUMBER
+    numbers, texts = grid.is_number, grid.kinds == TEXT
     counts = numbers.sum(axis=0)
-    is_data = numbers[:, 2 * counts >= counts.max()].any(axis=1)
-    is_data &= 2 * numbers.sum(axis=1) >= (grid.kinds == TEXT).sum(axis=1)
-    rows = np.flatnonzero(is_data)
-    if rows.size > 1:
-        top, rest = (grid.cells.numbers[grid.codes[row]] for row in rows[:2])
-        top, rest = top[np.isfinite(top)], rest[np.isfinite(rest)]
-        rising = top.size > 1 and np.all(np.diff(top) > 0)
-        is_data[rows[0]] = not (rising and np.all(top % 0.25 == 0) and np.any(rest % 0.25))
+    filled = 2 * counts >= counts.max()
+    is_data = numbers[:, filled].any(axis=1) & (2 * numbers.sum(axis=1) >= texts.sum(axis=1))
+    # Parameters above the table and averages below it have a word where it has a number.
+    rows = np.flatnonzero(is_data & ~texts[:, np.argmax(filled)])
+    if rows.size:
+        is_data[: rows[0]] = is_data[rows[-1] + 1 :] = False
         # A missing value keeps its place in time.
         is_data[rows[0] + 1 : rows[-1]] |= grid.kinds[rows[0] + 1 : rows[-1]].max(axis=1) == MISSING
     layout.tables += stacked_tables(grid, is_data, None, [], layout.notes)

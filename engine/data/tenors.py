@@ -4,12 +4,14 @@ import math
 import re
 from collections.abc import Sequence
 from functools import lru_cache
+from itertools import pairwise
 
 from engine.data.words import LONGEST_LABEL, any_word, fold
 
 DAY, WEEK, MONTH, YEAR = 1 / 365, 7 / 365, 1 / 12, 1.0
 LONGEST_TENOR = 100.0
 _USUAL_DAYS = {1, 2, 7, 14, 21, 28, 91, 182, 364, 365, *range(30, 1081, 30)}
+_BILL_WEEKS = {1, 2, 4, 6, 8, 13, 17, 26, 39, 52}
 
 # English, German, Dutch, French, Spanish, Portuguese, Italian, Nordic, Finnish, Slovak, Czech,
 # Polish, Slovenian, Croatian, Hungarian and Romanian, folded.
@@ -26,7 +28,7 @@ _UNITS = {
 }
 _UNIT_PATTERNS = {years: re.compile("|".join(words.split())) for years, words in _UNITS.items()}
 _NUMBER_WORDS = {
-    1: "one ein eine un une uno jeden jedno",
+    1: "one ein eine un une una uno jeden jedno",
     2: "two zwei deux dos due dva dvoj dvou",
     3: "three drei trois tres tre tri troj",
     4: "four vier",
@@ -42,16 +44,34 @@ _NUMBER_WORDS = {
 _NUMBERS = {word: number for number, words in _NUMBER_WORDS.items() for word in words.split()}
 _SPELLED = re.compile(rf"\b({'|'.join(sorted(_NUMBERS, key=len, reverse=True))})[ -]?([a-z]{{3,}})")
 _NUMBER_FIRST = re.compile(r"(?<![\d/])(\d{1,5}(?:[.,]\d+)?)(?:[ .-]| - )?([a-z]+)0?(?![a-z\d])")
-_UNIT_FIRST = re.compile(r"(?:(?<![a-z\d])|riflgfc|sven)([dwmy]|month |year )(\d{1,3})(?![a-z\d])")
+_UNIT_FIRST = re.compile(r"(?:(?<![a-z\d])|riflgfc)([dwmy]|month |year )(\d{1,3})(?![a-z\d])")
 _YEARS_AND_MONTHS = re.compile(r"(\d{1,2})[ -]?(?:y|years?)[ -]?(\d{1,2})[ -]?(?:m|months?)\b")
-# Series codes that leave the unit out or bury it: FRED's, then the Bundesbank's.
-_CODES = (
-    (re.compile(r"\b(?:d?gs|wgs|dfii|dswp)(\d\d?)\b"), YEAR),
-    (re.compile(r"\b[dw]?tb(\d)(?:ms)?\b"), MONTH),
-    (re.compile(r"\b[a-z]{3}(\d\d?)mtd156n\b"), MONTH),
-    (re.compile(r"\bir(3)tib"), MONTH),
-    (re.compile(r"\br(\d\d)xx\b"), YEAR),
+# Spellings that leave the unit out or bury it, with what they mean.
+_CODES = [
+    (re.compile(code), meaning)
+    for code, meaning in (
+        (r"\b(?:[dw]?gs|dfii|dswp|threefy|sven(?:1?f|p?y))(\d\d?)\b", r"\1y"),  # FRED, the Fed
+        (r"\b[dw]?tb(\d)(?:ms)?\b", r"\1m"),
+        (r"\b[a-z]{3}(\d\d?[mw]|on)[tk]?d156n\b", r"libor \1"),
+        (r"\bir3tib|\bstint\b|\^irx", "3m"),  # the OECD, Yahoo
+        (r"\birlt|\bltint\b|\^tnx", "10y"),
+        (r"\^fvx", "5y"),
+        (r"\^tyx", "30y"),
+        (r"\br(\d\d)(?:x|(\d))x\b", r"\1.\g<2>0y"),  # the Bundesbank
+        (r"\bzc(\d\d?)(\d\d)yr\b", r"\1.\2y"),  # the Bank of Canada, in hundredths of a year
+        (r"(?:bor|\b[a-z]{2})(\d\d?y|sw)[dt]\b", r" \1"),  # Reuters
+        (r"(?<!\d)(\d\d?)年", r"\1y"),
+    )
+]
+# Neither a band of maturities nor the length of a history is a tenor.
+_NO_TENOR = re.compile(
+    r"(?<![\w.,/-])\d\d?(?:-| to | bis )\d\d?[ -]?[a-z]+|\bover \d\d?[ -]?y[a-z]*"
+    r"|\b(?:last|past|letzten?|posledn\w+) \d+ [a-z]{3,}|\b\d+[ -][a-z]+ (?:history|chart|ago)\b"
 )
+# ON and SW are words or initials too, so they count only with nothing but these around them.
+_BESIDE = re.compile(r"\(.*\)|\[.*\]|\b(?:\w*bor|\w*bid|ask|offer|rate|fixing|pct|p\.a)\b|\W")
+_INITIALS = {"on": 1, "sn": 3, "sw": 7}
+_CAPITAL_ON = re.compile(r"(?<![A-Za-z])ON(?![A-Za-z]|[ _]+[A-Z\d])")
 # Tomorrow-next and spot-next last a day too; they are placed on the day when they end.
 _NAMED = (
     (any_word(r"s/w spot.?week"), WEEK),
@@ -59,8 +79,9 @@ _NAMED = (
     (any_word(r"s/n spot.?next"), 3 * DAY),
     (
         any_word(
-            r"o/n o\.n o-n ^on$ (?<=bor.)on (?<=bid.)on \w+boron over.?night tagesgeld "
-            r"jour.le.jour \w*[eoz]onia skonia polonia estr ester sofr saron corra tonar? "
+            r"o/n o\.n o-n (?<=bor.)on (?<=bid.)on \w+boron over.?night "
+            r"tagesgeld jour.le.jour day.to.day irt.dtd \w*[eoz]onia skonia polonia estr ester "
+            r"ecbestr\w+ euro.short.term.rate sofr saron corra tonar? "
             r"swestr nowa effr obfr dff fedfunds fed(?:eral)?.funds iudsoia cash.rate"
         ),
         DAY,
@@ -86,23 +107,28 @@ def _span(label: str) -> tuple[float, float]:
     text = fold(label)
     if both := _YEARS_AND_MONTHS.search(text):
         return (12 * int(both[1]) + int(both[2])) or math.nan, MONTH
-    for pattern, unit in _CODES:
-        if (code := pattern.search(text)) and int(code[1]):
-            return int(code[1]), unit
+    for code, meaning in _CODES:
+        if found := code.search(text):
+            text = found.expand(meaning).strip()
+            break
+    text = _NO_TENOR.sub("", text)
     pairs = [
         *((float(n.replace(",", ".")), word) for n, word in _NUMBER_FIRST.findall(text)),
         *((_NUMBERS[n], word) for n, word in _SPELLED.findall(text)),
         *((float(n), word.strip()) for word, n in _UNIT_FIRST.findall(text)),
     ]
-    for number, word in pairs:
-        # In a sentence these letters are words of their own.
-        in_prose = word in ("a", "r", "s", "t", "v") and len(text.split()) > 3
-        if not in_prose and DAY <= span_years(number, unit_years(word)) <= LONGEST_TENOR:
-            return number, unit_years(word)
+    # In a sentence these letters are words of their own.
+    prose = ("a", "r", "s", "t", "v") if len(text.split()) > 3 else ()
+    spans = [(number, unit_years(word)) for number, word in pairs if word not in prose]
+    if spans := [span for span in spans if DAY <= span_years(*span) <= LONGEST_TENOR]:
+        is_swap = re.search(r"\b(?:swaps?|irs)\b", text)  # the shorter is its floating leg's
+        return max(spans, key=math.prod) if is_swap else spans[0]
     for pattern, years in _NAMED:
         if pattern.search(text):
             return round(years / DAY), DAY
-    return (1, DAY) if re.search(r"(?<![A-Za-z])ON$", label.strip()) else (math.nan, math.nan)
+    if days := _INITIALS.get(_BESIDE.sub("", text)):
+        return days, DAY
+    return (1, DAY) if _CAPITAL_ON.search(label) else (math.nan, math.nan)
 
 
 def bare_unit(numbers: Sequence[float]) -> float:
@@ -113,11 +139,17 @@ def bare_unit(numbers: Sequence[float]) -> float:
     longest = max(known)
     if longest >= 90 and known <= _USUAL_DAYS and not known <= {60, 120, 180, 240, 360}:
         return DAY
+    if {13, 26} <= known <= _BILL_WEEKS:
+        return WEEK
+    if {10, 20, 30} <= known and len(known) < longest <= LONGEST_TENOR:
+        return YEAR
     in_quarters = not any(number % 3 for number in known if number > 12)
     if longest > 50 or (longest % 12 == 0 and (in_quarters or len(known) == longest)):
         return MONTH
     if {3, 6} <= known and not {4, 5, 7, 10} & known:
         return MONTH
+    if any(a in (6, 9) and b == 1 for a, b in pairwise(numbers[:-1])):  # months, then years
+        return math.nan
     return YEAR if longest >= 7 or (longest == 5 and 4 not in known) else math.nan
 
 

@@ -6,7 +6,8 @@ from operator import itemgetter
 import numpy as np
 
 from engine.arrays import Array
-from engine.data.headings import MANY_DECIMALS, THREE_DECIMALS, unit_named
+from engine.data.headings import unit_named
+from engine.data.near_zero import decimals_needed, look_decimal, major_and_low, small_unit
 from engine.data.numbers import Numbers
 from engine.data.options import CHOICES, UndecidedError
 from engine.data.series import Series
@@ -16,7 +17,6 @@ from engine.errors import InputError
 _PER_ONE = {"percent": 100, "decimal": 1, "bp": 10_000}
 _NAMES = {"percent": "percent", "decimal": "decimal fractions", "bp": "basis points"}
 _SAMPLE = 1000
-_LOW_RATE_YEARS = np.datetime64("2009-02-01"), np.datetime64("2022-07-01")
 
 
 def as_decimals(
@@ -67,7 +67,7 @@ def _align_with_percent_signs(columns: list[Array], numbers: Numbers, notes: lis
         if not signed.any() or not (bare := ~signed & np.isfinite(column)).any():
             continue
         with_sign, without = (np.median(np.abs(column[cells])) for cells in (signed, bare))
-        if _look_decimal(column[bare]) and with_sign > 30 * without:
+        if look_decimal(column[bare]) and with_sign > 30 * without:
             column[bare] *= 100
             notes.append("Beside rates with a percent sign, those without were read as fractions.")
 
@@ -79,21 +79,6 @@ def _sample(columns: list[Array]) -> Array:
     return values[np.isfinite(values)]
 
 
-def _digits(values: Array) -> int:
-    """How many decimals nine values in ten need, up to 4."""
-    for digits in range(4):
-        if np.mean(np.abs(values - values.round(digits)) < 1e-7) >= 0.9:
-            return digits
-    return 4
-
-
-def _look_decimal(values: Array) -> bool:
-    """Rates in percent are quoted to three decimals at most, or else are seldom this small."""
-    sizes = np.abs(values)
-    small = np.median(sizes) < 0.15 and np.mean(sizes < 1) > 0.9 and np.mean(values < -0.1) < 0.02
-    return bool(small) and (_digits(values) == 4 or 0 < sizes.max() < 0.01)
-
-
 def _weigh(
     found: list[Series], columns: list[Array], header: str | None, context: str, formatted: bool
 ) -> tuple[str, str]:
@@ -101,7 +86,7 @@ def _weigh(
     values = _sample(columns)
     if not values.size:
         return header or "percent", "there are none to judge by"
-    size, digits = float(np.median(np.abs(values))), _digits(values)
+    size, digits = float(np.median(np.abs(values))), decimals_needed(values)
     typical = f"A typical rate is {size:.6g}, as in {quoted(found[0].name)}"
     if size >= 1000 and header != "bp":
         raise InputError(
@@ -114,7 +99,7 @@ def _weigh(
             raise _implausible(f"{typical}, too large for {_NAMES[header]}, which the file names")
         if header == "bp" and size < 15 and digits > 1 and unit_named(context) == "bp":
             raise _implausible(f"{typical}, like percent, but a title speaks of basis points")
-        if header == "percent" and _look_decimal(values) and not _major_and_low(found, context):
+        if header == "percent" and look_decimal(values) and not major_and_low(found, context):
             if formatted:
                 raise _implausible(f"{typical}, like a decimal fraction, but the file says percent")
             return header, "the file says so, but they are small enough to be decimal fractions"
@@ -123,44 +108,23 @@ def _weigh(
         return "bp", f"a typical value, {size:.4g}, is too large for percent"
     if size > 60 or (size > 25 and digits <= 1):
         raise _implausible(f"{typical}, implausibly large for percent: it may be basis points")
-    if _look_decimal(values):
-        if size > 0.03 and _major_and_low(found, context):
-            return "percent", "as decimal fractions they would be too high for those years"
-        return "decimal", f"a typical value is {size:.4g}, with more digits than percent has"
-    if np.abs(values).max() >= 1:
+    if np.abs(values).max() >= 1 and not look_decimal(values):
         return "percent", f"a typical value is {size:.4g}"
     by_tenor = [np.nanmedian(c) for _, c in sorted(_with_years(found, columns), key=itemgetter(0))]
     if digits == 4 and by_tenor[1:] and by_tenor[0] > 0.9 and np.all(np.diff(by_tenor) < 0):
         raise _implausible(f"{typical}, and they fall from 1 like bond prices, not rates")
-    words = " ".join([context, *(series.words for series in found)])
-    if (
-        digits == 3
-        and values.min() >= 0.01
-        and values.max() < 0.075
-        and not THREE_DECIMALS.search(words)
-    ):
-        raise UndecidedError(
-            f"{typical}, which could be {size:.4g}% or {100 * size:.4g}%. Set the unit.",
-            "unit",
-            ["percent", "decimal"],
-        )
-    return "percent", "all are below 1, but their size and digits do not suit decimal fractions"
+    if decided := small_unit(values, found, context):
+        return decided
+    raise UndecidedError(
+        f"{typical}, which could be {size:.4g}% or {100 * size:.4g}%. Set the unit.",
+        "unit",
+        ["percent", "decimal"],
+    )
 
 
 def _with_years(found: list[Series], columns: list[Array]) -> list[tuple[float, Array]]:
     pairs = zip(found, columns, strict=True)
     return [(s.years, column) for s, column in pairs if s.tenor and np.isfinite(column).any()]
-
-
-def _major_and_low(found: list[Series], context: str) -> bool:
-    start, end = _LOW_RATE_YEARS
-    return all(
-        MANY_DECIMALS.search(f"{series.words} {context}")
-        and series.dates is not None
-        and start <= series.dates.min()
-        and series.dates.max() < end
-        for series in found
-    )
 
 
 def _require_one_size(found: list[Series], columns: list[Array]) -> None:
@@ -174,7 +138,7 @@ def _require_one_size(found: list[Series], columns: list[Array]) -> None:
     ranked = sorted(sizes, key=lambda name: sizes[name])
     for low, high in pairwise(ranked):
         apart = sizes[high] > 40 * sizes[low]
-        if apart and (sizes[high] > 60 or (sizes[high] > 1 and _look_decimal(samples[low]))):
+        if apart and (sizes[high] > 60 or (sizes[high] > 1 and look_decimal(samples[low]))):
             raise InputError(
                 f"The columns differ in unit: {quoted(low)} is typically {sizes[low]:.4g} and "
                 f"{quoted(high)} {sizes[high]:.4g}. Choose columns of one unit, or set the unit "

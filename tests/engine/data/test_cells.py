@@ -59,7 +59,7 @@ def test_the_encoding_can_be_set():
         "2020/1/{}", "{}.1.2020", "{}. 1. 2020", "01/{}/2020", "1/{}/20", "{}-Jan-20", "{}JAN2020",
         "January {}, 2020", "Monday, {}th January 2020", "{}. januára 2020", "{}. ledna 2020",
         "{} janv. 2020", "{} de enero de 2020", "202001{}", "2020-01-{}T23:30:00-05:00",
-        "1/{}/2020 4:00 PM", "202001{} 11:00", "2020. 01. {}.", "'2020-01-{}",
+        "1/{}/2020 4:00 PM", "202001{} 11:00", "2020. 01. {}.", "'2020-01-{}", "R2.1.{}",
     ],
 )  # fmt: skip
 def test_spellings_of_a_day(pattern):
@@ -177,12 +177,17 @@ def test_an_unreadable_cell_is_missing_and_named():
         (series(3.25, 3.3), "percent", 0.0325),
         (series(0.0325, 0.0331), "decimal", 0.0325),
         (series(-0.00251, -0.00248), "decimal", -0.00251),
-        (series(0.08, 0.079, 0.081), "percent", 0.0008),
+        (series(0.08, 0.079, 0.081, year=2013), "percent", 0.0008),
         (series(-0.251, -0.04), "percent", -0.00251),
-        (series(0.02, 0.03, 0.05), "percent", 0.0002),
+        (series(0.02, 0.03, 0.05, year=2014), "percent", 0.0002),
         (series(-0.630955, -0.05123), "percent", -0.00630955),
         (series(0.0512, 0.0498, header="SONIA", year=2021), "percent", 0.000512),
         (series(0.0512, 0.0498, header="SONIA", year=2005), "decimal", 0.0512),
+        (series(0.004, -0.002, header="Euribor 3M", year=2015), "percent", 0.00004),
+        (series(0.0512, 0.0498, year=2018), "decimal", 0.0512),
+        (series(0.0142, 0.0139, year=2011), "decimal", 0.0142),
+        (series(0.051234567891, 0.049876543219, year=2021), "decimal", 0.051234567891),
+        ("date;1M;2Y\n2021-03-01;0.0512;0.0561\n", "decimal", 0.0512),
         (series("0.0512%", "0.0498%"), "percent", 0.000512),
         (series(0.2858, 0.2906, header="3M (decimal)"), "decimal", 0.2858),
         (series(325, 331), "bp", 0.0325),
@@ -200,6 +205,33 @@ def test_the_unit_is_weighed_and_stated(text, unit, first):
 def test_a_doubtful_size_is_refused_until_the_unit_is_set(cells):
     assert refusal(series(*cells)).argument == "unit"
     assert values(read(series(*cells), unit="bp"))[0] == pytest.approx(cells[0] / 1e4)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        series(0.0512, 0.0498, year=2021),
+        series(0.0512, 0.0498, year=2013),
+        series(0.0212, 0.0198, header="CHF LIBOR 3M", year=2013),
+        series(0.0512, 0.0498, header="JPY 3M", year=2003),
+        series(-0.0512, -0.0498, year=2017),
+        series(0.1012, 0.1198, 0.4312, year=2016),
+        series(0.0212, 0.0198, 0.1312, year=2015),
+        series(0.002, 0.001, year=2004),
+        series(0.08, 0.09, year=2005),
+        series(0.2512, 0.2498, year=1997),
+        "SONIA\n0.0512\n0.0498\n",
+    ],
+)
+def test_small_values_that_could_be_either_unit_are_refused(text):
+    error = refusal(text, dt=1)
+    assert (error.argument, error.choices) == ("unit", ("percent", "decimal"))
+
+
+def test_a_sound_file_has_no_note_of_restored_marks():
+    panel = read(PLAIN, decimal="lost")
+    assert_holds(panel)
+    assert not noted(panel, "put back")
 
 
 def test_columns_may_name_different_units():

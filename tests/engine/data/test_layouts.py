@@ -165,6 +165,15 @@ BOTH_TENORS = {
         "KEY,FREQ,PROVIDER_FM_ID,TIME_PERIOD,OBS_VALUE,OBS_STATUS,TIME_FORMAT,DECIMALS,TITLE,UNIT,"
         "UNIT_MULT\n",
     ),
+    "forwards first": rows("2020-01-{d},4,4,{a},{b}", "date,1M fwd,3M fwd,1M spot,3M spot\n"),
+    "real rates first": rows("2020-01-{d},1,1,{a},{b}", "date,1M real,3M real,1M,3M\n"),
+    "ECB curves": rows(
+        "IF_1M,2020-01-{d},4.1\nPY_1M,2020-01-{d},3.9\nPY_3M,2020-01-{d},3.9\n"
+        "SR_1M,2020-01-{d},{a}\nSR_3M,2020-01-{d},{b}",
+        "DATA_TYPE_FM,TIME_PERIOD,OBS_VALUE\n",
+    ),
+    "Eurostat's flags": "int_rt,geo\t2020-01-13 \t2020-01-14 \t2020-01-15 \n"
+    "IRT_M1,XX\t3.11 b\t3.12 e\t3.14 \nIRT_M3,XX\t3.31 bd\t3.35 \t3.32 d\n",
     "yfinance": rows(
         "2020-01-{d},{a},{b},3.9,3.9,0,0",
         "Price,Close,Close,High,High,Volume,Volume\nTicker,US1M,US3M,US1M,US3M,US1M,US3M\nDate,,,,,,\n",
@@ -200,6 +209,22 @@ ONE_SERIES = {
         "value",
         rows("2021-05-05,2021-05-05,2020-01-{d},{a}", "realtime_start,realtime_end,date,value\n"),
     ),
+    "a coded frequency in a column": (
+        "3M",
+        rows("EURIBOR3MD_,2020-01-{d},{a},P1D", "ID,TIME_PERIOD,OBS_VALUE,TIME_FORMAT\n"),
+    ),
+    "a coded frequency in the header": (
+        "6M",
+        rows("2020-01-{d},{a}", ",Yield at 0.5 years\nTime format code,P1D\n"),
+    ),
+    "a code that ends like a tenor": (
+        "2Y",
+        rows("2020-01-{d},{a}", "Title,Made-up 2 year bond\nSeries ID,MADEUPAG2D\n"),
+    ),
+    "weighted by volume": (
+        "ON",
+        rows("2020-01-{d},4{d}00,{a}", "DATE,ESTR total volume,ESTR volume-weighted rate\n"),
+    ),
     "seconds since 1970": (
         "close",
         "time,close\n1578873600,3.11\n1578960000,3.12\n1579046400,3.14\n",
@@ -234,6 +259,11 @@ def test_layouts_of_one_series(name):
 )
 def test_what_is_skipped_or_guessed_is_noted(name, words):
     assert noted(read(BOTH_TENORS[name]), words)
+
+
+def test_japanese_text_is_read():
+    text = rows("R2.1.{d},{a},{b}", "基準日,1年,2年\n")
+    assert_holds(read(text.encode("cp932")), {"12M": CURVES["1M"], "2Y": CURVES["3M"]})
 
 
 def test_a_gap_in_aligned_text_stays_in_its_column():

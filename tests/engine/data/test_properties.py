@@ -94,7 +94,15 @@ def random_file(rows, rng):
 def check_round_trip(seed):
     rng = random.Random(seed)
     panel = random_panel(rng)
-    found = read_rates(random_file(random_rows(panel, rng), rng))
+    content = random_file(random_rows(panel, rng), rng)
+    try:
+        found = read_rates(content)
+    except InputError as error:
+        # Only 0.05 or 0.11 from the years near zero may be left open: it could be percent.
+        near_zero_years = panel.index[0].year >= 2008 and panel.index[-1].year <= 2022
+        if error.argument != "unit" or not near_zero_years or panel.min().min() < 0.03:
+            raise
+        found = read_rates(content, unit="decimal")
     assert list(found.rates.index) == list(panel.index)
     np.testing.assert_allclose(found.tenors, panel.columns / 12)
     np.testing.assert_allclose(found.rates, panel, atol=1e-12)

@@ -192,6 +192,17 @@ def test_files_without_tenors_stay_apart_until_given_some():
     assert_holds(read(files, columns={"a.csv: value": "1M", "b.csv: value": "3M"}))
 
 
+def test_a_name_that_one_file_has_exactly_stands_for_no_other_spelling():
+    files = [b"date,1M,3 WEEK\n2020-01-13,3.1,3.0\n", b"date,1m,3 Week\n2020-01-14,3.2,2.9\n"]
+    panel = read(files, columns=["1M", "1m", "3 WEEK"])
+    assert_holds(panel, {"3W": [3.0, np.nan], "1M": [3.1, 3.2]}, DAYS[:2])
+    assert [note for note in panel.notes if "exact name" in note] == [
+        "file 2: Left out '3 Week': '3 WEEK' is the exact name of another column. "
+        "Name both to read both."
+    ]
+    assert_holds(read(files, columns=["3w"]), {"3W": [3.0, 2.9]}, DAYS[:2])
+
+
 def test_a_file_with_an_open_date_order_follows_the_others():
     panel = read([b"date,3M\n03/02/2020,3.1\n", b"date,3M\n31/01/2020,3.2\n"])
     assert dates(panel) == ["2020-01-31", "2020-02-03"]
