@@ -70,6 +70,6 @@ def _weight(value: object) -> int:
     arrays: list[pickle.PickleBuffer] = []
     try:
         rest = len(pickle.dumps(value, protocol=5, buffer_callback=arrays.append))
-    except (pickle.PicklingError, AttributeError, TypeError):
+    except (pickle.PicklingError, AttributeError, TypeError, RuntimeError):
         rest = 0  # only a slow result has to be picklable
     return OVERHEAD_BYTES + rest + sum(memoryview(array).nbytes for array in arrays)
