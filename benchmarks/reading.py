@@ -26,14 +26,20 @@ def with_pandas(content: bytes) -> pd.DataFrame:
     return pd.read_csv(io.BytesIO(content), index_col="date", parse_dates=["date"])
 
 
-def mean_time(work: Callable[[], object], runs: int) -> float:
-    """Short work is timed in batches, so that a busy machine slows it as it slows long work."""
+def seconds(*batches: tuple[Callable[[], object], int]) -> list[float]:
+    """The best time of each (work, runs).
 
-    def batch() -> None:
+    Batches of like length take turns, so that a machine's changing speed tells on all alike.
+    """
+
+    def run(work: Callable[[], object], runs: int) -> None:
         for _ in range(runs):
             work()
 
-    return best_time(batch) / runs
+    rounds = [
+        [best_time(partial(run, work, runs), 1) / runs for work, runs in batches] for _ in range(5)
+    ]
+    return [min(times) for times in zip(*rounds, strict=True)]
 
 
 def peak_megabytes(content: bytes) -> float:
@@ -46,27 +52,23 @@ def peak_megabytes(content: bytes) -> float:
 
 def against_pandas(decimals: int) -> Row:
     content = plain_file(DAYS, decimals)
+    ours, peer = seconds((partial(read_rates, content), 3), (partial(with_pandas, content), 12))
     return Row(
         f"read 15,000 × 11 rates of {decimals} decimals",
-        mean_time(partial(read_rates, content), 3),
+        ours,
         "pandas.read_csv with dates",
-        mean_time(partial(with_pandas, content), 12),
+        peer,
         limit=5,
     )
 
 
 def rows() -> list[Row]:
     small, large = plain_file(DAYS), plain_file(10 * DAYS)
+    long, short = seconds((partial(read_rates, large), 1), (partial(read_rates, small), 10))
     return [
         against_pandas(3),
         against_pandas(10),
-        Row(
-            "read 150,000 × 11 rates",
-            best_time(partial(read_rates, large)),
-            "a tenth of the rows",
-            mean_time(partial(read_rates, small), 10),
-            limit=12,
-        ),
+        Row("read 150,000 × 11 rates", long, "a tenth of the rows", short, limit=12),
         Row(
             "peak memory for 150,000 × 11 rates",
             peak_megabytes(large),
