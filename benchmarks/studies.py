@@ -1,37 +1,37 @@
 """The default studies, and how their time and memory grow at ten times the runs."""
 
 import time
-import tracemalloc
 from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
 
 import engine
-from benchmarks.harness import Row, best_time
+from benchmarks.harness import Row
 from engine.studies import BillExperiment, EulerStudy, SamplingStudy
 
 Study = BillExperiment | EulerStudy | SamplingStudy
 
 
-def _seconds(study: Study) -> float:
-    start = time.perf_counter()
-    study.run()
-    return time.perf_counter() - start
+def _peak_megabytes() -> float:
+    """Linux's high-water mark of this process's memory."""
+    return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) / 1000
 
 
-def _megabytes(study: Study) -> float:
-    tracemalloc.start()
+def _cost(study: Study) -> tuple[float, float]:
+    before, start = _peak_megabytes(), time.perf_counter()
     study.run()
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    return peak / 1e6
+    return time.perf_counter() - start, _peak_megabytes() - before
 
 
 def _growth(title: str, sized: Callable[[int], Study], size: int, unit: str) -> list[Row]:
-    usual, larger, against = sized(size), sized(10 * size), f"{size:,} {unit}"
-    seconds, more = best_time(usual.run, 2), f"the same with {10 * size:,} {unit}"
+    # A fresh process for each, so that one peak cannot hide the next.
+    with ProcessPoolExecutor(1, max_tasks_per_child=1) as pool:
+        usual, larger = pool.map(_cost, [sized(size), sized(10 * size)])
+    against, more = f"{size:,} {unit}", f"the same with {10 * size:,} {unit}"
     return [
-        Row(f"{title}, {against}", seconds, limit=10),
-        Row(more, _seconds(larger), against, seconds, 12),
-        Row(f"{more}, peak memory", _megabytes(larger), against, _megabytes(usual), 1.5, "MB"),
+        Row(f"{title}, {against}", usual[0], limit=10),
+        Row(more, larger[0], against, usual[0], 12),
+        Row(f"{more}, memory added", larger[1], against, usual[1], 1.5, "MB"),
     ]
 
 
