@@ -8,12 +8,13 @@ import numpy as np
 import pandas as pd
 
 from engine.arrays import Array
-from engine.calibration.problem import Progress, quietly
+from engine.calibration.problem import FASTEST, SLOWEST, Progress, quietly
 from engine.calibration.svensson_search import SVENSSON_QUOTES
+from engine.data.words import counted
 from engine.errors import InputError, require_choice
 from engine.models.vasicek import Vasicek
 from engine.simulation.blocks import whole_number
-from engine.studies.bill_routes import ROUTES, Bills
+from engine.studies.bill_routes import ON_PRICES, ROUTES, Bills
 from engine.studies.runs import (
     MOST_NOISE,
     Failures,
@@ -157,7 +158,7 @@ class BillExperiment:
             pd.DataFrame(by_maturity)[list(ROUTES)],
             floor,
             failures.sentences(self.runs),
-            self._notes(),
+            self._notes(runs),
         )
 
     def _predicted(self, model: Vasicek, grid: Array, future: Array) -> Array:
@@ -170,7 +171,7 @@ class BillExperiment:
             raise InputError("The estimates explode, and so do their predictions.")
         return curves
 
-    def _notes(self) -> tuple[str, ...]:
+    def _notes(self, runs: pd.DataFrame) -> tuple[str, ...]:
         notes = [
             "The HJM likelihood uses the shortest bill and is given the true initial curve, which "
             "reaches further than any bill does.",
@@ -182,7 +183,13 @@ class BillExperiment:
         if self.noise:
             notes.append(
                 "Quote noise looks like fast mean reversion to a likelihood or an autocorrelation, "
-                "so more dates do not remove all of their error."
+                "and like slow reversion to prices, so more dates do not remove all of the error."
+            )
+        speeds = runs.loc[runs["route"] == ON_PRICES, "kappa"]
+        if stopped := int((~speeds.between(1.01 * SLOWEST, FASTEST / 1.01)).sum()):
+            notes.append(
+                f"In {counted(stopped, 'run')}, least squares on prices stopped at the edge of its "
+                "search for κ. Its θ and λ mean little there."
             )
         if len(self.bills) < SVENSSON_QUOTES:
             notes.append("With fewer than six bills, the Svensson routes use Nelson–Siegel curves.")

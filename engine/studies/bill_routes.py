@@ -21,6 +21,7 @@ from engine.models.base import DeclaredModel
 from engine.models.cores.linear import decay_integrals
 from engine.models.vasicek import Vasicek
 
+ON_PRICES = "Least squares on prices"
 NEWTON_STEPS = 2
 
 
@@ -127,7 +128,7 @@ def _svensson(bills: Bills, method: str) -> Vasicek:
 
 ROUTES: dict[str, Callable[[Bills], Vasicek]] = {
     "HJM likelihood": _hjm,
-    "Least squares on prices": _prices,
+    ON_PRICES: _prices,
     "Svensson, likelihood": lambda bills: _svensson(bills, m.MLE),
     "Svensson, moments": lambda bills: _svensson(bills, m.MOMENTS),
 }

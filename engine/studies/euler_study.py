@@ -17,7 +17,7 @@ from engine.models.dynamics import REAL, RISK_NEUTRAL
 from engine.simulation.blocks import Block, split, whole_number
 from engine.simulation.discounted import DiscountedPaths, run_blocks
 from engine.simulation.estimates import FEW_PATHS, Z_95, Estimate, Tally
-from engine.simulation.integral_steps import is_gaussian
+from engine.simulation.integral_steps import is_gaussian, linear_measure
 from engine.simulation.schemes import euler_step
 from engine.studies.runs import number_within
 
@@ -26,7 +26,7 @@ FEWEST_PATHS, MOST_STEPS = 100, 4096
 MOST_WORK = 200_000_000  # paths × steps at the finest step
 # An error below this share of the value is rounding, or the precision of a numerical price.
 ROUNDING, NUMERICAL_PRICE = 1e-11, 1e-7
-ORDER_POINTS, CLEAR = 3, 5.0  # an order rests on this many errors, each this many stderrs from 0
+ORDER_POINTS, CLEAR = 3, 10  # an order rests on this many errors, each this many stderrs from 0
 STRAIGHT = 0.3  # and on slopes between them that differ by less than this
 
 FEWEST_ORDER_STEPS = 4
@@ -212,10 +212,11 @@ class EulerStudy:
         }
         return {name: Estimate(float(value), 0.0, 0) for name, value in values.items()}
 
-    def _loadings(self, count: int) -> tuple[Array, Array]:
+    def _loadings(self, count: int, measure: str) -> tuple[Array, Array]:
         """Steps × factors: each shock's linear effect on the last rate, and on its integral."""
         dynamics, dt = self.model.base.dynamics, self.horizon / count
-        flow = np.eye(len(dynamics.factors)) - dt * dynamics.reversion
+        reversion = dynamics.linear_drift(linear_measure(dynamics, measure))[1]
+        flow = np.eye(len(reversion)) - dt * reversion
         later = np.array(list(accumulate([flow] * (count - 1), np.dot, initial=dynamics.weights)))
         return later[::-1], dt * (later.cumsum(axis=0) - later)[::-1]
 
@@ -237,7 +238,8 @@ class EulerStudy:
         self, count: int, true_mean: float, progress: Progress, notes: list[str]
     ) -> Values:
         shift, typical = self._last_shift - true_mean, self.model.discount(self.horizon)
-        shift_integral, (on_rate, on_sum) = self._shift_integral, self._loadings(count)
+        shift_integral = self._shift_integral
+        on_rate, on_sum = self._loadings(count, REAL)[0], self._loadings(count, RISK_NEUTRAL)[1]
 
         def draw(block: Block) -> tuple[Array, Array]:
             real, priced = self._walk(block, on_rate, REAL), self._walk(block, on_sum, RISK_NEUTRAL)

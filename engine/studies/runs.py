@@ -95,6 +95,7 @@ class Failures:
     _examples: dict[tuple[str, str], str] = field(default_factory=dict)
 
     def add(self, who: str, reason: str) -> None:
+        reason = reason.split(". ")[0].rstrip(".") + "."  # the remedy is for real data
         kind = who, re.sub(r"−?-?\d[\d.,e+-]*( dates?)?", "", reason)
         self._counts[kind] += 1
         self._examples.setdefault(kind, reason)

@@ -1,8 +1,8 @@
 """The sampling distribution of a model's estimators, as the sample grows."""
 
-import math
 from collections.abc import Iterator, Sequence
 from dataclasses import KW_ONLY, dataclass
+from itertools import islice
 
 import numpy as np
 import pandas as pd
@@ -11,9 +11,8 @@ from engine.arrays import Array
 from engine.calibration import methods as m
 from engine.calibration.api import SIGMA_SOURCES, WEIGHTS, calibrate
 from engine.calibration.fit import Fit
-from engine.calibration.layout import ModelClass, factor_names, has_common_level, parameters
+from engine.calibration.layout import ModelClass
 from engine.calibration.problem import Progress, quietly
-from engine.calibration.request import conventions
 from engine.data.panel import RatePanel
 from engine.data.tenors import tenor_label
 from engine.data.words import listed
@@ -25,22 +24,27 @@ from engine.studies.runs import (
     Failures,
     ascending_years,
     histories,
-    mean_and_error,
     number_within,
 )
 from engine.studies.sampling_costs import fit_seconds
+from engine.studies.sampling_summary import (
+    KEYS,
+    as_fits_name_it,
+    estimates_of,
+    not_estimated,
+    summary,
+)
 
 # The first column is the short rate itself, without noise.
 TENORS = np.array([1 / 365, 0.25, 0.5, 1, 2, 5, 10])
 USUAL_METHODS = (m.MLE, m.MOMENTS, m.CURVE_FIRST)
 USUAL_YEARS = (2.0, 5.0, 20.0)
-QUANTILES = {"q05": 0.05, "q25": 0.25, "median": 0.5, "q75": 0.75, "q95": 0.95}
-KEYS = ["parameter", "method", "corrected", "years"]
 
 # In seconds: a default study, the longest study, and a fit too slow to be studied by default.
 USUAL_WORK, MOST_WORK, SLOW_FIT = 6.0, 240.0, 0.1
 FEWEST_USUAL_RUNS, MOST_USUAL_RUNS, MOST_RUNS = 10, 200, 5000
 FEWEST_DATES, MOST_DATES, MOST_SIZES = 8, 13_000, 6
+PACKED_ROWS = 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -153,14 +157,22 @@ class SamplingStudy:
 
     def run(self, progress: Progress = quietly) -> SamplingResult:
         """`progress(fraction, text)` is called before each fit."""
-        model, failures = self.model.base, Failures()
-        numbers = range(self.first_run, self.first_run + self.runs)
+        failures, columns = Failures(), ["run", *KEYS, "estimate", "low", "high"]
+        # Rows are packed as they come, since tuples take several times a frame's memory.
+        rows, frames = self._rows(failures, progress), []
+        while batch := list(islice(rows, PACKED_ROWS)):
+            frames.append(pd.DataFrame(batch, columns=columns))
+        runs = pd.concat(frames or [pd.DataFrame(columns=columns)], ignore_index=True)
+        table = summary(runs, as_fits_name_it(self.model.base))
+        return SamplingResult(table, runs, failures.sentences(self.runs), self._notes())
+
+    def _rows(self, failures: Failures, progress: Progress) -> Iterator[tuple[object, ...]]:
+        model, numbers = self.model.base, range(self.first_run, self.first_run + self.runs)
         tasks = [
             (method, years, dates)
             for method in self.methods
             for years, dates in zip(self.years, self._dates, strict=True)
         ]
-        rows: list[tuple[object, ...]] = []
         for done, (run, factors, noise) in enumerate(
             histories(model, self.dt, self._dates[-1] - 1, numbers, self.seed)
         ):
@@ -171,14 +183,12 @@ class SamplingStudy:
                 fraction = (done + index / len(tasks)) / self.runs
                 progress(fraction, f"run {done + 1:,} of {self.runs:,}")
                 try:
-                    found = list(_estimates(self._fit(method, panels, dates)))
+                    found = list(estimates_of(self._fit(method, panels, dates)))
                 except InputError as error:
                     failures.add(f"{m.METHODS[method].title}, {years:g} years", str(error))
                     continue
-                rows += [(run, name, method, fixed, years, *rest) for name, fixed, *rest in found]
-        runs = pd.DataFrame(rows, columns=["run", *KEYS, "estimate", "low", "high"])
-        table = _summary(runs, _as_fits_name_it(model))
-        return SamplingResult(table, runs, failures.sentences(self.runs), self._notes())
+                for name, corrected, *values in found:
+                    yield run, name, method, corrected, years, *values
 
     def _panel(self, model: DeclaredModel, factors: Array, noise: np.random.Generator) -> RatePanel:
         yields = model.yields_at(np.append(0.0, TENORS[1:]), factors)
@@ -209,7 +219,7 @@ class SamplingStudy:
         notes = [
             f"Each sample has the short rate without noise, and the yields at {tenors} with "
             "independent noise. The shorter samples are the start of the longest.",
-            *(why for method in self.methods for why in _not_estimated(model, method).values()),
+            *(why for method in self.methods for why in not_estimated(model, method).values()),
         ]
         if set(self.methods) - set(m.FROM_HISTORY):
             notes.append(
@@ -227,76 +237,3 @@ class SamplingStudy:
                 "another name for the same model."
             )
         return tuple(dict.fromkeys(notes))
-
-
-def _not_estimated(model: DeclaredModel, method: str) -> dict[str, str]:
-    """The parameters that the method sets by convention, each with the reason."""
-    reasons = conventions(type(model), method)
-    if model.euro_class:
-        euro = conventions(model.euro_class, method)
-        shared = next(iter(reasons.values()))
-        reasons |= {ours: shared for ours, its in model.euro_fields.items() if its in euro}
-    return reasons
-
-
-def _estimates(fit: Fit) -> Iterator[tuple[str, bool, float, float, float]]:
-    """(parameter, corrected, estimate, and its interval's ends)"""
-    skipped, none = _not_estimated(fit.model, fit.method), (math.nan, math.nan)
-    for name in (p.name for p in parameters(type(fit.model)) if p.name not in skipped):
-        yield name, False, getattr(fit.model, name), *fit.intervals.get(name, none)
-    for name, value in fit.corrected.items():
-        yield name, True, value, *fit.corrected_intervals.get(name, none)
-
-
-def _as_fits_name_it(model: DeclaredModel) -> dict[str, float]:
-    """The true values, with like factors in order of speed and a common level in the first."""
-    values, (first, *others) = model.values(), factor_names(type(model))
-    if model.observed or not first.risk:
-        return values
-    (second,) = others
-    slow, fast = np.diag(model.dynamics.linear_drift("risk-neutral")[1])
-    if slow > fast:
-        for role in ("speed", "level", "volatility", "risk"):
-            one, other = getattr(first, role), getattr(second, role)
-            values[one], values[other] = values[other], values[one]
-    if has_common_level(type(model)):
-        values[first.level] += values.pop(second.level)
-    return values
-
-
-def _summary(runs: pd.DataFrame, truths: dict[str, float]) -> pd.DataFrame:
-    rows = []
-    for keys, group in runs.groupby(KEYS, sort=False):
-        truth, estimates = truths[str(keys[0])], group["estimate"].to_numpy()
-        bounded = group.dropna()
-        covered = np.asarray((bounded["low"] <= truth) & (truth <= bounded["high"]), dtype=float)
-        mean, error = mean_and_error(estimates)
-        spread = error * math.sqrt(len(estimates)), math.sqrt(np.mean((estimates - truth) ** 2))
-        quantiles = np.quantile(estimates, list(QUANTILES.values()))
-        coverage = len(covered), *mean_and_error(covered)
-        rows.append(
-            (
-                *keys,
-                truth,
-                len(estimates),
-                mean,
-                mean - truth,
-                error,
-                *spread,
-                *quantiles,
-                *coverage,
-            )
-        )
-    columns = [
-        *KEYS,
-        "truth",
-        "runs",
-        "mean",
-        "bias",
-        "bias_stderr",
-        "deviation",
-        "rmse",
-        *QUANTILES,
-    ]
-    table = pd.DataFrame(rows, columns=[*columns, "intervals", "coverage", "coverage_stderr"])
-    return table.set_index(KEYS).sort_index()

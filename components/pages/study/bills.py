@@ -1,0 +1,182 @@
+"""Mruklik's experiment: four routes from bill prices, ranked by their predictions."""
+
+import pandas as pd
+from dash import html
+from dash.development.base_component import Component
+
+from components.controls import chips, dropdown, text_box
+from components.downloads import Download
+from components.figures.study import maturity_figure, ranking_figure
+from components.formats import MISSING, basis_points, number
+from components.pages.study import fields as f
+from components.pages.study.common import (
+    described,
+    frame_csv,
+    heading,
+    remarks,
+    study_job,
+    with_margin,
+)
+from components.state import State, under_keys
+from components.widgets import caption, card, graph, notice, row, table
+from engine.data.words import listed
+from engine.studies.bill_experiment import (
+    ESTIMATED,
+    PAST,
+    SCORES,
+    TRUTH,
+    BillExperiment,
+    ExperimentResult,
+)
+
+# The engine's arguments, each with its URL key.
+KEYS = {
+    **{p.name: field.key for p, field in f.TRUTH.items()},
+    "dates": f.DATES.key,
+    "test_dates": f.TEST_DATES.key,
+    "dt": f.SPACING.key,
+    "bills": f.BILLS.key,
+    "noise": f.NOISE.key,
+    "predict": f.PREDICT.key,
+    "runs": f.RUNS.key,
+    "seed": f.SEED.key,
+}
+
+
+def controls(state: State) -> list[Component]:
+    truth = [text_box(field, state) for field in f.TRUTH.values()]
+    return [
+        caption("Mruklik's experiment: which route from bill prices predicts later curves best?"),
+        row(*truth[:3]),
+        row(*truth[3:]),
+        row(text_box(f.DATES, state), text_box(f.TEST_DATES, state)),
+        row(dropdown(f.SPACING, state), text_box(f.NOISE, state)),
+        chips(f.BILLS, state),
+        dropdown(f.PREDICT, state),
+        row(text_box(f.RUNS, state), text_box(f.SEED, state)),
+    ]
+
+
+def design(state: State) -> BillExperiment:
+    truth = {p.name: field.read(state) / p.unit.scale for p, field in f.TRUTH.items()}
+    with under_keys(**KEYS):
+        return BillExperiment(
+            TRUTH.with_values(**truth),
+            dates=f.DATES.count(state),
+            test_dates=f.TEST_DATES.count(state),
+            dt=1 / f.DATES_A_YEAR[f.SPACING.read(state)],
+            bills=[int(weeks) / 52 for weeks in f.BILLS.read(state)],
+            noise=f.NOISE.read(state) * f.BASIS_POINT,
+            predict=f.PREDICT.read(state),
+            runs=f.RUNS.count(state),
+            seed=f.SEED.count(state),
+        )
+
+
+experiment = study_job(
+    "study-bills",
+    "The experiment",
+    list(KEYS.values()),
+    design,
+)
+RANKING = Download("study-ranking.csv", lambda state: frame_csv(experiment(state).table))
+EACH_RUN = Download("study-runs.csv", lambda state: frame_csv(experiment(state).runs))
+
+
+def results(state: State) -> list[Component]:
+    asked, found = design(state), experiment(state)
+    known = "only the past" if asked.predict == PAST else "each test date's true short rate"
+    about = (
+        f"{asked.runs:,} runs of {len(asked.bills)} bills, quoted with "
+        f"{asked.noise / f.BASIS_POINT:g} bp of noise, from the HJM model with decaying volatility "
+        f"and {described(asked.truth)}. Each route estimates on {asked.dates:,} "
+        f"{f.SPACING.read(state)} dates and predicts the next {asked.test_dates:,} from {known}."
+    )
+    if found.runs.empty:
+        return [heading("Simulated data.", about), *remarks(found.failures, ())]
+    reading = (
+        "Errors of the predicted curve averaged from the shortest bill's life to the longest's; "
+        "± is the 95% Monte Carlo margin."
+    )
+    if asked.predict == PAST:
+        reading += f" The true parameters themselves score an IRMSE of {basis_points(found.floor)}."
+    return [
+        heading("Simulated data.", about),
+        card(
+            "Ranking",
+            _verdict(found),
+            _ranking(found.table, asked.runs),
+            caption(reading),
+            tools=RANKING.link("Download the ranking"),
+        ),
+        html.Div(
+            [
+                card(
+                    "Prediction errors",
+                    graph(ranking_figure(found.table), id="study-ranking"),
+                    caption(
+                        "Lower is better. Bars are 95% intervals; they may overlap though a gap is clear run by run."
+                    ),
+                ),
+                card(
+                    "Error by maturity",
+                    graph(maturity_figure(found.by_maturity), id="study-maturity"),
+                    caption("Each route's root mean squared error over the runs and test dates."),
+                ),
+            ],
+            className="panels",
+        ),
+        card(
+            "Estimates",
+            _estimates(found, asked),
+            caption("The median over the runs, with the range of the middle 90% in brackets."),
+            tools=EACH_RUN.link("Download each run"),
+        ),
+        *remarks(found.failures, found.notes),
+    ]
+
+
+def _verdict(found: ExperimentResult) -> Component:
+    leaders = {score.upper(): str(found.table[score].idxmin()) for score in SCORES}
+    sentences = [
+        f"“{route}” has the lowest {listed(s for s in leaders if leaders[s] == route)}."
+        for route in dict.fromkeys(leaders.values())
+    ]
+    if found.failures:
+        sentences.append(
+            "Each route is scored on the runs that it could fit, which may flatter it."
+        )
+    ties = {frozenset(pair): pair for score in SCORES for pair in found.ties(score)}
+    if not ties:
+        sentences.append("Compared run by run, every gap is beyond Monte Carlo noise.")
+        return notice(" ".join(sentences))
+    pairs = "; ".join(f"“{better}” and “{worse}”" for better, worse in ties.values())
+    sentences.append(f"These gaps are within Monte Carlo noise, and may need more runs: {pairs}.")
+    return notice(" ".join(sentences), "warning")
+
+
+def _ranking(ranking: pd.DataFrame, runs: int) -> Component:
+    places = ranking[list(SCORES)].rank(method="min")
+    rows = []
+    for route, own in ranking.iterrows():
+        cells = [str(route)]
+        for score in SCORES:
+            value, stderr = own[[score, f"{score}_stderr"]] / f.BASIS_POINT
+            place = f"{places[score][str(route)]:.0f}" if own["runs"] else MISSING
+            cells += [with_margin(value, stderr, own["runs"]), place]
+        rows.append([*cells, f"{own['runs']:,.0f} of {runs:,}"])
+    headers = ["Route", "IRMSE (bp)", "Rank", "IMAE (bp)", "Rank", "Runs fitted"]
+    return table("Ranking", headers, rows)
+
+
+def _estimates(found: ExperimentResult, asked: BillExperiment) -> Component:
+    shown = [p for p in asked.truth.parameters() if p.name in ESTIMATED]
+    rows = [["The truth", *(number(getattr(asked.truth, p.name) * p.unit.scale, 3) for p in shown)]]
+    for route in found.table.index[found.table["runs"] > 0]:
+        own, cells = found.runs[found.runs["route"] == route], [route]
+        for p in shown:
+            quantiles = own[p.name].quantile([0.5, 0.05, 0.95]) * p.unit.scale
+            cells.append("{} ({} to {})".format(*(number(value, 3) for value in quantiles)))
+        rows.append(cells)
+    headers = [p.symbol + (f" ({p.unit.label})" if p.unit.label else "") for p in shown]
+    return table("Estimates", ["Route", *headers], rows)

@@ -1,0 +1,88 @@
+"""What the three studies show alike."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Protocol, TypeVar
+
+import pandas as pd
+from dash import html
+from dash.development.base_component import Component
+
+from components.controls import dropdown, page_link
+from components.downloads import csv_text
+from components.fitting import Current
+from components.formats import MISSING, number
+from components.jobs import Job, Progress
+from components.selection import MODEL
+from components.state import State
+from components.widgets import card, notation, notes, notice
+from engine.models.base import DeclaredModel
+from engine.studies.runs import margin
+
+NO_BREAK = "\N{NO-BREAK SPACE}"
+SOURCE = "simulated; decimals and years"
+
+Result = TypeVar("Result", covariant=True)
+
+
+class Study(Protocol[Result]):
+    def run(self, progress: Progress) -> Result: ...
+
+
+def study_job(
+    name: str,
+    title: str,
+    keys: Sequence[str],
+    design: Callable[[State], Study[Result]],
+    is_slow: Callable[[State], bool] | None = None,
+) -> Job[Result]:
+    """Designing a study checks its limits, so one that is too large never starts."""
+    plan = is_slow or (lambda state: bool(design(state)))
+    return Job(name, title, keys, plan, lambda state, progress: design(state).run(progress))
+
+
+def model_controls(state: State) -> list[Component]:
+    return [dropdown(MODEL, state), page_link("Set its parameters on the Workbench", "")]
+
+
+def described(model: DeclaredModel) -> str:
+    values = model.values()
+    return ", ".join(
+        f"{p.symbol} = {number(values[p.name] * p.unit.scale, unit=p.unit.label)}".replace(
+            " ", NO_BREAK
+        )
+        for p in model.parameters()
+    )
+
+
+def workbench_model(now: Current) -> str:
+    """The model, its values, and where they come from."""
+    origin = "from its defaults and the Workbench's sliders, as the data cannot be fitted."
+    if now.fit and now.selection:
+        moved = ", then moved on the Workbench" if now.left_fit else ""
+        source = now.selection.source
+        origin = f"as fitted to {source.title()}{moved}. {source.credit() or ''}".rstrip()
+    return f"{now.model.name} with {described(now.model.base)}, {origin}"
+
+
+def heading(mark: str, text: str) -> Component:
+    """Says that the results are not of market data, and what they are of."""
+    return html.Div(html.P([html.Strong(f"{mark} "), *notation(text)]), className="card")
+
+
+def with_margin(value: float, stderr: float, runs: float = math.inf) -> str:
+    """A simulated number and half the width of its 95% interval."""
+    if number(value) == MISSING or not stderr > 0:
+        return number(value, 3)
+    return f"{number(value, 3)} ± {number(float(margin(stderr, runs)), 2)}"
+
+
+def remarks(failures: Sequence[str], sentences: Sequence[str]) -> list[Component]:
+    warnings = [notice(notation(sentence), "warning") for sentence in failures]
+    return [card("Notes", *warnings, notes(sentences))] if warnings or sentences else []
+
+
+def frame_csv(frame: pd.DataFrame) -> str:
+    """The source is in every row, so that a copied row still says that it is not market data."""
+    flat = frame.reset_index(drop=frame.index.names == [None]).assign(source=SOURCE)
+    return csv_text([list(flat.columns), *flat.itertuples(index=False)])

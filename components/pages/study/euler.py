@@ -1,0 +1,120 @@
+"""Exact against Euler, for the Workbench's model."""
+
+import pandas as pd
+from dash import html
+from dash.development.base_component import Component
+
+from components.controls import text_box
+from components.downloads import Download
+from components.figures.study import euler_figure
+from components.fitting import current
+from components.formats import duration, number, percent
+from components.keys import MODEL_KEYS
+from components.pages.study import fields as f
+from components.pages.study.common import (
+    frame_csv,
+    heading,
+    model_controls,
+    remarks,
+    study_job,
+    with_margin,
+    workbench_model,
+)
+from components.state import State, under_keys
+from components.widgets import caption, card, graph, row, statistic, table
+from engine.studies.euler_study import BOND, DEVIATION, MEAN, EulerResult, EulerStudy
+
+# The engine's arguments, each with its URL key.
+KEYS = {"horizon": f.HORIZON.key, "steps": f.STEPS.key, "paths": f.PATHS.key, "seed": f.SEED.key}
+NAMES = {MEAN: "Mean", DEVIATION: "Std. deviation", BOND: "Bond price"}
+
+
+def controls(state: State) -> list[Component]:
+    return [
+        caption("How small must Euler's step be to give the exact moments and bond price?"),
+        *model_controls(state),
+        row(text_box(f.HORIZON, state), text_box(f.STEPS, state)),
+        row(text_box(f.PATHS, state), text_box(f.SEED, state)),
+    ]
+
+
+def design(state: State) -> EulerStudy:
+    with under_keys(**KEYS):
+        return EulerStudy(
+            current(state).model,
+            horizon=f.HORIZON.read(state),
+            steps=f.STEPS.count(state),
+            paths=f.PATHS.count(state),
+            seed=f.SEED.count(state),
+        )
+
+
+comparison = study_job(
+    "study-euler",
+    "Stepping by Euler",
+    [*MODEL_KEYS, *KEYS.values()],
+    design,
+    is_slow=lambda state: design(state).is_simulated,
+)
+ERRORS = Download("study-euler.csv", lambda state: frame_csv(comparison(state).table))
+
+
+def results(state: State) -> list[Component]:
+    asked = design(state)
+    with under_keys(**KEYS):
+        found = comparison(state)
+    how = "Euler's errors are computed by a recursion here, so they have no Monte Carlo error."
+    reading = "Euler's value less the true one"
+    if asked.is_simulated:
+        how = f"Euler's values are from {asked.paths:,} paths."
+        reading += "; ± is the 95% Monte Carlo margin"
+    rows = found.table.reset_index().replace({"quantity": NAMES})
+    return [
+        heading(
+            "Simulated, not market data.", f"{how} The model is {workbench_model(current(state))}"
+        ),
+        html.Div(html.Dl(_statistics(found, asked.horizon)), className="summary card"),
+        card(
+            "Euler's error as the step shrinks",
+            graph(euler_figure(rows), id="study-euler"),
+            caption(
+                "At order one, half the step gives half the error, as along the dotted line. An "
+                "open point cannot be told from zero."
+            ),
+        ),
+        card(
+            "Errors",
+            _table(rows),
+            caption(f"{reading}. Moments are real-world, and the bond pays 1 at the horizon."),
+            tools=ERRORS.link("Download the errors"),
+        ),
+        *remarks((), found.notes),
+    ]
+
+
+def _statistics(found: EulerResult, horizon: float) -> list[Component]:
+    exact, when = found.table["exact"].groupby("quantity").first(), duration(horizon)
+    orders = [
+        statistic(
+            f"Order, {name.lower()}",
+            number(found.orders[key], 2) if key in found.orders else "not clear",
+            "The slope of the error on the step, on logarithmic axes, at the finest clear steps.",
+        )
+        for key, name in NAMES.items()
+    ]
+    return [
+        statistic(f"True mean in {when}", percent(exact[MEAN], 4)),
+        statistic("True std. deviation", percent(exact[DEVIATION], 4)),
+        statistic("True bond price", number(exact[BOND], 6)),
+        *orders,
+    ]
+
+
+def _table(rows: pd.DataFrame) -> Component:
+    cells = []
+    for _, own in rows.groupby("steps"):
+        errors = own[["error", "stderr"]].to_numpy() / f.BASIS_POINT
+        step = [f"{own['steps'].iloc[0]:,}", number(own["dt"].iloc[0], 3)]
+        cells.append([*step, *(with_margin(*pair) for pair in errors.tolist())])
+    headers = [f"{name} (bp)" for name in NAMES.values()]
+    return table("Errors", ["Steps", "Step (years)", *headers], cells)

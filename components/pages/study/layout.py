@@ -1,0 +1,68 @@
+"""The Study page's frame, and the channels that fill it with the chosen study."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from dash import html
+from dash.development.base_component import Component
+
+from components.channels import Channel, Request
+from components.controls import segments
+from components.keys import MODEL_KEYS
+from components.pages.study import bills, estimators, euler
+from components.pages.study.fields import PART
+from components.state import State
+from components.widgets import notice, sidebar_page
+
+
+class Part(NamedTuple):
+    controls: Callable[[State], list[Component]]
+    results: Callable[[State], list[Component]]
+
+
+PARTS = {
+    "bills": Part(bills.controls, bills.results),
+    "estimators": Part(estimators.controls, estimators.results),
+    "euler": Part(euler.controls, euler.results),
+}
+
+
+def controls_view(request: Request) -> dict[str, object]:
+    chosen = PART.read(request.state)
+    hidden = {f"study-{key}-part": key != chosen for key in PARTS}
+    return {"study-controls": PARTS[chosen].controls(request.state), **hidden}
+
+
+def results_view(request: Request) -> dict[str, object]:
+    chosen = PART.read(request.state)
+    return {f"study-{chosen}-results": PARTS[chosen].results(request.state)}
+
+
+CONTROLS = Channel(
+    "study-controls",
+    (PART.key, "model"),
+    {"study-controls": "children", **{f"study-{key}-part": "hidden" for key in PARTS}},
+    controls_view,
+    draws_controls=True,
+)
+RESULTS = Channel(
+    "study-results",
+    ("study", *MODEL_KEYS),
+    {f"study-{key}-results": "children" for key in PARTS},
+    results_view,
+)
+
+
+def layout(state: State) -> Component:
+    # Each study has a place of its own, so that its last good result stays under its controls.
+    waiting = "This study runs on simulated data. Its result appears when the run has finished."
+    parts = [
+        html.Div(
+            html.Div(notice(waiting), id=f"study-{key}-results", className="stack"),
+            id=f"study-{key}-part",
+            hidden=True,
+        )
+        for key in PARTS
+    ]
+    sidebar = [segments(PART, state), html.Div(id="study-controls", className="stack")]
+    return sidebar_page(sidebar, [CONTROLS.mount(), RESULTS.mount(), *parts])
