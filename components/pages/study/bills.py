@@ -114,9 +114,7 @@ def results(state: State) -> list[Component]:
                 card(
                     "Prediction errors",
                     graph(ranking_figure(found.table), id="study-ranking"),
-                    caption(
-                        "Lower is better. Bars are 95% intervals; they may overlap though a gap is clear run by run."
-                    ),
+                    caption("95% intervals may overlap though a gap is clear run by run."),
                 ),
                 card(
                     "Error by maturity",
