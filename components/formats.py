@@ -6,7 +6,7 @@ MISSING = "—"
 SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
-def number(value: float | None, digits: int = 4, unit: str = "") -> str:
+def number(value: float | None, digits: int = 4, unit: str = "", powers_below: int = -4) -> str:
     """`digits` significant digits, a true minus sign, and a power of ten only when far from 1."""
     if value is None or not math.isfinite(value):
         return MISSING
@@ -14,7 +14,7 @@ def number(value: float | None, digits: int = 4, unit: str = "") -> str:
     power = int(exponent)
     if value == 0:
         text = "0"
-    elif -4 <= power < 10:
+    elif powers_below <= power < 10:
         text = f"{value:,.{max(digits - 1 - power, 0)}f}"
     else:
         text = f"{mantissa}×10{str(power).translate(SUPERSCRIPTS)}"

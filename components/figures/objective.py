@@ -45,9 +45,7 @@ def scan_figure(scan: Scan, own: tuple[float, float], releases: list[str]) -> Fi
     x = style.axis(f"{scan.symbol} = {scan.meaning} (1/y)", zeroline=False, **place.ticks())
     x["range"] = style.steady(place(place.values))
     if is_error:
-        heights = np.append(scan.scores, own[1])
-        decades = style.steady(np.log10(heights[heights > 0]))
-        y = style.axis("F, mean squared yield error", type="log", nticks=6, range=decades)
+        y = style.log_axis("F, the mean squared error", np.append(scan.scores, own[1]))
     else:
         y = style.axis("Log-likelihood", range=_near_top(scan, own[1]))
     click = style.clickable(f"hold.{scan.key}", **dict.fromkeys(releases))

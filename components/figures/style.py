@@ -15,6 +15,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from components.formats import number
 from engine.arrays import Array
 
 Figure = dict[str, Any]
@@ -176,7 +177,22 @@ def steady(*values: ArrayLike) -> list[float]:
     low, high = float(numbers.min()), float(numbers.max())
     span = max(high - low, 1e-6 * abs(high), 1e-9)
     step = 2.0 ** math.ceil(math.log2(span / 12))
-    return [step * math.floor(low / step - 0.2), step * math.ceil(high / step + 0.2)]
+    return [step * math.floor(low / step - 0.4), step * math.ceil(high / step + 0.4)]
+
+
+def log_axis(title: str, values: ArrayLike) -> dict[str, Any]:
+    """A steady logarithmic axis with a few round ticks, where Plotly would crowd in all digits."""
+    numbers = np.ravel(values)
+    low, high = steady(np.log10(numbers[numbers > 0]))
+    decades = range(math.floor(low), math.ceil(high) + 1, math.ceil((high - low) / 7))
+    for multiples in ([1], [1, 3], [1, 2, 5]):
+        ticks = [
+            m * 10.0**d for d in decades for m in multiples if low <= math.log10(m) + d <= high
+        ]
+        if len(ticks) >= 3:
+            labels = [number(tick, 1, powers_below=-2) for tick in ticks]
+            return axis(title, type="log", range=[low, high], tickvals=ticks, ticktext=labels)
+    return axis(title, range=[10**low, 10**high])
 
 
 def figure(traces: Sequence[Trace], x: dict[str, Any], y: dict[str, Any], **more: Any) -> Figure:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from engine.arrays import Array
+from engine.arrays import Array, as_years
 from engine.calibration.svensson_search import (
     LARGE_BETA,
     NELSON_SIEGEL_QUOTES,
@@ -18,7 +18,7 @@ from engine.calibration.svensson_search import (
 )
 from engine.data.panel import RatePanel
 from engine.errors import InputError
-from engine.models.svensson import SvenssonCurve, as_maturities, svensson_yields
+from engine.models.svensson import SvenssonCurve, svensson_yields
 
 _LONGEST_DECAY = 0.6  # times the longest tenor: a hump peaks at 1.8 decay times
 _BATCH_CELLS = 4096  # quotes fitted at once, so that the work stays in the cache
@@ -75,7 +75,7 @@ class SvenssonCurves(Sequence[SvenssonCurve]):
 
     def yields(self, tau: ArrayLike) -> Array:
         """Yields as dates x `tau`, or one a date for a single `tau`."""
-        return svensson_yields(self.parameters, as_maturities(tau))
+        return svensson_yields(self.parameters, as_years(tau))
 
 
 @overload
@@ -108,7 +108,7 @@ def fit_svensson(
         tau = tau.tenors[known]
     if isinstance(tau, RatePanel) or yields is None:
         raise InputError("Give either a panel alone, or tau and yields.", "yields")
-    years = as_maturities(tau)
+    years = as_years(tau)
     quotes = _as_quotes(yields, years)
     curves = _fit(years, np.atleast_2d(quotes))
     curves.remarks.update({note: np.ones(len(curves)) for note in remarks})

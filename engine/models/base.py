@@ -10,7 +10,7 @@ from typing import ClassVar, Self, overload
 import numpy as np
 from numpy.typing import ArrayLike
 
-from engine.arrays import Array
+from engine.arrays import Array, as_years
 from engine.errors import InputError
 from engine.models.dynamics import Dynamics
 from engine.models.laws.base import Law, PointLaw
@@ -236,17 +236,3 @@ class DeclaredModel(Model):
 @cache
 def _parameters(model: type) -> tuple[Parameter, ...]:
     return tuple(replace(f.metadata["parameter"], name=f.name) for f in fields(model))
-
-
-def as_years(value: ArrayLike, argument: str) -> Array:
-    try:
-        years = np.asarray(value, dtype=float)
-    except (TypeError, ValueError):
-        raise InputError(f"{argument} must be in years, as numbers.", argument) from None
-    if years.size and not (years.min() >= 0 and years.max() < np.inf):
-        wrong = years[~(np.isfinite(years) & (years >= 0))].flat[0]
-        raise InputError(
-            f"{argument} = {wrong:g} is not allowed: it must be a finite time of 0 years or more.",
-            argument,
-        )
-    return years

@@ -83,6 +83,12 @@ class Dynamics:
                 floors[driver] = 0.0
         return floors
 
+    @cached_property
+    def is_separable(self) -> bool:
+        """Whether no factor enters another's drift or volatility, or shares its shocks."""
+        coupled = (self.reversion - np.diag(np.diag(self.reversion))).any() or self.rho != 0
+        return self.drivers == tuple(range(len(self.factors))) and not coupled
+
     def volatilities(self, x: Array) -> Array:
         pairs = zip(self.factors, self.drivers, strict=True)
         return np.stack([factor.sigma * x[driver] ** factor.power for factor, driver in pairs])

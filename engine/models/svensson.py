@@ -7,23 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import exprel
 
-from engine.arrays import Array
+from engine.arrays import Array, as_years
 from engine.errors import InputError
-
-
-def as_maturities(tau: ArrayLike) -> Array:
-    """`tau` as an array of years, refused unless each is finite and not negative."""
-    try:
-        years = np.asarray(tau, dtype=float)
-    except (TypeError, ValueError):
-        raise InputError("tau must be numbers of years, such as 0.25 for 3M.", "tau") from None
-    wrong = years[~(np.isfinite(years) & (years >= 0))]
-    if wrong.size:
-        raise InputError(
-            f"tau = {wrong[0]:g} is not a maturity. Give a finite number of years, 0 or more.",
-            "tau",
-        )
-    return years
 
 
 def svensson_yields(parameters: Array, tau: Array) -> Array:
@@ -70,7 +55,7 @@ class SvenssonCurve:
     def yields(self, tau: ArrayLike) -> float | Array:
         """Continuously compounded zero yields at `tau` years."""
         parameters = [self.beta0, self.beta1, self.beta2, self.beta3, self.tau1, self.tau2]
-        return _float_if_scalar(svensson_yields(np.array(parameters), as_maturities(tau)))
+        return _float_if_scalar(svensson_yields(np.array(parameters), as_years(tau)))
 
     @overload
     def discount(self, tau: float) -> float: ...
@@ -78,7 +63,7 @@ class SvenssonCurve:
     def discount(self, tau: Array) -> Array: ...
     def discount(self, tau: ArrayLike) -> float | Array:
         """Today's price of 1 paid in `tau` years."""
-        years = as_maturities(tau)
+        years = as_years(tau)
         return _float_if_scalar(np.exp(-years * self.yields(years)))
 
     @overload
@@ -87,7 +72,7 @@ class SvenssonCurve:
     def forwards(self, tau: Array) -> Array: ...
     def forwards(self, tau: ArrayLike) -> float | Array:
         """Instantaneous forward rates at `tau` years."""
-        years = as_maturities(tau)
+        years = as_years(tau)
         x1, x2 = years / self.tau1, years / self.tau2
         first = (self.beta1 + self.beta2 * x1) * np.exp(-x1)
         return _float_if_scalar(self.beta0 + first + self.beta3 * x2 * np.exp(-x2))

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import stdtrit
 
-from engine.arrays import Array
+from engine.arrays import Array, as_years
 from engine.errors import InputError
-from engine.models.base import Model, as_years
+from engine.models.base import Model
 from engine.models.dynamics import RISK_NEUTRAL
 from engine.pricing.monte_carlo import Sampling
 from engine.pricing.terms import LONGEST, require_prices

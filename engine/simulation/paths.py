@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.arrays import Array
+from engine.arrays import Array, as_years
 from engine.errors import InputError
-from engine.models.base import DeclaredModel, Model, as_years
+from engine.models.base import DeclaredModel, Model
 from engine.models.dynamics import REAL
 from engine.simulation.blocks import Block, map_blocks, resolve_seed, split, whole_number
 from engine.simulation.schemes import EULER, best_scheme, make_step

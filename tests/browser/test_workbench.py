@@ -141,7 +141,7 @@ def test_bad_input_gets_a_sentence_and_loses_nothing(visit):
     assert "limit is 25 MB" in tab.upload(("huge.csv", b"0" * 25_200_000)).problems()
     assert "must be 0 or greater" in tab.type("sigma", "-1").problems()
     assert "not a date" in tab.type("from", "yesterday").problems()
-    assert "2 dates" in tab.type("from", "2012-06-28").problems()
+    assert "Choose a longer window" in tab.type("from", "2012-06-28").problems()
     assert (tab.page.url, numbers(tab)[1:]) == (link, before)
     assert tab.press("Undo").box("from") == ""
 

@@ -9,7 +9,7 @@ from components.fitting import calibration, market_curve
 from components.formats import basis_points, duration
 from components.jobs import Pending
 from components.keys import FIT_KEYS
-from components.pages.workbench.scene import Leg, Scene
+from components.pages.workbench.scene import FittedLeg, Scene
 from components.selection import METHOD
 from components.state import subset
 from engine import InputError, Shifted
@@ -75,7 +75,7 @@ def _other_orders(scene: Scene, fit: Fit) -> tuple[list[Fit], list[str]]:
     return fits, remarks
 
 
-def _leg(scene: Scene, leg: Leg, day: object, grid: Array, others: list[Fit]) -> CurveLeg:
+def _leg(scene: Scene, leg: FittedLeg, day: object, grid: Array, others: list[Fit]) -> CurveLeg:
     fit, is_euro = leg.fit, leg.fit is not scene.fit
     if fit.market is None or day not in fit.market.index:
         return CurveLeg(leg.name, NOTHING, NOTHING, [])

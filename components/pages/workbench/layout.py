@@ -12,13 +12,13 @@ TITLES = {
     "paths": "Simulated paths",
     "densities": "Conditional densities",
     "curves": "Fitted and market yield curves",
-    "objective": "Objective over β",
 }
 
 
 def _panel(name: str) -> Component:
     return card(
-        TITLES[name],
+        # The objective's title is painted with it, as it names the axis scanned.
+        TITLES.get(name) or html.Span(id=f"{name}-title"),
         graph(id=f"{name}-figure"),
         html.Div(id=f"{name}-controls", className="panel-controls"),
         caption(id=f"{name}-caption"),
@@ -41,7 +41,7 @@ def layout(state: url.State) -> Component:
         panels.CHANNEL.mount(),
         html.Div(id="fit-notice"),
         html.Div(id="summary", className="summary card"),
-        html.Div([_panel(name) for name in TITLES], className="panels"),
+        html.Div([_panel(name) for name in panels.PANELS], className="panels"),
         html.Div(id="model-notes"),
         card(
             "Fit report",

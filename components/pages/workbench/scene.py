@@ -24,7 +24,7 @@ MOST_AUTOMATIC_STEPS = 1200
 
 
 @dataclass(frozen=True)
-class Leg:
+class FittedLeg:
     name: str
     fit: Fit
     model: DeclaredModel
@@ -76,7 +76,7 @@ class Scene:
         return self.model.law(self.horizon)
 
     @cached_property
-    def legs(self) -> list[Leg]:
+    def legs(self) -> list[FittedLeg]:
         """The domestic leg, then the euro leg if there is one. Empty without a fit."""
         if self.fit is None:
             return []
@@ -85,7 +85,7 @@ class Scene:
             ("Euro", self.fit.euro, self.declared.euro_leg()),
         ]
         return [
-            Leg(name, fit, model, fit.evaluate(model))
+            FittedLeg(name, fit, model, fit.evaluate(model))
             for name, fit, model in pairs
             if fit and model
         ]

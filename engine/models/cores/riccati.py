@@ -47,12 +47,6 @@ def _solve(dynamics: Dynamics) -> MaturitySolution:
 class RiccatiModel(AffineModel):
     """Independent square-root factors use the closed forms, and coupled ones the ODEs."""
 
-    @property
-    def is_separable(self) -> bool:
-        dynamics = self.dynamics
-        coupling = dynamics.reversion - np.diag(np.diag(dynamics.reversion))
-        return dynamics.drivers == tuple(range(len(dynamics.factors))) and not coupling.any()
-
     def square_root_factors(self, measure: str) -> list[tuple[float, float, float]]:
         """(constant, speed, σ) of each factor."""
         constant, reversion = self.dynamics.linear_drift(measure)
@@ -60,7 +54,7 @@ class RiccatiModel(AffineModel):
         return list(zip(*(column.tolist() for column in columns), strict=True))
 
     def affine_terms(self, tau: Array) -> tuple[Array, Array]:
-        if not self.is_separable:
+        if not self.dynamics.is_separable:
             solution = _solve(self.dynamics)(tau)
             return solution[:, -1], solution[:, :-1]
         a, columns = np.zeros_like(tau), []
@@ -78,7 +72,7 @@ class RiccatiModel(AffineModel):
         return np.asarray(slope @ self.state + b @ constant)
 
     def long_yield(self) -> float | None:
-        if not self.is_separable:
+        if not self.dynamics.is_separable:
             return settled_forward(self.forward_curve)
         constant = self.dynamics.linear_drift(RISK_NEUTRAL)[0]
         return float(self.affine_terms(np.array([1e14]))[1][0] @ constant)
@@ -89,7 +83,7 @@ class RiccatiModel(AffineModel):
         return square_root_law(*self.square_root_factors(REAL)[0], float(self.state[0]), t)
 
     def exact_step(self, dt: float, measure: str) -> Step | None:
-        if not self.is_separable:
+        if not self.dynamics.is_separable:
             return None
         steps = [square_root.exact_step(*each, dt) for each in self.square_root_factors(measure)]
         if len(steps) == 1:
@@ -113,7 +107,7 @@ class RiccatiModel(AffineModel):
 
     def notes(self) -> list[str]:
         notes = [_feller_note(name, ratio) for name, ratio in self._feller_ratios().items()]
-        if not self.is_separable and (solution := _solve(self.dynamics)).explodes:
+        if not self.dynamics.is_separable and (solution := _solve(self.dynamics)).explodes:
             notes.append(
                 f"Bond prices become infinite from about {solution.reach:.3g} years, so longer "
                 "yields do not exist. Less volatility or more mean reversion restores them."

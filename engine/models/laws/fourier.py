@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.fft import dct
 from scipy.integrate import odeint
 from scipy.linalg import expm
@@ -10,7 +11,10 @@ from scipy.linalg import expm
 from engine.arrays import Array
 from engine.models.dynamics import REAL, Dynamics
 from engine.models.laws.base import Law, normal_law
+from engine.models.laws.chi_square import square_root_terms
 from engine.models.laws.grid import GridLaw
+
+Complex = NDArray[np.complex128]
 
 TERMS = 160
 NODES = 1025
@@ -54,15 +58,27 @@ def fourier_law(dynamics: Dynamics, start: Array, t: float) -> Law:
     high = mean + reach
     order = np.arange(TERMS)
     frequencies = order * math.pi / (high - low)
-    exponent = _log_characteristic(dynamics, start, t, frequencies) - 1j * frequencies * low
+    solve = _closed_exponent if dynamics.is_separable else _integrated_exponent
+    exponent = solve(dynamics, start, t, frequencies) - 1j * frequencies * low
     coefficients = np.exp(exponent).real * np.exp(-12 * (order / TERMS) ** 6)
     density = dct(coefficients, type=1, n=NODES)
     return GridLaw(np.linspace(low, high, NODES), density, mean, variance)
 
 
-def _log_characteristic(
-    dynamics: Dynamics, start: Array, t: float, frequencies: Array
-) -> np.ndarray[tuple[int, ...], np.dtype[np.complex128]]:
+def _closed_exponent(dynamics: Dynamics, start: Array, t: float, frequencies: Array) -> Complex:
+    """ln E e^(iur) for a sum of independent non-central χ² factors."""
+    exponent = np.zeros(len(frequencies), dtype=complex)
+    for i, factor in enumerate(dynamics.factors):
+        scale, df, per_unit = square_root_terms(
+            factor.constant, factor.reversion[i], factor.sigma, t
+        )
+        y = 2 * scale * factor.weight * frequencies
+        exponent += df / 2 * (1j * np.arctan(y) - np.log1p(y * y) / 2)
+        exponent += per_unit * start[i] / 2 * 1j * y / (1 - 1j * y)
+    return exponent
+
+
+def _integrated_exponent(dynamics: Dynamics, start: Array, t: float, frequencies: Array) -> Complex:
     """ln E e^(iur) = a + b·X, where b' = −K'b + ½ b'Hb and a' = m·b."""
     n = len(start)
     linear = np.zeros((n + 1, n + 1), dtype=complex)

@@ -124,7 +124,7 @@ def test_a_panel_with_holes():
     ("tau", "yields", "message"),
     [
         ([1, 2], [0.01], "one yield a tenor"),
-        ([-1, 2], [0.01, 0.02], "not a maturity"),
+        ([-1, 2], [0.01, 0.02], "0 years or more"),
         ([1, 2], [0.01, np.inf], "infinite"),
         ([1, 2], [np.nan, np.nan], "no yield"),
         ([], [], "no yield"),

@@ -1,0 +1,102 @@
+"""The figures above the panels, and the notes on the model below them."""
+
+from contextlib import suppress
+
+import numpy as np
+from dash import html
+from dash.development.base_component import Component
+
+from components.controls import attributes
+from components.formats import basis_points, duration, number, percent
+from components.pages.workbench.density_panel import below_zero
+from components.pages.workbench.scene import Scene
+from components.widgets import notes, statistic
+from engine import InputError, Shifted
+from engine.models.base import Model
+from engine.models.shape import curve_shape
+from engine.models.structure import ONE_FACTOR, collapses
+from engine.models.svensson import SvenssonCurve
+
+LONGEST_BOND = 30.0
+REMOTE = 0.05
+
+
+def summary(scene: Scene) -> list[Component]:
+    model, declared = scene.model, scene.declared
+    half_life = declared.half_life()
+    entries = []
+    if scene.legs and scene.legs[0].evaluation.rmse is not None:
+        label = "Curve RMSE" if model is declared else "RMSE, unmatched"
+        meaning = "Root mean square of model − market, over all dates and tenors"
+        entries.append((label, basis_points(scene.legs[0].evaluation.rmse), meaning))
+    entries += [
+        (
+            "Half-life",
+            "no reversion" if half_life is None else number(half_life, 3, "y"),
+            "Time in which the expected gap to the long-run level halves",
+        ),
+        _long_end(model),
+    ]
+    with suppress(InputError):  # the density panel says why there is no law
+        label = f"P(r < 0) in {duration(scene.horizon)}"
+        entries.append((label, below_zero(scene.final_law), "Real-world chance of a negative rate"))
+    shape = curve_shape(model, scene.longest_maturity)
+    entries.append((f"Shape to {duration(scene.longest_maturity)}", shape, "Today's model curve"))
+    conditions = declared.conditions() | ({"Factors": "collapsed"} if collapses(declared) else {})
+    entries += [
+        (label, word, "See the notes under the panels") for label, word in conditions.items()
+    ]
+    return [html.Dl([statistic(*entry) for entry in entries]), _status(scene)]
+
+
+def _remote_limit(model: Model) -> tuple[float, float] | None:
+    """(long yield, yield at LONGEST_BOND) where the first says nothing about any real bond."""
+    limit = model.long_yield()
+    far = float(model.yields_at(np.array([LONGEST_BOND]), model.base.state[None])[0, 0])
+    return (limit, far) if limit is not None and abs(limit - far) > REMOTE else None
+
+
+def _long_end(model: Model) -> tuple[str, str, str]:
+    if remote := _remote_limit(model):
+        return (
+            f"Yield at {duration(LONGEST_BOND)}",
+            percent(remote[1]),
+            "See the notes under the panels",
+        )
+    limit = model.long_yield()
+    value = "has no limit" if limit is None else percent(limit)
+    return "Long yield", value, "The limit of the yield as maturity grows"
+
+
+def _status(scene: Scene) -> Component:
+    name, fit = html.Strong(scene.model.name), scene.fit
+    if scene.now.left_fit:
+        back = html.Button("Back to the fit", **attributes(data_command="backToFit"))
+        text = html.Span([name, "The sliders have left the fit"])
+        return html.Div([text, back], className="status left")
+    parts: list[Component] = [html.Span([name, "At the fit" if fit else "Not calibrated"])]
+    if fit and fit.notes:
+        label = f"{len(fit.notes)} note{'s' * (len(fit.notes) > 1)} on the fit"
+        reveal = attributes(data_command="showNotes", title="\n".join(fit.notes))
+        parts.append(html.Button(label, className="caution", **reveal))
+    return html.Div(parts, className="status")
+
+
+def model_notes(scene: Scene) -> list[Component]:
+    model = scene.model
+    sentences = [*model.notes(), scene.declared.law_caveat]
+    if remote := _remote_limit(model):
+        sentences.append(
+            f"The long yield, the curve's limit, is {percent(remote[0])}. The curve nears it only "
+            "far beyond any real bond, so it reflects slow reversion and not the market."
+        )
+    if collapses(scene.declared):
+        sentences.append(ONE_FACTOR)
+    if isinstance(model, Shifted) and isinstance(model.curve, SvenssonCurve):
+        sentences += [
+            f"{model.name} is {scene.declared.title} plus a function of time. It reprices a smooth "
+            f"curve that passes within {basis_points(model.curve.rmse, 2)} (RMSE) of the last "
+            "date's quotes. Past the longest tenor that curve is an extrapolation.",
+            *model.curve.notes,
+        ]
+    return [notes(filter(None, sentences))] if any(sentences) else []
