@@ -87,6 +87,8 @@ def correlations_figure(labels: Sequence[str], correlations: Array) -> Figure:
         "%{x} with %{y}<br>%{z:.3f}",
         zmin=lowest,
         zmax=1,
+        # Pale enough for the figures to be read on it.
+        colorscale=[[0, style.faded(style.BLUE, 0.04)], [1, style.faded(style.BLUE, 0.6)]],
         texttemplate="%{z:.2f}",
         xgap=1,
         ygap=1,

@@ -192,7 +192,7 @@ def log_axis(title: str, values: ArrayLike) -> dict[str, Any]:
         if len(ticks) >= 3:
             labels = [number(tick, 1, powers_below=-2) for tick in ticks]
             return axis(title, type="log", range=[low, high], tickvals=ticks, ticktext=labels)
-    return axis(title, range=[10**low, 10**high])
+    return axis(title, range=steady(numbers))
 
 
 def figure(traces: Sequence[Trace], x: dict[str, Any], y: dict[str, Any], **more: Any) -> Figure:

@@ -36,7 +36,7 @@ def view(request: Request) -> dict[str, object]:
 
 def _canonical(model: GaussianModel) -> Component:
     try:
-        body = quantities_table("Canonical form", values_of(canonical_of(model)))
+        body = quantities_table("Parameter", values_of(canonical_of(model)))
     except InputError as error:
         body = notice(str(error))
     text = caption("The canonical model with the same bond prices.")

@@ -19,6 +19,7 @@ from engine.models.svensson import SvenssonCurve
 
 LONGEST_BOND = 30.0
 REMOTE = 0.05
+VISIBLE_JUMP = 0.001
 
 
 def summary(scene: Scene) -> list[Component]:
@@ -82,6 +83,16 @@ def _status(scene: Scene) -> Component:
     return html.Div(parts, className="status")
 
 
+def _jump_note(model: Model, scene: Scene) -> list[str]:
+    matched, own = model.yields(0.0), scene.declared.yields(0.0)
+    if abs(matched - own) < VISIBLE_JUMP:
+        return []
+    return [
+        f"The paths start at that curve's instantaneous rate of {percent(matched)}, not at the "
+        f"model's own {percent(own)}."
+    ]
+
+
 def model_notes(scene: Scene) -> list[Component]:
     model = scene.model
     sentences = [*model.notes(), scene.declared.law_caveat]
@@ -98,5 +109,6 @@ def model_notes(scene: Scene) -> list[Component]:
             f"curve that passes within {basis_points(model.curve.rmse, 2)} (RMSE) of the last "
             "date's quotes. Past the longest tenor that curve is an extrapolation.",
             *model.curve.notes,
+            *_jump_note(model, scene),
         ]
     return [notes(filter(None, sentences))] if any(sentences) else []
