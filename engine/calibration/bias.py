@@ -67,6 +67,8 @@ def invert(estimate: float, steps: int, start: float, by_moments: bool) -> list[
     centre = estimate / widen
     reach = 3.2 * math.sqrt(max(steps * math.expm1(2 * per_step), 0) + 4)
     lowest = max(centre - reach - 7, min(centre - 4, -7.0))
+    if by_moments:  # an autocorrelation cannot tell a growing rate from a reverting one
+        lowest = max(lowest, 0.0)
     highest = max(centre + reach, lowest + 4)
     # The law changes fastest around zero.
     grid = 4 * np.sinh(np.linspace(math.asinh(lowest / 4), math.asinh(highest / 4), GRID))
