@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from engine.arrays import Array
 from engine.calibration import methods as m
 from engine.calibration.evaluation import evaluate
 from engine.calibration.fit import Fit
@@ -15,7 +16,7 @@ from engine.calibration.layout import ModelClass, factor_names
 from engine.calibration.notes import remarks, thinning
 from engine.calibration.problem import MOST_SEARCHED, Problem, Progress, quietly
 from engine.calibration.request import checked_hold, conventions, require_usable, take_legs
-from engine.calibration.sample import Sample
+from engine.calibration.sample import SVENSSON, Sample
 from engine.calibration.solver import solve
 from engine.data.panel import RatePanel
 from engine.errors import InputError, require_choice
@@ -93,19 +94,29 @@ def estimate(
     return calibrate(Model, panel, method=method, tenors=(), dt=dt, hold=hold)
 
 
-def _as_panel(series: "pd.Series[float] | ArrayLike") -> RatePanel:
+def _as_numbers(series: "pd.Series[float] | ArrayLike") -> Array:
     try:
-        values = np.asarray(series, dtype=float)
+        cells = np.asanyarray(series)
+        # Truth values, complex numbers and dates would be cast without complaint.
+        if cells.dtype.kind not in "bcmM":
+            return np.asarray(np.ma.filled(cells.astype(float), np.nan))
     except (TypeError, ValueError):
-        raise InputError("series must hold numbers, with NaN where missing.", "series") from None
+        pass
+    raise InputError("series must hold numbers, with NaN where missing.", "series")
+
+
+def _as_panel(series: "pd.Series[float] | ArrayLike") -> RatePanel:
+    values = _as_numbers(series)
     if values.ndim == 0 or values.size != len(values):
         raise InputError("series must be one column of rates. Choose a column.", "series")
     index = series.index if isinstance(series, pd.Series | pd.DataFrame) else None
     if isinstance(index, pd.PeriodIndex):
         index = index.to_timestamp()
-    name = (
-        series.name if isinstance(series, pd.Series) and isinstance(series.name, str) else "short"
-    )
+    elif index is not None and index.inferred_type == "date":
+        index = pd.DatetimeIndex(index)
+    name = series.name if isinstance(series, pd.Series) else None
+    if not isinstance(name, str) or name == SVENSSON:
+        name = "short"
     return RatePanel(pd.DataFrame({name: values.ravel()}, index), np.array([np.nan]))
 
 
@@ -164,7 +175,7 @@ def _fit_leg(
             "method",
         )
     with np.errstate(all="ignore"):
-        notes = (*notes, *remarks(problem, solution))
+        notes = (*notes, *remarks(problem, solution, result.rmse))
     options: dict[str, object] = {
         "method": problem.method,
         "short": sample.short,

@@ -13,6 +13,8 @@ from engine.calibration.likelihood import factor_logliks, factor_steps, step_log
 from engine.calibration.optimise import Box
 from engine.calibration.problem import Problem
 from engine.models.base import DeclaredModel
+from engine.models.cir import CIR
+from engine.models.ckls import CKLS
 from engine.models.cores.pde import PdeModel
 from engine.models.parameters import Role
 
@@ -29,7 +31,9 @@ class Criteria:
         self.problem, self.chart = problem, Chart(problem)
         self.sample = problem.searched
         # A numerical price is smooth only down to its solver's tolerance.
-        self.step = 1e-4 if issubclass(problem.Model, PdeModel) else 1e-6
+        elasticity = problem.fixed.get(self.chart.factors[0].elasticity)
+        numerical = issubclass(problem.Model, PdeModel) and elasticity not in (0, 0.5)
+        self.step = 1e-4 if numerical else 1e-6
         self.unit = (
             ERROR_UNIT * float(np.sqrt(self.sample.weights.mean())) if self.sample.labels else 1.0
         )
@@ -50,7 +54,7 @@ class Criteria:
         """The curves' errors, date by date; if `matched`, followed by the mismatches of shocks."""
 
         def measure(model: DeclaredModel) -> Array:
-            factors, yields = model_curves(model, self.sample)
+            factors, yields = model_curves(_quickest_form(model), self.sample)
             errors = weighted_errors(yields, self.sample).ravel() / self.unit
             if not matched:
                 return errors
@@ -58,6 +62,16 @@ class Criteria:
             return np.append(errors, weight * self.mismatches(model, factors).mean(axis=0))
 
         return self.guarded(measure, x, self.sample.market.size + matched * sum(self._matchable))
+
+    def residuals(self, x: Array, matched: bool) -> Array:
+        """The same sum of squares as `errors`, with each mismatch spread over every quote.
+
+        A mismatch multiplies F and so its curvature. Least squares sees that only in this form,
+        and otherwise crawls from a start whose shocks match badly.
+        """
+        errors, mismatches = np.split(self.errors(x, matched), [self.sample.market.size])
+        factors = np.append(1.0, mismatches / (np.linalg.norm(errors) + 1e-300))
+        return np.outer(factors, errors).ravel()
 
     def mismatches(self, model: DeclaredModel, factors: Array) -> Array:
         """Steps × (ln of each variance, then correlation): solved factors' shocks less the model's.
@@ -99,7 +113,9 @@ class Criteria:
         x = np.clip(x, self.chart.low + 0.2, self.chart.high - 0.2)
 
         def yields(point: Array) -> Array:
-            return self.guarded(lambda model: model_curves(model, few)[1].ravel(), point, 1)
+            return self.guarded(
+                lambda model: model_curves(_quickest_form(model), few)[1].ravel(), point, 1
+            )
 
         # A volatility's effect can be too faint to measure and still be there.
         roles = [self.chart.fields[name].role for name in self.chart.names]
@@ -112,6 +128,13 @@ class Criteria:
             ],
             dtype=bool,
         )
+
+
+def _quickest_form(model: DeclaredModel) -> DeclaredModel:
+    """CKLS at γ = ½ has CIR's yields, which need no differential equation."""
+    if isinstance(model, CKLS) and model.gamma == 0.5 and model.theta > 0:
+        return CIR(model.kappa, model.theta, model.sigma, model.lam)
+    return model
 
 
 def history_logliks(problem: Problem, model: DeclaredModel) -> Array:

@@ -54,10 +54,16 @@ def evaluate(problem: Problem, solution: Solution, model: DeclaredModel) -> Eval
             states = np.full((len(sample), len(names)), np.nan)
             yields, loglik = np.full_like(sample.market, np.nan), math.nan
         objective, rmse = objective_and_rmse(yields, sample) if sample.labels else (None, None)
-    score = loglik if problem.method in LIKELIHOOD_SCORED else objective
-    return Evaluation(
-        sample, names, states, yields, objective, rmse, loglik, math.nan if score is None else score
-    )
+    height = loglik if problem.method in LIKELIHOOD_SCORED else objective
+    height = math.nan if height is None else height
+    return Evaluation(sample, names, states, yields, objective, rmse, loglik, height)
+
+
+def score(problem: Problem, solution: Solution) -> float:
+    """A solution's height on the scan. A history's takes no curves, which can be slow to price."""
+    if problem.method not in m.FROM_HISTORY:
+        return evaluate(problem, solution, solution.model).score
+    return float(step_logliks(solution.model, problem.sample).sum())
 
 
 def _curves_and_loglik(

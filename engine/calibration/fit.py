@@ -13,13 +13,16 @@ from engine.arrays import Array
 from engine.calibration import methods as m
 from engine.calibration.bias import Correction, correct_speed
 from engine.calibration.evaluation import Evaluation, evaluate
+from engine.calibration.intervals import Interval
 from engine.calibration.layout import is_observed, scan_key
 from engine.calibration.likelihood import factor_residuals, step_residuals
 from engine.calibration.problem import Problem, Solution
 from engine.calibration.profiles import Profile, make_profiles
-from engine.calibration.sample import span
+from engine.calibration.sample import SVENSSON, Sample, span
 from engine.calibration.scan import Scan, make_scan
-from engine.calibration.uncertainty import Interval, Uncertainty, assess
+from engine.calibration.uncertainty import Uncertainty, assess
+from engine.data.tenors import tenor_years
+from engine.data.words import quoted
 from engine.models.base import DeclaredModel
 from engine.models.parameters import Role
 
@@ -103,14 +106,14 @@ class Fit:
     def likelihood_basis(self) -> str:
         """Which data the log-likelihood is of. Only fits that agree in this can be compared."""
         sample = self._problem.sample
-        data = f"the {sample.short} rate"
+        data = _short_rate_name(sample)
         if self.loglik is None:
             return ""
         if self.method == m.KALMAN:
             legs = "domestic and euro " if self.euro else ""
             data = f"the {legs}yields at {', '.join(sample.labels)}"
         elif self.method in m.FROM_BILLS:
-            data = f"the {sample.short} bill's prices"
+            data = f"the {_short_label(sample)} bill's prices"
         return f"{data}, {len(sample):,} dates, {span(sample.index)}"
 
     @cached_property
@@ -164,7 +167,7 @@ class Fit:
 
     @cached_property
     def intervals(self) -> dict[str, Interval]:
-        """95% intervals by name. For a speed from the history, prefer `corrected_intervals`."""
+        """95% intervals by name. They allow for a speed's bias, so they need not be symmetric."""
         return self._with_euro(lambda fit: fit._uncertainty.intervals)
 
     @cached_property
@@ -208,3 +211,16 @@ class Fit:
             its, names = by_name(self.euro), self.model.euro_fields
             entries |= {ours: its[theirs] for ours, theirs in names.items() if theirs in its}
         return {name: entries[name] for name in self.model.values() if name in entries}
+
+
+def _short_label(sample: Sample) -> str:
+    return "one-day Svensson" if sample.short == SVENSSON else sample.short
+
+
+def _short_rate_name(sample: Sample) -> str:
+    """A tenor reads as an adjective. Any other column's heading is quoted as a name."""
+    if sample.short == SVENSSON or tenor_years(sample.short) > 0:
+        return f"the {_short_label(sample)} rate"
+    if sample.short.lower() in ("rate", "short", "short rate"):
+        return "the short rate"
+    return f"the series {quoted(sample.short)}"

@@ -197,7 +197,10 @@ class GaussianLeg:
             here, *around = self.scores(speeds * [1, 0.5, 2])
             notes += (FLAT,) if max(around) < 1.01 * here else ()
         edge = frozenset([self.names.speed] if at_edge else [])
-        return replace(self._solution(speeds, variances, by_curves), notes=notes, at_edge=edge)
+        found = replace(self._solution(speeds, variances, by_curves), notes=notes, at_edge=edge)
+        if own or self.sigma is not None:
+            return found
+        return replace(found, history=GaussianLeg(self.problem.history_alone()).solve().model)
 
     def likelihood_first(self, speed: float) -> Solution:
         speeds = np.array([speed])

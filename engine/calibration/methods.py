@@ -1,5 +1,6 @@
 """The methods of calibration, and which of them suit a model and its data."""
 
+from collections.abc import Collection
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,6 +11,7 @@ from engine.data.panel import RatePanel
 from engine.errors import require_choice
 from engine.models.cores.gaussian import GaussianModel
 from engine.models.cores.pde import PdeModel
+from engine.models.parameters import Role
 
 CURVE_FIRST, LIKELIHOOD_FIRST, KALMAN = "curve-first", "likelihood-first", "kalman"
 MLE, OLS, MOMENTS = FROM_HISTORY = ("mle", "ols", "moments")
@@ -19,8 +21,8 @@ HJM_CONSTANT, HJM_EXPONENTIAL = FROM_BILLS = ("hjm-constant", "hjm-exponential")
 FRONTIER = "frontier"
 CLOSED = (CURVE_FIRST, LIKELIHOOD_FIRST, FRONTIER, *FROM_HISTORY)
 
-# Beyond this many dates, even a quick search keeps a user waiting.
-MANY_DATES = 600
+# Beyond this many dates or quotes, even a quick search keeps a user waiting.
+MANY_DATES, MANY_QUOTES = 600, 8000
 
 
 @dataclass(frozen=True)
@@ -152,10 +154,20 @@ def refits_quickly(method: str, Model: ModelClass) -> bool:
     return len(Model.state_parameters()) == 1 and not priced_by_pde and method != KALMAN
 
 
-def is_slow(method_key: str, Model: ModelClass, panel: RatePanel, short: str | None = None) -> bool:
-    """Whether the fit with its scan may take more than about 0.4 s."""
+def is_slow(
+    method_key: str,
+    Model: ModelClass,
+    panel: RatePanel,
+    short: str | None = None,
+    hold: Collection[str] = (),
+) -> bool:
+    """Whether the fit with its scan may take more than about half a second."""
     if short == SVENSSON:
         return True
-    if has_closed_form(Model) and method_key in CLOSED:
+    # The closed forms need a free price of risk and no correlation.
+    blocking = {p.name for p in Model.parameters() if p.role in (Role.RISK, Role.CORRELATION)}
+    if has_closed_form(Model) and method_key in CLOSED and blocking.isdisjoint(hold):
         return False
-    return not refits_quickly(method_key, Model) or len(panel.rates) > MANY_DATES
+    if method_key in (CURVE_FIRST, PRICES) or not refits_quickly(method_key, Model):
+        return True
+    return len(panel.rates) > MANY_DATES or panel.rates.size > MANY_QUOTES

@@ -6,6 +6,7 @@ from engine.calibration import methods as m
 from engine.calibration.layout import declared, factor_names
 from engine.calibration.problem import Problem, Solution
 from engine.data.words import listed
+from engine.models.base import DeclaredModel
 from engine.models.parameters import Unit
 
 SWITCHED = (
@@ -18,6 +19,9 @@ FLAT = (
 )
 ON_PRICES = "F is here the mean squared error of the prices of bonds that pay 1."
 FAR_RATIO = 2.0
+LEAST_RESPONSE = 0.15  # of the one-year yield to the short rate: a speed of about 7
+# Beyond these, a rate, a step in years and an error of the curves call for a warning.
+SUSPECT_RATE, LONGEST_STEP, WILD_ERROR = 0.25, 3.0, 0.1
 IMPLAUSIBLE_LEVEL = 5.0  # times the typical rate
 
 
@@ -43,10 +47,21 @@ def thinning(problem: Problem) -> str | None:
     return f"To keep it quick, the curves were fitted on {some}. F and the errors cover them all."
 
 
-def remarks(problem: Problem, solution: Solution) -> list[str]:
+def remarks(problem: Problem, solution: Solution, rmse: float | None) -> list[str]:
     model, sample = solution.model, problem.sample
     fields = declared(problem.Model)
     notes = list(solution.notes)
+    if rmse is not None and not rmse < WILD_ERROR:
+        notes.append(
+            "The model's yields are nowhere near the market's, so do not use its curves, prices "
+            "or price of risk. Long yields explode where mean reversion is weak or negative: hold "
+            "the speed, fit shorter tenors, or fit the curves first."
+        )
+    if sample.dt > LONGEST_STEP:
+        notes.append(
+            f"The rows were taken as {sample.dt:g} years apart. For {sample.dt:g} rows a year, "
+            f"give dt = 1/{sample.dt:g}."
+        )
     if solution.at_edge:
         symbols = listed(p.symbol for name, p in fields.items() if name in solution.at_edge)
         notes.append(
@@ -54,6 +69,12 @@ def remarks(problem: Problem, solution: Solution) -> list[str]:
             "beyond it, or do not settle one. Read the other estimates as conditional on that."
         )
     notes += _level_notes(problem, solution)
+    notes += _detached_notes(problem, model)
+    if sample.typical_rate > SUSPECT_RATE:
+        notes.append(
+            f"The rates average {sample.typical_rate:.0%} a year in size. If they were meant as "
+            "percentages, divide them by 100 and refit."
+        )
     half_life = model.half_life()
     if half_life is not None and half_life > sample.years:
         notes.append(
@@ -63,6 +84,31 @@ def remarks(problem: Problem, solution: Solution) -> list[str]:
     if problem.method in m.ON_PRICES:
         notes.append(ON_PRICES)
     return notes + model.notes()
+
+
+def _detached_notes(problem: Problem, model: DeclaredModel) -> list[str]:
+    """A speed so high that the model's yields hardly follow its only factor."""
+    if len(model.state_parameters()) > 1 or problem.method in m.FROM_HISTORY:
+        return []
+    rate, nudge = problem.sample.typical_rate, 1e-4
+    yields = model.yields_at(np.ones(1), np.array([[rate], [rate + nudge]]))
+    response = float(yields[1, 0] - yields[0, 0]) / nudge
+    if not response < LEAST_RESPONSE:
+        return []
+    cause = (
+        "The curves ask for that when the short rate and the longer yields move apart, which one "
+        "factor cannot describe. Try a two-factor model, shorter tenors or a longer window"
+        if problem.method in (m.CURVE_FIRST, m.PRICES)
+        else "A short history, or noise in the short rate, overstates the speed. Try a longer "
+        "window or another short rate"
+    )
+    speed = declared(problem.Model)[factor_names(problem.Model)[0].speed]
+    remedy = f" {cause}, or hold {speed.symbol}." if speed.name in problem.free else ""
+    return [
+        "Mean reversion is so fast that yields barely respond to the short rate: 100 bp on it "
+        f"moves the one-year yield by {100 * response:.2g} bp. At the history's volatility, "
+        f"options on bonds are then nearly worthless.{remedy}"
+    ]
 
 
 def _level_notes(problem: Problem, solution: Solution) -> list[str]:

@@ -194,7 +194,7 @@ def minimise_squares(
         start,
         slopes,
         (low, high),
-        ftol=effort.tolerance,
+        ftol=max(effort.tolerance, step / 10),  # coarse slopes cannot follow finer gains
         gtol=1e-12,
         max_nfev=effort.rounds,
     )

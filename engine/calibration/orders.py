@@ -78,7 +78,7 @@ def _best_curves(
 ) -> Array:
     def search(x: Array, effort: Effort) -> Found:
         return minimise_squares(
-            lambda point: criteria.errors(point, matched),
+            lambda point: criteria.residuals(point, matched),
             x,
             criteria.box(moving),
             effort,

@@ -1,7 +1,7 @@
 """What a solver is asked, and what it answers."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -91,8 +91,10 @@ class Solution:
     notes: tuple[str, ...] = ()
     # The parameters that stopped at a limit of the search.
     at_edge: frozenset[str] = frozenset()
-    # The likeliest model, where a numerical curve-first took some of its volatility.
+    # The likeliest model, where curve-first took some of its volatility.
     history: DeclaredModel | None = None
+    # The elasticity, if the best fit has it at the value of a simpler model.
+    nested: Mapping[str, float] = field(default_factory=dict)
     # The Kalman filter's measurement error, and the HJM methods' likelihood.
     noise: float | None = None
     bills: BillLikelihood | None = None

@@ -7,7 +7,7 @@ import numpy as np
 from engine.arrays import Array
 from engine.calibration import methods as m
 from engine.calibration.criteria import history_logliks
-from engine.calibration.evaluation import LIKELIHOOD_SCORED, evaluate
+from engine.calibration.evaluation import LIKELIHOOD_SCORED, evaluate, score
 from engine.calibration.layout import declared, factor_names
 from engine.calibration.problem import Problem, Solution
 from engine.calibration.scan import LOGLIK, F, walk
@@ -53,13 +53,13 @@ def _criterion(
     problem: Problem, solution: Solution, name: str, fits: list[Solution]
 ) -> tuple[Array, str]:
     """F or a log-likelihood, whichever decides this parameter."""
-    results = [evaluate(problem, fit, fit.model) for fit in fits]
     if name in solution.by_curves:
+        results = [evaluate(problem, fit, fit.model) for fit in fits]
         objectives = np.array([result.objective for result in results], dtype=float)
         # Where another parameter makes up for it on the curves, the history decides after all.
         if np.ptp(objectives) > 1e-5 * objectives.min():
             return objectives, F
     of_history = problem.method in m.FROM_BILLS and name == factor_names(problem.Model)[0].level
     if problem.method in LIKELIHOOD_SCORED and not of_history:
-        return np.array([result.score for result in results]), LOGLIK
+        return np.array([score(problem, fit) for fit in fits]), LOGLIK
     return np.array([history_logliks(problem, fit.model).sum() for fit in fits]), LOGLIK

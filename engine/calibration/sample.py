@@ -164,6 +164,14 @@ def take_sample(
     values = panel.rates.to_numpy(dtype=float)
     if np.isinf(values).any():
         raise InputError("The rates hold an infinite value. Mark it as missing with NaN.", "panel")
+    sizes = np.abs(values[~np.isnan(values)])
+    # The reader has already settled a file's unit.
+    if panel.reading is None and sizes.size and (usual := np.median(sizes)) > 1:
+        raise InputError(
+            f"A typical rate here is {usual:.3g}, which means {usual:,.0%} a year. Give rates as "
+            "decimals: if these are percentages, divide them by 100.",
+            "panel",
+        )
     place = {str(label): i for i, label in enumerate(panel.rates.columns)}
     fitted = [place[label] for label in columns.tenors]
     notes: list[str] = []

@@ -8,7 +8,7 @@ import numpy as np
 from engine.arrays import Array
 from engine.calibration import gaussian_leg
 from engine.calibration import methods as m
-from engine.calibration.evaluation import LIKELIHOOD_SCORED, evaluate
+from engine.calibration.evaluation import LIKELIHOOD_SCORED, score
 from engine.calibration.layout import ModelClass, declared, factor_names, risk_moves_speed, scan_key
 from engine.calibration.problem import FASTEST, SLOWEST, Problem, Solution
 from engine.calibration.solver import solve
@@ -76,7 +76,7 @@ def make_scan(problem: Problem, solution: Solution) -> Scan:
             )
             fits = walk(free, solution, key, grid, position(solution.model))
             values = np.array(list(fits))
-            scores = np.array([evaluate(free, fit, fit.model).score for fit in fits.values()])
+            scores = np.array([score(free, fit) for fit in fits.values()])
     kept = np.isfinite(scores)
     label = LOGLIK if problem.method in LIKELIHOOD_SCORED else F
     symbol = "β" if key == "beta" else "δ"
@@ -108,7 +108,7 @@ def _grid(problem: Problem, centre: float, points: int) -> Array:
     near = centre * np.array([0.5, 0.8, 1.25, 2.0])
     # A price of risk can turn the slope positive, and the optimum may lie there.
     if risk_moves_speed(problem.Model):
-        return np.concatenate([-speeds, near, [0.01, 0.1, 0.5]])
+        return np.concatenate([-speeds, near.clip(-FASTEST, FASTEST), [0.01, 0.1, 0.5]])
     return sign * np.append(speeds, np.clip(sign * near, SLOWEST, FASTEST))
 
 

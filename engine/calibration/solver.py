@@ -9,8 +9,8 @@ from engine.calibration import methods as m
 from engine.calibration.bills import fit_bills
 from engine.calibration.kalman import solve_kalman
 from engine.calibration.layout import factor_names
+from engine.calibration.nesting import solve_with_nested
 from engine.calibration.optimise import SearchFailed
-from engine.calibration.orders import solve_by_search
 from engine.calibration.problem import Problem, Progress, Solution, quietly
 from engine.errors import InputError
 
@@ -34,7 +34,7 @@ def _solve(problem: Problem, near: Solution | None, progress: Progress) -> Solut
     if problem.method == m.KALMAN:
         return solve_kalman(problem, near, progress)
     if problem.method not in m.FROM_BILLS:
-        return solve_by_search(problem, near, progress)
+        return solve_with_nested(problem, near, progress)
     bills, names = fit_bills(problem), factor_names(problem.Model)[0]
     found = {name: getattr(bills.model, name) for name in (names.speed, names.volatility)}
     rest = replace(problem.along_scan(), method=m.LIKELIHOOD_FIRST).holding(**found)

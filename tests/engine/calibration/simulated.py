@@ -1,5 +1,7 @@
 """Panels simulated from known parameters."""
 
+from functools import cache
+
 import numpy as np
 import pandas as pd
 from scipy.signal import lfilter
@@ -12,9 +14,13 @@ LABELS = ("1W", "3M", "6M", "12M", "2Y", "5Y", "10Y")
 STEPS = {"B": 1 / 252, "W": 1 / 52, "ME": 1 / 12}
 
 
+@cache
+def calendar(dates, freq):
+    return pd.date_range("1950-01-01", periods=dates, freq=freq)
+
+
 def as_panel(rates, labels=LABELS, freq="ME"):
-    index = pd.date_range("1950-01-01", periods=len(rates), freq=freq)
-    table = pd.DataFrame(rates, index, list(labels))
+    table = pd.DataFrame(rates, calendar(len(rates), freq), list(labels))
     return RatePanel(table, np.array([tenor_years(label) for label in labels]))
 
 
@@ -38,6 +44,12 @@ def curves(model, states, noise, persistence=0.0, seed=1, freq="ME", exact_short
 
 def panel(model, dates=360, noise=1e-4, persistence=0.0, seed=1, freq="ME"):
     return curves(model, factors(model, dates, freq, seed), noise, persistence, seed, freq)
+
+
+def panels(model, count, dates, noise, persistence, freq):
+    """Many panels from one simulation, for a model with an exact scheme."""
+    run = engine.simulate(model, (dates - 1) * STEPS[freq], dates - 1, count, seed=1)
+    return [curves(model, run.factors[:, i].T, noise, persistence, i, freq) for i in range(count)]
 
 
 def pair(model, dates=360, noise=1e-4, seed=1, freq="ME"):

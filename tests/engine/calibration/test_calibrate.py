@@ -333,6 +333,31 @@ def test_notes_on_the_edge_a_flat_objective_and_a_short_window():
     )
 
 
+def test_notes_on_yields_that_ignore_the_short_rate_or_explode():
+    panel = simulated.panel(VASICEK.with_values(kappa=40), 250, 1e-7, freq="B")
+    fit = engine.calibrate(engine.Vasicek, panel, sigma_from="history")
+    assert "moves the one-year yield by 2.5 bp" in fit.notes[0]
+    assert "Try a two-factor model" in fit.notes[0]
+    assert not usual_fit("vasicek").notes
+    wild = fit_to("vasicek", method="likelihood-first", hold={"kappa": -1})
+    assert "nowhere near the market's" in wild.notes[0]
+
+
+@pytest.mark.parametrize("sigma_from", ["history", "curves"])
+def test_ckls_is_never_beaten_by_the_models_that_it_contains(sigma_from):
+    panel = engine.load_example("simulated-bribor").between(end="2040-06-30")
+    ckls, *simpler = (
+        engine.calibrate(Model, panel, sigma_from=sigma_from, tenors=["3M", "6M", "12M"])
+        for Model in (engine.CKLS, engine.CIR, engine.Vasicek)
+    )
+    for fit in simpler:
+        assert ckls.objective < 1.001 * fit.objective
+        # CIR's likelihood is exact and CKLS's normal, which differ a little.
+        assert ckls.objective < 0.999 * fit.objective or ckls.loglik > fit.loglik - 0.05
+    assert "a free value gave no better fit" in ckls.notes[0]
+    assert "take it as known" in ckls.unidentified["gamma"]
+
+
 def test_progress_runs_from_nothing_to_everything():
     seen = []
     fit_to("convergence-cir", progress=lambda done, text: seen.append(done))
@@ -359,6 +384,9 @@ def test_only_suitable_methods_are_offered():
         False,
         True,
     ]
+    assert is_slow("curve-first", engine.CIR, panel)
+    assert is_slow("curve-first", engine.Vasicek, panel, hold={"lam": 0.0})
+    assert not is_slow("curve-first", engine.Vasicek, panel, hold={"theta": 0.04})
 
 
 @pytest.mark.parametrize(

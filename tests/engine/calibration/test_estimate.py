@@ -96,6 +96,38 @@ def test_ckls_at_gamma_zero_is_vasicek_even_below_zero():
     assert ckls.stderr == pytest.approx(vasicek.stderr, rel=1e-3)
 
 
+def test_ckls_finds_a_negative_level_that_only_gamma_zero_allows():
+    rates = history(engine.Vasicek(kappa=0.3, theta=-0.05, sigma=0.002, r0=0.1), 40)
+    ckls, vasicek = (engine.estimate(M, rates, dt=1 / 12) for M in (engine.CKLS, engine.Vasicek))
+    assert vasicek.model.theta < 0 < rates.min()
+    assert ckls.loglik > vasicek.loglik - 1e-4
+
+
+def test_a_series_may_come_in_any_usual_form():
+    rates = history(VASICEK, 60)
+    rates[7] = np.nan
+    dates = pd.date_range("1990", periods=60, freq="MS")
+    expected = engine.estimate(engine.Vasicek, rates, dt=1 / 12).model
+    for undated in (rates.tolist(), np.ma.masked_equal(np.nan_to_num(rates, nan=-9), -9)):
+        assert engine.estimate(engine.Vasicek, undated, dt=1 / 12).model == expected
+    for dated in (pd.Series(rates, dates.date), pd.Series(rates, dates, "Float64", "svensson")):
+        assert engine.estimate(engine.Vasicek, dated).model == expected
+
+
+@pytest.mark.parametrize(
+    ("name", "words"),
+    [("3M", "the 3M rate"), ("rate", "the short rate"), ("Bank A", "the series 'Bank A'")],
+)
+def test_the_likelihood_names_its_data(name, words):
+    fit = engine.estimate(engine.Vasicek, pd.Series(history(VASICEK, 60), name=name), dt=1 / 12)
+    assert fit.likelihood_basis == f"{words}, 60 dates, row 0 to row 59"
+
+
+@pytest.mark.parametrize(("scale", "dt", "words"), [(10, 1, "by 100"), (1, 252, "dt = 1/252")])
+def test_a_likely_slip_of_units_earns_a_note(scale, dt, words):
+    assert words in engine.estimate(engine.Vasicek, scale * history(VASICEK), dt=dt).notes[0]
+
+
 def test_an_explosive_history_is_a_result_with_a_note():
     rates = history(VASICEK.with_values(kappa=-0.4, r0=0.08), 120)
     fit = engine.estimate(engine.Vasicek, rates, dt=1 / 12)
@@ -152,6 +184,9 @@ NOISE = np.random.default_rng(1).normal(0, 1e-4, 50)
         ([np.nan] * 9, "no rates"),
         ([0.03, np.inf, 0.02, 0.01, 0.02], "infinite"),
         (["a", "b"], "must hold numbers"),
+        (NOISE + 0j, "must hold numbers"),
+        (pd.date_range("2020", periods=9), "must hold numbers"),
+        (100 * (0.03 + NOISE.cumsum()), "divide them by 100"),
         (np.ones((9, 2)), "one column"),
     ],
 )

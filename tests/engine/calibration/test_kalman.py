@@ -15,7 +15,8 @@ def test_the_filter_gives_the_joint_density_of_all_quotes_despite_holes():
     panel = simulated.panel(TRUTH, 30, noise=5e-4)
     rates = panel.rates.mask(np.random.default_rng(3).random(panel.rates.shape) < 0.2)
     rates.iloc[10], rates.iloc[15, :-1] = np.nan, np.nan
-    fit = engine.calibrate(engine.TwoFactorVasicek, replace(panel, rates=rates), method="kalman")
+    hold = {name: getattr(TRUTH, name) for name in ("kappa1", "kappa2", "lam1", "lam2", "rho")}
+    fit = engine.calibrate(type(TRUTH), replace(panel, rates=rates), method="kalman", hold=hold)
     dynamics, quotes = TRUTH.dynamics, rates.to_numpy()[:, 1:].ravel()
     intercept, slopes = yield_loadings(TRUTH, fit.tenors)
     stationary = linalg.solve_continuous_lyapunov(dynamics.reversion, dynamics.covariance)

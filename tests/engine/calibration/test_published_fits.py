@@ -129,6 +129,16 @@ def test_kalman_on_fama_bliss(Model, loglik, speeds, noise):
     assert fit.noise == pytest.approx(noise, rel=1e-4)
 
 
+@pytest.mark.parametrize("end", ["2000-06-30", "2000-10-30"])
+def test_both_forms_of_two_factor_vasicek_settle_on_the_same_inverted_curves(end):
+    panel = read("files/us_treasury_par_yield_2000.csv").between(end=end)
+    summed, canonical = (
+        engine.calibrate(Model, panel, sigma_from="history")
+        for Model in (engine.TwoFactorVasicek, engine.CanonicalTwoFactor)
+    )
+    assert summed.objective == pytest.approx(canonical.objective, rel=1e-3)
+
+
 @pytest.mark.parametrize("Model", MODELS.values())
 @pytest.mark.parametrize("name", [EURIBOR_2011, "files/euribor_emmi_hist_2016.csv", FAMA_BLISS])
 def test_every_model_calibrates_or_explains_itself(name, Model):

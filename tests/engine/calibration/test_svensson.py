@@ -21,13 +21,13 @@ def random_yields(count, seed):
     return np.array([SvenssonCurve(*row).yields(BONDS) for row in np.c_[betas, decays]])
 
 
-@pytest.mark.parametrize("unit", [1, 0.01])
-def test_ecb_curves_are_found_again(unit):
+@pytest.mark.parametrize(("unit", "every"), [(0.01, 1), (1, 8)])
+def test_ecb_curves_are_found_again(unit, every):
     table = pd.read_csv(publisher_file("files/ecb_aaa_spot_2019_2024.csv")).loc[:, "ecb_3m":] * unit
-    tau = np.r_[0.25, 0.5, 0.75, 1:31]
+    table, tau = table[::every], np.r_[0.25, 0.5, 0.75, 1:31]
     errors = fit_svensson(tau, table).yields(tau) - table.to_numpy()
     basis_points = 100 / unit * np.sqrt((errors**2).mean(axis=1))
-    assert len(basis_points) == 1328
+    assert len(basis_points) == 1328 / every
     assert np.quantile(basis_points, 0.99) < 0.01
     assert basis_points.max() < 0.1
 

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import engine
+from engine.calibration.intervals import Estimate, level_interval, speed_interval
 from tests.engine.calibration import simulated
 
 TRUTH = engine.Vasicek(kappa=0.5, theta=0.04, sigma=0.01, lam=-0.3, r0=0.04)
@@ -41,13 +42,47 @@ def test_only_a_speed_from_the_history_is_corrected():
 
 @pytest.mark.parametrize("persistence", [0.0, 0.95])
 def test_curve_intervals_cover_although_errors_persist(persistence):
-    panels = (simulated.panel(TRUTH, 1000, 5e-4, persistence, seed, "B") for seed in range(150))
+    panels = simulated.panels(TRUTH, 150, 1000, 5e-4, persistence, "B")
     fits = [engine.calibrate(engine.Vasicek, panel, sigma_from="history") for panel in panels]
     for name in ("kappa", "sigma"):
         # 95% give or take three binomial standard errors.
         assert 0.895 <= coverage([fit.intervals for fit in fits], name) < 1
     spread = np.std([fit.model.kappa for fit in fits])
     assert np.median([fit.stderr["kappa"] for fit in fits]) == pytest.approx(spread, rel=0.35)
+
+
+@pytest.mark.parametrize(("dates", "freq"), [(63, "B"), (360, "ME")])
+def test_intervals_from_a_history_cover_or_are_withheld(dates, freq):
+    panels = simulated.panels(TRUTH, 100, dates, 2e-4, 0.5, freq)
+    fits = [engine.calibrate(engine.Vasicek, panel, method="likelihood-first") for panel in panels]
+    for name in ("kappa", "theta", "sigma", "lam"):
+        shown = [fit.intervals for fit in fits if name not in fit.unidentified]
+        if name == "theta" and dates == 63:
+            assert len(shown) <= 8
+        else:
+            # 95% less three binomial standard errors.
+            assert coverage(shown, name) > 0.95 - 3 * np.sqrt(0.95 * 0.05 / len(shown))
+            assert len(shown) > (20 if name == "theta" else 95)
+
+
+def test_a_speed_clears_zero_at_dickey_and_fullers_critical_value():
+    # Fuller (1976), table 8.5.2: the 2.5% point with a constant is 3.12.
+    lows = [speed_interval(Estimate(t, 1.0, 1.96), biased=True)[0] for t in (3.05, 3.2)]
+    assert lows[0] < 0 < lows[1]
+
+
+def test_a_level_with_a_known_drift_takes_the_ends_of_its_speed():
+    level = Estimate(0.02 / 0.5, 0.02 / 0.5**2 * 0.1, 2.0)
+    found = level_interval(level, -1.0, Estimate(0.5, 0.1, 2.0), (0.3, 0.7), biased=False)
+    assert found == pytest.approx((0.02 / 0.7, 0.02 / 0.3))
+
+
+def test_a_volatility_taken_from_the_history_has_the_historys_error():
+    panel = simulated.panel(TRUTH, 250, 5e-4, freq="B")
+    fit = engine.calibrate(engine.Vasicek, panel, sigma_from="history", hold={"kappa": 40})
+    assert fit.stderr["sigma"] == pytest.approx(
+        engine.estimate(engine.Vasicek, panel).stderr["sigma"], rel=1e-3
+    )
 
 
 def test_a_parameter_that_the_data_cannot_tell_is_named_and_has_no_error():
