@@ -118,7 +118,11 @@ def _without_overlong_rows(grid: Grid, block: Indices, notes: list[str]) -> Indi
     usual = int(np.bincount(lengths).argmax())
     overlong = body.is_number[:, max(usual, int(np.flatnonzero(named)[-1]) + 1) :].any(axis=1)
     notes += skipped_rows(grid, block[overlong].tolist(), "with more cells than the header")
-    if (short := block[lengths < usual]).size:
+    short = block[lengths < usual]
+    if short.tolist() == [len(grid.rows) - 1]:  # the file stops within a line, perhaps a number
+        notes += skipped_rows(grid, short.tolist(), "in which the file seems to be cut off")
+        return block[:-1][~overlong[:-1]]
+    if short.size:
         notes.append(
             f"The last cells are absent from {counted(short.size, 'row')}, first in "
             f"{grid.place(short[0])}; they count as missing. Check that no cell has shifted."

@@ -34,6 +34,7 @@ def decode(content: bytes, encoding: str | None) -> tuple[str, str]:
     for name, start in _OTHER_FORMATS.items():
         if re.match(start, content[:1000]):
             raise InputError(f"The file is {name}. Save the table as CSV or as an Excel workbook.")
+    named = f" in {encoding}" if encoding else ""
     encoding = encoding or _guess(content)
     try:
         text = content.decode(encoding, errors="replace")
@@ -47,7 +48,7 @@ def decode(content: bytes, encoding: str | None) -> tuple[str, str]:
     sample = text[:4000]
     if "\0" in text or len(re.findall("[\x01-\x08\x0e-\x1f\ufffd]", sample)) > len(sample) / 10:
         raise InputError(
-            f"The file is neither a workbook nor text in {encoding}. "
+            f"The file is neither a workbook nor text{named}. "
             "Set its encoding, or save the table as CSV.",
             "encoding",
             ENCODINGS,

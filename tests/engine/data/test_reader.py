@@ -282,3 +282,11 @@ def test_the_preview_needs_no_date_order_and_no_table():
     )
     assert preview(b"only words").rows == (("only words",),)
     assert preview(workbook(a=SHEET, b=[["x"]]), sheet="b").reading.sheets == ("a", "b")
+
+
+def test_a_number_in_which_the_file_breaks_off_is_not_taken_for_a_rate():
+    whole = "date,1M,3M\n" + "".join(f"2020-01-{day},3.75,3.95\n" for day in range(13, 18))
+    cut = read(whole + "2020-01-20,3.")
+    assert cut.rates.equals(read(whole).rates)
+    assert noted(cut, "cut off")
+    assert read(whole + "2020-01-20,3.5\n").rates.iloc[-1, 0] == pytest.approx(0.035)
