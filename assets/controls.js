@@ -92,12 +92,6 @@
       fold.dataset.adopted = "";
       fold.open = openFolds.get(fold.firstChild.textContent) ?? fold.open;
     }
-    // Dash gives these parts no name of their own.
-    for (const part of document.querySelectorAll("[data-label] :is([role=slider], [role=listbox]):not([data-named])")) {
-      const end = { Minimum: " start", Maximum: " end" }[part.getAttribute("aria-label")] ?? "";
-      part.setAttribute("aria-label", part.closest("[data-label]").dataset.label + end);
-      part.dataset.named = "";
-    }
     const place = focused && !focused.isConnected && document.activeElement === document.body && address(focused);
     if (place) {
       const [label, tag, index] = place;

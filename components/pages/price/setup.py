@@ -25,7 +25,7 @@ def view(request: Request) -> dict[str, object]:
             *terms(state).controls(state).values(),
             caption(SCHEDULE_NOTE),
             switch(SHIFTED, state, f"Makes the model {model_class(state)().shifted_name}."),
-            html.H3("Monte Carlo"),
+            html.H2("Monte Carlo"),
             row(*SAMPLING.controls(state).values()),
             text_box(STEPS_PER_YEAR, state, "auto", steps_hint),
             caption(f"This server allows paths × steps of up to {most_work():,}."),
