@@ -100,7 +100,7 @@ def text_box(field: Field, state: State, placeholder: str = "", hint: str = "") 
     """For a number, a date or free text. Left empty, the field takes its default."""
     label = field.label
     if isinstance(field, Number):
-        placeholder = placeholder or f"{field.default:.10g}"
+        placeholder = placeholder or f"{field.default:{',' if field.whole else ''}.10g}"
         label += f" ({field.unit})" if field.unit else ""
     box = dcc.Input(
         state.get(field.key, ""),

@@ -5,13 +5,13 @@ from dash.development.base_component import Component
 
 from components.figures.diagnostics import correlogram_figure, qq_figure
 from components.formats import number
-from components.widgets import graph, notes, table
+from components.widgets import caption, graph, notes, table
 from engine.calibration.diagnostics import Diagnostics
 
 
 def diagnostics_view(found: Diagnostics) -> list[Component]:
     rows = [
-        (check.name, check.verdict, number(check.statistic), _p_value(check.pvalue))
+        ([check.name, caption(check.verdict)], number(check.statistic), _p_value(check.pvalue))
         for check in found.checks
     ]
     critical = ", ".join(f"{number(v, 3)} at {k}" for k, v in found.adf.critical_values.items())
@@ -21,7 +21,7 @@ def diagnostics_view(found: Diagnostics) -> list[Component]:
     )
     plots = [graph(correlogram_figure(found.correlogram)), graph(qq_figure(found.qq))]
     return [
-        table("Tests", ["Test", "Verdict", "Statistic", "p-value"], rows, text_columns=2),
+        table("Tests", ["Test and verdict", "Statistic", "p-value"], rows),
         notes([method, *found.notes]),
         html.Div(plots, className="pair"),
     ]

@@ -13,6 +13,7 @@ from engine.arrays import Array
 from engine.models.parameters import Parameter
 
 MOST_LINES = 8
+LABEL_ROOM = 36  # characters along an axis on a phone
 COLOURS = (*style.PALETTE, "#8a63d2", "#8c6d31")
 DASHES = ("solid", "dash", "dot", "dashdot", "longdash", "longdashdot")
 # A few wild windows must not flatten the rest.
@@ -118,9 +119,10 @@ def stability_figure(
     y = style.axis(symbol + unit, range=[bottom - margin, top + margin])
     title = f"{symbol}, {parameter.meaning}" + (": not stable" if drifts else "")
     heading = {"text": title, "x": 0, "y": 1, "xref": "paper", "yref": "paper", "showarrow": False}
+    ticks = LABEL_ROOM // max(map(len, labels))
     return style.figure(
         [trace | {"x": list(labels)} for trace in traces],
-        style.axis(x_title, type="category", nticks=6, tickangle=0, showgrid=False),
+        style.axis(x_title, type="category", nticks=min(ticks, 6), tickangle=0, showgrid=False),
         y,
         annotations=[heading | {"xanchor": "left", "yanchor": "bottom", "font": {"size": 12}}],
     )

@@ -7,7 +7,7 @@ from components.figures import style
 from components.figures.style import Figure, Trace
 from engine.arrays import Array
 
-RAMP = (style.BLUE, style.GREEN, style.ORANGE, "#d1344b")  # the palette's red is too near orange
+RAMP = (style.BLUE, style.PINK, style.ORANGE)  # stays in order for those who confuse red and green
 MOST_POINTS = 12_000  # in all the lines together
 FEW_POINTS = 60
 SNAPSHOTS = 7

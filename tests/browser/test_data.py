@@ -77,7 +77,7 @@ def test_several_files_and_sheets_are_joined_and_downloaded(visit):
     assert "02/01/2013" in tab.choose("inspect.file", "2013.csv").text(".cells")
     tab.choose("euro.convention", "simple, ACT/360").type("from", "2012-03-01")
     panel = engine.read_rates([content for _, content in years], convention="simple-act360")
-    clean = engine.read_rates(tab.download("Download as CSV").encode())
+    clean = engine.read_rates(tab.download("Download CSV").encode())
     np.testing.assert_allclose(clean.rates, panel.between("2012-03-01").rates, rtol=1e-13)
 
     tab.upload(workbook_file()).choose("data.sheet", "all sheets, joined")

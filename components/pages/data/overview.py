@@ -72,7 +72,7 @@ def _curves(panel: RatePanel) -> tuple[Figure, str]:
     curves = panel.rates.loc[:, known].dropna(thresh=2)
     if curves.empty:
         return blank("A curve needs rates of at least two known tenors on one date."), ""
-    text = "The curve on evenly spread dates, from the first in blue to the last in red."
+    text = "The curve on evenly spread dates, from the first in blue to the last in orange."
     return snapshots_figure(curves, panel.tenors[known]), text
 
 
@@ -130,7 +130,7 @@ def _clean(panel: RatePanel) -> Component:
         "Clean panel",
         table("Clean panel", headers, shown),
         caption(text),
-        tools=CLEAN.link("Download as CSV"),
+        tools=CLEAN.link("Download CSV"),
         class_name="unbroken",
     )
 

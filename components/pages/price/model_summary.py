@@ -52,7 +52,7 @@ def _origin(now: Current) -> str:
     sentences = [f"Data: {titles}."]
     if isinstance(dates, pd.DatetimeIndex) and now.fit:
         sentences.append(
-            f"Fitted from {dates[0]:%Y-%m-%d} to {dates[-1]:%Y-%m-%d}, taken as today."
+            f"Fitted from {dates[0]:%Y-%m-%d} to {dates[-1]:%Y-%m-%d}, which is taken as today."
         )
     return " ".join([*sentences, *filter(None, (source.credit() for source in sources))])
 
@@ -65,7 +65,10 @@ def _miss(now: Current) -> str:
         gaps = now.model.yields(now.fit.tenors) - now.fit.market.iloc[-1].to_numpy()
         if np.isfinite(gaps).any():
             rmse = basis_points(float(np.sqrt(np.nanmean(gaps**2))))
-            return f" Today's model yields miss the market's by {rmse} (RMSE), unless matched."
+            return (
+                f" Today's model yields miss the market's by {rmse} (RMSE); “Match the market "
+                "curve” closes the gap."
+            )
     return ""
 
 
