@@ -16,8 +16,8 @@ from components.selection import METHOD, held, select
 from components.state import State, under_keys
 from components.widgets import Content, caption, card, graph, notation, notes, table
 from engine.calibration.layout import parameters
-from engine.calibration.methods import FRONTIER
-from engine.models.parameters import Parameter
+from engine.calibration.methods import FROM_HISTORY, FRONTIER
+from engine.models.parameters import Parameter, Role
 from engine.studies.stability import ROLLING, Stability, compare_windows, plan_windows
 from engine.studies.stability_verdict import Window
 
@@ -71,7 +71,7 @@ def show(state: State) -> list[Component]:
     found = result(state)
     fitted = [window for window in found.windows if window.fit]
     failed = {window.label: window.reason for window in found.windows if not window.fit}
-    declared = parameters(found.candidate.Model)
+    declared = _estimated(found)
     remarks = list(found.notes)
     if holds := held(state):
         remarks.append(f"Held in every window, as on the Workbench: {', '.join(holds)}.")
@@ -87,6 +87,12 @@ def show(state: State) -> list[Component]:
             tools=CSV.link("Download CSV"),
         ),
     ]
+
+
+def _estimated(found: Stability) -> list[Parameter]:
+    """A history alone says nothing of the price of risk, which would show as a row of zeros."""
+    with_curves = found.candidate.method not in FROM_HISTORY
+    return [p for p in parameters(found.candidate.Model) if with_curves or p.role is not Role.RISK]
 
 
 def _estimate(window: Window, parameter: Parameter) -> tuple[float, float, float]:

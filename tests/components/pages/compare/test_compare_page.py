@@ -65,6 +65,21 @@ def test_a_series_without_dates_gets_every_comparison(in_background, part):
     assert "Vasicek (Maximum likelihood)" in text
 
 
+def test_stability_shows_a_price_of_risk_only_where_curves_were_fitted(in_background):
+    state = "compare.part=stability&from=1980-01-01"
+    assert "λ, market price of risk" in shown(state)
+    assert "λ, market price of risk" not in shown(f"{state}&method=mle")
+
+
+def test_options_brought_from_the_workbench_are_in_sight():
+    def unfolded(query):
+        parts = setup.view(Request(state_of(query)))["compare-setup"]
+        return [part.children[0].children for part in parts if getattr(part, "open", False)]
+
+    assert unfolded("") == []
+    assert unfolded("sigma_from=curves") == ["Fit options"]
+
+
 def test_the_downloads_hold_the_scores_and_every_forecast(in_background):
     state = state_of(f"{QUICK}&compare.horizons=1Y&compare.methods=mle&tenors=5Y")
     scores = list(csv.DictReader(io.StringIO(forecasts.CSV.build(state))))
