@@ -22,6 +22,7 @@ from engine.calibration.layout import (
     scan_key,
 )
 from engine.calibration.problem import FASTEST, SLOWEST, Problem
+from engine.errors import InputError
 from engine.models.base import DeclaredModel
 from engine.models.parameters import Role
 
@@ -55,6 +56,8 @@ class Chart:
         if self.slope is not None:
             by_risk = risk_moves_speed(Model) and first.risk not in self.fixed
             self.slope_sets = first.risk if by_risk else first.speed
+            if not (by_risk or (risk_moves_speed(Model) and self.fixed[first.risk])):
+                self._require_speed(self.slope if Model.euro_class else -self.slope)
         self.template = Model(**self.fixed)
         self.scales = _typical_states(problem)
         idle = [
@@ -66,6 +69,16 @@ class Chart:
         ]
         self.names = [name for name in problem.free if name not in (self.slope_sets, *idle)]
         self.low, self.high = np.reshape([self._bounds(name) for name in self.names], (-1, 2)).T
+
+    def _require_speed(self, pull: float) -> None:
+        """A held slope that the speed alone must give has to be one that it can."""
+        speed = self.fields[self.factors[0].speed]
+        if (value := self.factors[0].speed_sign * pull + 0.0) not in speed.domain:
+            raise InputError(
+                f"The held slope makes {speed.symbol} = {value:g}, but in "
+                f"{self.problem.Model.title} it must be {speed.domain.rule}. Hold another value.",
+                "hold",
+            )
 
     def mask(self, names: Iterable[str]) -> np.ndarray:
         return np.isin(self.names, list(names))

@@ -403,6 +403,8 @@ def test_only_suitable_methods_are_offered():
         ("vasicek", {"hold": {"kappa": -500}}, "optimiser failed"),
         ("vasicek", {"tradeoff": 0.5}, "goes with method 'frontier'"),
         ("cir", {"hold": {"kappa": -1}}, "must be greater than 0"),
+        ("cir", {"hold": {"beta": 0.1}, "method": "mle"}, "slope makes κ = -0.1"),
+        ("ckls", {"hold": {"beta": 0.0}}, "slope makes κ = 0,"),
         ("cir", {"method": "kalman"}, "only for Gaussian models"),
         ("two-factor-vasicek", {"tenors": ["2Y", "5Y"]}, "at least 3 tenors"),
     ],
