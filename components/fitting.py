@@ -29,10 +29,13 @@ def calibration_keywords(selection: Selection, state: State) -> dict[str, Any]:
 
 def fit_is_slow(state: State) -> bool:
     selection = select(state)
-    method = calibration_keywords(selection, state)["method"]
+    keywords = calibration_keywords(selection, state)
+    method = keywords["method"]
     if reason := why_not(method, selection.model_class, selection.panel, selection.euro):
         raise InputError(reason)
-    return is_slow(method, selection.model_class, selection.panel, state.get("short"))
+    return is_slow(
+        method, selection.model_class, selection.panel, state.get("short"), keywords["hold"]
+    )
 
 
 def _calibrate(state: State, progress: Progress) -> Fit:

@@ -12,6 +12,7 @@ from engine.calibration.layout import declared, factor_names
 from engine.calibration.problem import Problem, Solution
 from engine.calibration.scan import LOGLIK, F, walk
 from engine.calibration.uncertainty import Uncertainty
+from engine.models.parameters import Role
 
 REACH = 3.0  # standard errors to each side
 
@@ -53,7 +54,9 @@ def _criterion(
     problem: Problem, solution: Solution, name: str, fits: list[Solution]
 ) -> tuple[Array, str]:
     """F or a log-likelihood, whichever decides this parameter."""
-    if name in solution.by_curves:
+    role = declared(problem.Model)[name].role
+    by_movement = solution.matched and role in (Role.VOLATILITY, Role.CORRELATION)
+    if name in solution.by_curves and not by_movement:
         results = [evaluate(problem, fit, fit.model) for fit in fits]
         objectives = np.array([result.objective for result in results], dtype=float)
         # Where another parameter makes up for it on the curves, the history decides after all.

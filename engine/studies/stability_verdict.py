@@ -72,7 +72,7 @@ def verdict(
     if unsure:
         sentences.append(
             f"Not judged: {_symbols(unsure)}. In windows this short, the history overstates the "
-            "speed, which makes those intervals too narrow."
+            "speed, which can make those intervals too narrow."
         )
     return tuple(p.name for p in drifting), tuple(sentences)
 
