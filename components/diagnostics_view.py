@@ -5,12 +5,12 @@ from dash.development.base_component import Component
 
 from components.figures.diagnostics import correlogram_figure, qq_figure
 from components.formats import number
-from components.widgets import caption, graph, notes, table
+from components.widgets import Content, caption, graph, notes, table
 from engine.calibration.diagnostics import Diagnostics
 
 
 def diagnostics_view(found: Diagnostics) -> list[Component]:
-    rows = [
+    rows: list[tuple[Content, ...]] = [
         ([check.name, caption(check.verdict)], number(check.statistic), _p_value(check.pvalue))
         for check in found.checks
     ]

@@ -144,7 +144,7 @@ def euler_figure(rows: pd.DataFrame) -> Figure:
             )
         traces.append(trace)
     steps = np.unique(rows["dt"])
-    guide = steps * float((sizes / rows["dt"]).median())
+    guide = 3 * steps * float((sizes / rows["dt"]).max())  # above the lines, which would hide it
     traces.append(style.line(steps, guide, "Order one", GREY, "", 1.2, "dot"))
     reach = np.log10([min(sizes.min(), guide[0]) / 2, max(sizes.max(), guide[-1]) * 2]).tolist()
     ticks = {"tickvals": steps.tolist(), "ticktext": [f"{dt:.3g}" for dt in steps]}

@@ -122,7 +122,7 @@ def _without_overlong_rows(grid: Grid, block: Indices, notes: list[str]) -> Indi
     short = block[lengths < usual]
     if short.tolist() == [len(grid.rows) - 1]:  # the file stops within a line, perhaps a number
         notes += skipped_rows(grid, short.tolist(), "in which the file seems to be cut off")
-        return block[:-1][~overlong[:-1]]
+        return block[~overlong][:-1]
     if short.size:
         notes.append(
             f"The last cells are absent from {counted(short.size, 'row')}, first in "

@@ -15,7 +15,8 @@ def amount(tab, name):
 
 
 def everything(tab):
-    return tab.text(".content"), [tab.traces(graph) for graph in GRAPHS]
+    traces = [tab.traces(graph) for graph in GRAPHS]  # first, as the text includes their ticks
+    return tab.text(".content"), traces
 
 
 def test_price_a_cap_download_scenarios_and_reopen_the_link(visit):
