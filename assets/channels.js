@@ -26,7 +26,28 @@
     channel.timer = setTimeout(() => giveUp(channel), PATIENCE_MS);
     const { asked: state, shown, seen } = channel;
     const owned = Object.keys(lab.remembered("uploads") ?? {}).reverse().slice(0, 10);
-    lab.setProps({ request: channel.name }, { data: { state, shown, seen, owned, first, serial: ++serial } });
+    const data = { state, shown, seen, owned, first, serial: ++serial };
+    if (channel.direct) post(channel, data);
+    else lab.setProps({ request: channel.name }, { data });
+  }
+
+  // The same request that Dash's renderer would make, without its dozen passes over the page.
+  async function post(channel, data) {
+    const reply = JSON.stringify({ reply: channel.name });
+    const body = JSON.stringify({
+      output: `..${reply}.data..`,
+      outputs: [{ id: { reply: channel.name }, property: "data" }],
+      inputs: [{ id: { request: channel.name }, property: "data", value: data }],
+    });
+    const timer = channel.timer;
+    const headers = { "Content-Type": "application/json" };
+    const answer = await fetch(`${lab.config.prefix}_dash-update-component`, { method: "POST", headers, body })
+      .then((response) => response.json())
+      .catch(() => null);
+    if (channel.timer !== timer) return;
+    if (answer) return lab.callbacks.onReply(answer.response[reply].data, { reply: channel.name });
+    clearTimeout(timer);
+    giveUp(channel);
   }
 
   function giveUp(channel) {

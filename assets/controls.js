@@ -31,8 +31,8 @@
     return window.dash_clientside.no_update;
   };
 
-  lab.callbacks.onGraphClick = (click, figure) => {
-    const target = figure.layout.meta?.click;
+  lab.callbacks.onGraphClick = (click, id) => {
+    const target = document.querySelector(`#${id} .js-plotly-plot`).layout.meta?.click;
     const value = click?.points[0].customdata;
     if (target && value !== undefined) lab.change({ ...target.also, [target.key]: value });
   };

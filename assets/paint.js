@@ -5,6 +5,7 @@
 (() => {
   const AT_ONCE = { mode: "immediate", transition: { duration: 0 }, frame: { duration: 0, redraw: false } };
   const TYPED = { f4: Float32Array, f8: Float64Array };
+  const MOST_SPARE = 0.3;
   const frames = new Map();
 
   // Only text, classes, titles and data attributes get through, so nothing here can become markup.
@@ -30,13 +31,26 @@
     return Array.from({ length: numbers.length / width }, (_, row) => numbers.slice(row * width, (row + 1) * width));
   }
 
-  // While the axes and the legend stay as they are, only the lines need to be drawn again.
+  // Whether the axes on screen hold the new ranges, without much room to spare.
+  const stillFit = (shown, layout) =>
+    Object.keys(layout)
+      .filter((name) => /^[xy]axis/.test(name))
+      .every((name) => {
+        const [wanted, held] = [layout[name].range, shown[name]];
+        if (!wanted || !held) return false;
+        const spare = 1 - (wanted[1] - wanted[0]) / (held[1] - held[0]);
+        return held[0] <= wanted[0] && wanted[1] <= held[1] && spare <= MOST_SPARE;
+      });
+
+  // While the axes and the legend can stay as they are, only the lines need to be drawn again.
   function paintFigure(id, figure) {
-    const frame = JSON.stringify([figure.layout, figure.data.map(({ type, name }) => [type, name])]);
+    const parts = [figure.layout, figure.data.map(({ type, name }) => [type, name])];
+    const frame = JSON.stringify(parts, (key, value) => (key === "range" ? undefined : value));
     const plot = document.querySelector(`#${id} .js-plotly-plot`);
-    const drawn = plot?.layout?.datarevision === frame;
+    const last = frames.get(id);
+    const drawn = last && plot?.layout?.datarevision === last.revision;
     const onlyLines = figure.data.every(({ type }) => type === "scatter");
-    if (drawn && onlyLines && frames.get(id) === frame && figure.layout.xaxis.range && figure.layout.yaxis.range) {
+    if (drawn && onlyLines && frame === last.frame && stillFit(last.ranges, figure.layout)) {
       const data = figure.data.map(({ x, y, customdata, hovertemplate }) => ({
         x: unpacked(x),
         y: unpacked(y),
@@ -46,8 +60,13 @@
       // A newer frame interrupts this one, which Plotly reports as a rejection.
       return window.Plotly.animate(plot, { data }, AT_ONCE).catch(() => {});
     }
-    frames.set(id, frame);
-    lab.setProps(id, { figure: { ...figure, layout: { ...figure.layout, datarevision: frame } } });
+    const revision = (last?.revision ?? 0) + 1;
+    const ranges = Object.fromEntries(Object.entries(figure.layout).map(([name, axis]) => [name, axis.range?.slice()]));
+    frames.set(id, { frame, ranges, revision });
+    const layout = { ...figure.layout, datarevision: revision, autosize: true };
+    // Dash draws the first figure, and any that would otherwise overtake it.
+    if (drawn) window.Plotly.react(plot, figure.data, layout);
+    else lab.setProps(id, { figure: { ...figure, layout } });
   }
 
   lab.paint = (outputs) => {

@@ -5,6 +5,7 @@
   let specs = {};
   // What each control was last set to from here, so that its echo is not taken for the user.
   let written = {};
+  let moving = null;
 
   const valueOf = (key) => {
     const given = Number(lab.state[key] ?? NaN);
@@ -38,7 +39,10 @@
     for (const [key, spec] of Object.entries(specs)) {
       const shown = tidy(valueOf(key) * spec.scale, 14);
       write(key, "slider", shown, widen(spec, shown));
-      if (spec.typed === undefined || spec.typed !== lab.state[key]) write(key, "box", String(tidy(shown, 6)));
+      const text = String(tidy(shown, 6));
+      // Each change through Dash costs a pass over the page, so a moving slider's box waits.
+      if (key === moving) document.querySelector(`.parameter[data-key="${key}"] input`).value = text;
+      else if (spec.typed === undefined || spec.typed !== lab.state[key]) write(key, "box", text);
       if (spec.lockable) write(key, "lock", `hold.${key}` in lab.state ? ["1"] : []);
     }
   }
@@ -47,6 +51,30 @@
     lab.showProblem(key, null);
     lab.change({ [key]: tidy(shown / spec.scale, 12) }, true);
   });
+
+  // Dash reports a slider on release. While it is held, its thumb is followed here instead.
+  const follower = new MutationObserver(([{ target }]) => lab.kinds.slider(moving, Number(target.ariaValueNow)));
+  let resting;
+  function grab(event) {
+    const track = event.target.closest?.(".parameter .track");
+    if (!track || event.key === "Tab") return;
+    clearTimeout(resting);
+    follower.disconnect();
+    moving = track.closest(".parameter").dataset.key;
+    follower.observe(track, { subtree: true, attributeFilter: ["aria-valuenow"] });
+  }
+  function release() {
+    if (!moving) return;
+    clearTimeout(resting);
+    resting = setTimeout(() => {
+      follower.disconnect();
+      delete written[`box ${moving}`];
+      moving = null;
+      show();
+    }, 300);
+  }
+  for (const event of ["pointerdown", "keydown"]) document.addEventListener(event, grab, true);
+  for (const event of ["pointerup", "pointercancel", "keyup"]) document.addEventListener(event, release, true);
 
   lab.kinds.box = fromUser("box", (key, text, spec) => {
     if (text.trim() === "") return lab.change({ [key]: "" }, true);

@@ -3,6 +3,7 @@
 import secrets
 from contextlib import suppress
 from pathlib import Path
+from urllib.parse import quote
 
 from dash import Dash
 
@@ -39,8 +40,10 @@ def create_app() -> Dash:
         shared_storage=None,
         enable_mcp=False,
     )
+    # Inline, or the browser would ask for it again at each change of the address.
+    icon = quote((assets_folder() / "icon.svg").read_text())
     app.index_string = app.index_string.replace("<html>", '<html lang="en">').replace(
-        "{%favicon%}", f'<link rel="icon" href="{app.get_asset_url("icon.svg")}">'
+        "{%favicon%}", f'<link rel="icon" href="data:image/svg+xml,{icon}">'
     )
     app.layout = shell.layout()
     app.server.secret_key = _shared_secret()

@@ -86,6 +86,7 @@ class Channel:
             "name": self.name,
             "watch": list(self.watch),
             "settles": self.settles,
+            "direct": self.direct,
             "onlyFor": self.only_for,
             "drawsControls": self.draws_controls,
         }

@@ -9,6 +9,7 @@ from dash.development.base_component import Component
 
 from components.channels import Request
 from components.controls import chips, dropdown, slider, text_box
+from components.keys import OPTION_KEYS
 from components.selection import (
     FROM,
     SIGMA_FROM,
@@ -21,7 +22,7 @@ from components.selection import (
 from components.sources import DOMESTIC, EURO
 from components.state import Choice, Choices, Field, State
 from components.uploader import data_picker, removal_button
-from components.widgets import row
+from components.widgets import fold, row
 from engine import InputError
 from engine.calibration.sample import SVENSSON, choose_columns
 from engine.data import RatePanel
@@ -68,6 +69,13 @@ def window_controls(panel: RatePanel | None, state: State) -> list[Component]:
         value=np.clip(ends, low, high).tolist(),
     )
     return [html.Div([row(text_box(FROM, state, first), text_box(TO, state, last)), track])]
+
+
+def options_fold(state: State, *controls: Component) -> Component:
+    """Open while an option is set: it carries over to other data, and must not do so unseen."""
+    return fold(
+        "Fit options", *controls, is_open=any(key in state for key in (*OPTION_KEYS, STEP.key))
+    )
 
 
 def option_controls(panel: RatePanel | None, state: State) -> list[Component]:

@@ -18,7 +18,7 @@ def number(value: float | None, digits: int = 4, unit: str = "", powers_below: i
         text = f"{value:,.{max(digits - 1 - power, 0)}f}"
     else:
         text = f"{mantissa}×10{str(power).translate(SUPERSCRIPTS)}"
-    return f"{text.replace('-', '−')} {unit}".rstrip()
+    return f"{text.replace('-', '−')}{'' if unit == '%' else ' '}{unit}".rstrip()
 
 
 def percent(value: float | None, digits: int = 3) -> str:
@@ -30,7 +30,7 @@ def basis_points(value: float | None, digits: int = 3) -> str:
 
 
 def probability(value: float) -> str:
-    return "< 0.01 %" if 0 < value < 1e-4 else percent(value, 2)
+    return "< 0.01%" if 0 < value < 1e-4 else percent(value, 2)
 
 
 def duration(years: float) -> str:

@@ -76,7 +76,7 @@ def _by_label(labels: Sequence[str], values: Array, name: str, own: Look, hover:
 
 def path_figure(name: str, own: pd.DataFrame, no_change: "pd.Series[float]", its: Look) -> Figure:
     """`own` has a forecast, its band and the outcome for each date in its index."""
-    time, hover = style.time_values(own.index), "%{x}<br>%{y:.3f} %"
+    time, hover = style.time_values(own.index), "%{x}<br>%{y:.3f}%"
     forecast, low, high, actual = 100 * own[["forecast", "low", "high", "actual"]].to_numpy().T
     plain = style.time_values(no_change.index), 100 * no_change.to_numpy()
     traces = [

@@ -9,7 +9,7 @@ from components.figures import style
 from components.figures.style import Figure, Trace
 from engine.arrays import Array
 
-HOVER = "%{x:.3~f} y<br>%{y:.3f} %"
+HOVER = "%{x:.3~f} y<br>%{y:.3f}%"
 
 
 @dataclass(frozen=True)

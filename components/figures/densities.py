@@ -14,7 +14,7 @@ from engine.simulation.joint import JointDensity
 CELLS = 120
 BINS = 32
 TAIL = 0.001
-HOVER = "rate %{x:.3f} %<br>density %{y:.3f}"
+HOVER = "rate %{x:.3f}%<br>density %{y:.3f}"
 
 
 def densities_figure(laws: Mapping[str, Law], samples: Mapping[str, Array]) -> Figure:
@@ -34,7 +34,7 @@ def densities_figure(laws: Mapping[str, Law], samples: Mapping[str, Array]) -> F
         if y.size:
             traces.append(style.line(x, y, name, colour, HOVER))
         else:
-            hover = "certain to be %{x:.3f} %"
+            hover = "certain to be %{x:.3f}%"
             traces.append(style.line([x[0], x[0]], [0, tallest], name, colour, hover))
     xs, ys = zip(*drawn, strict=True)
     return style.figure(

@@ -46,7 +46,7 @@ def history_figure(rates: pd.DataFrame, dt: float) -> Figure:
         rates.columns, rates.to_numpy().T, _ramp(rates.shape[1]), strict=True
     ):
         x, y = _broken_line(times, 100 * values, most)
-        trace = style.line(x, y, style.short(label), colour, "%{x}<br>%{y:.3f} %", width=1.2)
+        trace = style.line(x, y, style.short(label), colour, "%{x}<br>%{y:.3f}%", width=1.2)
         traces.append(_dotted(trace) if len(x) <= FEW_POINTS else trace)
     y_axis = style.axis("Rate (%)")
     return style.figure(
@@ -61,7 +61,7 @@ def snapshots_figure(curves: pd.DataFrame, tenors: Array) -> Figure:
     for row, colour in zip(rows, _ramp(len(rows)), strict=True):
         day, values = curves.index[row], 100 * curves.to_numpy()[row]
         name = f"{day:%Y-%m-%d}" if isinstance(day, pd.Timestamp) else f"Step {day}"
-        known, hover = np.isfinite(values), "%{x:.3~f} y<br>%{y:.3f} %"
+        known, hover = np.isfinite(values), "%{x:.3~f} y<br>%{y:.3f}%"
         traces.append(_dotted(style.line(tenors[known], values[known], name, colour, hover, 1.5)))
     x_axis, y_axis = style.axis("Maturity (years)"), style.axis("Rate (%)")
     return style.figure(traces, x_axis, y_axis, legend=BESIDE, showlegend=True)

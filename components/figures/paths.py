@@ -45,7 +45,7 @@ def paths_figure(times: Array, legs: Sequence[Leg], dt: float) -> Figure:
             x, y = _recent(leg.history, dt, since)
             extents.append(y)
             start = x.min(initial=start)
-            past = style.line(x, y, name, shade, "%{x}<br>%{y:.3f} %", 1.4)
+            past = style.line(x, y, name, shade, "%{x}<br>%{y:.3f}%", 1.4)
             traces.append(past | {"showlegend": alone, "legendrank": 0, "legendgroup": name})
     return style.figure(
         traces,
@@ -68,7 +68,7 @@ def _fan(x: Array, paths: Array, name: str, colour: str, alone: bool) -> tuple[l
         paths.mean(axis=0),
         "Mean" if alone else name,
         colour,
-        "%{x}<br>mean %{y:.3f} %<br>90% band %{customdata[0]:.2f} to %{customdata[1]:.2f} %",
+        "%{x}<br>mean %{y:.3f}%<br>90% band %{customdata[0]:.2f} to %{customdata[1]:.2f}%",
         2.5,
         customdata=style.packed(np.column_stack([lowest, highest])),
         legendgroup=name,

@@ -12,7 +12,7 @@ DASHES = ("solid", "dash", "dot")
 
 def shares_figure(found: PrincipalComponents) -> Figure:
     shares = 100 * found.shares[:MOST_SHARES]
-    places, hover = np.arange(1, len(shares) + 1), "component %{x}<br>%{y:.2f} %"
+    places, hover = np.arange(1, len(shares) + 1), "component %{x}<br>%{y:.2f}%"
     traces = [
         style.bars(places, shares, "Alone", style.BLUE, hover),
         style.line(places, shares.cumsum(), "With those before", style.ORANGE, hover)

@@ -111,7 +111,7 @@ def coverage_figure(rows: pd.DataFrame) -> Figure:
             100 * own["coverage"],
             str(name),
             _colour(own),
-            "%{x} y<br>%{y:.0f} %",
+            "%{x} y<br>%{y:.0f}%",
             dash=DASHES[corrected],
         )
         marker = {"symbol": "circle-open" if corrected else "circle", "size": 7}

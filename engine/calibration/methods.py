@@ -93,7 +93,7 @@ def why_not_for_model(method: str, Model: ModelClass) -> str | None:
     if method not in (CURVE_FIRST, KALMAN, PRICES) and not is_observed(Model):
         return (
             f"{Model.title} has a factor that is not observed, so the short rate's history alone "
-            "gives no likelihood. Use curve-first."
+            "gives no likelihood. Use curves first."
         )
     return None
 

@@ -9,8 +9,13 @@ from dash.development.base_component import Component
 
 from components.channels import Channel, Request
 from components.controls import chips, dropdown, text_box
-from components.data_controls import data_pickers, option_controls, whole_panel, window_controls
-from components.keys import OPTION_KEYS
+from components.data_controls import (
+    data_pickers,
+    option_controls,
+    options_fold,
+    whole_panel,
+    window_controls,
+)
 from components.pages.compare import fields
 from components.selection import METHOD, MODEL, STEP, select
 from components.sources import EURO
@@ -36,15 +41,10 @@ def view(request: Request) -> dict[str, object]:
             fold("Euro data, for the convergence models", *euro_picker, is_open=has_euro),
             *window_controls(panel, state),
             *own[fields.PART.read(state)](state),
-            fold("Fit options", *option_controls(panel, state), is_open=_has_options(state)),
+            options_fold(state, *option_controls(panel, state)),
             html.P(LIMITS, className="hint"),
         ]
     }
-
-
-def _has_options(state: State) -> bool:
-    """Options set on the Workbench apply here too, and must not do so unseen."""
-    return any(key in state for key in OPTION_KEYS)
 
 
 def _lineup(state: State) -> list[Component]:

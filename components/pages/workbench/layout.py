@@ -57,4 +57,4 @@ def layout(state: url.State) -> Component:
 
 in_browser("onSliderSpecs", Input("slider-specs", "data"))
 for _graph in ("objective-figure", "frontier-figure"):
-    in_browser("onGraphClick", Input(_graph, "clickData"), State(_graph, "figure"))
+    in_browser("onGraphClick", Input(_graph, "clickData"), State(_graph, "id"))

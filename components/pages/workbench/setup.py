@@ -8,7 +8,13 @@ from dash.development.base_component import Component
 
 from components.channels import Channel, Request
 from components.controls import control_id, dropdown, labelled, segments, switch, text_box
-from components.data_controls import data_pickers, option_controls, whole_panel, window_controls
+from components.data_controls import (
+    data_pickers,
+    option_controls,
+    options_fold,
+    whole_panel,
+    window_controls,
+)
 from components.fitting import SHIFTED
 from components.pages.workbench import fields
 from components.selection import METHOD, MODEL, TRADEOFF, model_class, select
@@ -35,7 +41,7 @@ def view(request: Request) -> dict[str, object]:
             *window_controls(panel, state),
             html.Div([dropdown(MODEL, state), equations, html.P(model.usage, className="hint")]),
             dropdown(method, state, unavailable=reasons),
-            fold("Fit options", *options, *_reasons(reasons)),
+            options_fold(state, *options, *_reasons(reasons)),
         ],
         "extras": [
             switch(SHIFTED, state, f"Makes the model {model().shifted_name}."),

@@ -19,6 +19,7 @@ from engine.models.svensson import SvenssonCurve
 
 LONGEST_BOND = 30.0
 REMOTE = 0.05
+CREDIBLE_YIELD = 0.4
 VISIBLE_JUMP = 0.001
 
 
@@ -59,8 +60,9 @@ def _remote_limit(model: Model) -> tuple[float, float] | None:
 
 def _long_end(model: Model) -> tuple[str, str, str]:
     if remote := _remote_limit(model):
+        doubt = " (not credible)" if abs(remote[1]) > CREDIBLE_YIELD else ""
         return (
-            f"Yield at {duration(LONGEST_BOND)}",
+            f"Yield at {duration(LONGEST_BOND)}{doubt}",
             percent(remote[1]),
             "See the notes under the panels",
         )

@@ -38,7 +38,7 @@ def test_the_default_page_is_the_engines_default_experiment():
 
 def test_the_truth_is_typed_in_the_pages_units_and_the_file_has_the_engines_numbers():
     state = SMALL | {"study.theta": "6", "study.noise": "3", "study.spacing": "monthly"}
-    assert "θ = 6.000 %" in shown(state)
+    assert "θ = 6.000%" in shown(state)
     direct = BillExperiment(
         BillExperiment().truth.with_values(theta=0.06),
         dates=12,
