@@ -37,7 +37,7 @@ def paths_figure(times: Array, legs: Sequence[Leg], dt: float) -> Figure:
     extents, start = [], today
     for leg, colour in reversed(list(zip(legs, style.PALETTE, strict=False))):
         alone = len(legs) == 1
-        fan, extent = _fan(future, 100 * leg.paths[:, kept], leg.name, colour, alone)
+        fan, extent = _fan(future, leg.paths.T[kept], leg.name, colour, alone)
         traces += fan
         extents.append(extent)
         if leg.history is not None:
@@ -54,18 +54,23 @@ def paths_figure(times: Array, legs: Sequence[Leg], dt: float) -> Figure:
     )
 
 
-def _fan(x: Array, paths: Array, name: str, colour: str, alone: bool) -> tuple[list[Trace], Array]:
-    """The bands, some paths and the mean; and the values that the axis should cover."""
-    ordered = np.sort(np.ascontiguousarray(paths.T), axis=1)
-    ranks = np.round(np.array([0.05, 0.25, 0.75, 0.95]) * (len(paths) - 1)).astype(int)
-    lowest, low, high, highest = ordered[:, ranks].T
+def _fan(
+    x: Array, by_time: Array, name: str, colour: str, alone: bool
+) -> tuple[list[Trace], Array]:
+    """The bands, some paths and the mean; and the values that the axis should cover.
+
+    `by_time` is sorted in place, since copies of it were a good part of a slider's cost.
+    """
     # One trace with gaps draws far quicker than a trace a path.
-    drawn = np.pad(paths[:DRAWN_PATHS], ((0, 0), (0, 1)), constant_values=np.nan)
+    drawn = np.pad(100 * by_time.T[:DRAWN_PATHS], ((0, 0), (0, 1)), constant_values=np.nan)
+    by_time.sort(axis=1)
+    ranks = np.round(np.array([0.05, 0.25, 0.75, 0.95]) * (by_time.shape[1] - 1)).astype(int)
+    lowest, low, high, highest = 100 * by_time[:, ranks].T
     drawn_x = np.tile(np.append(x, np.nan), len(drawn))
     extras = {} if alone else {"showlegend": False, "legendgroup": name}
     mean = style.line(
         x,
-        paths.mean(axis=0),
+        100 * by_time.mean(axis=1),
         "Mean" if alone else name,
         colour,
         "%{x}<br>mean %{y:.3f}%<br>90% band %{customdata[0]:.2f} to %{customdata[1]:.2f}%",

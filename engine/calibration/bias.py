@@ -82,22 +82,22 @@ def invert(estimate: float, steps: int, start: float, by_moments: bool) -> list[
 
 def _estimates(speeds: Array, steps: int, start: float, by_moments: bool) -> Array:
     """Speeds × paths: the estimate from each simulated history of length 1, on shared shocks."""
-    shocks = np.random.default_rng(SEED).standard_normal((steps, PATHS))
+    rng, shock_squares = np.random.default_rng(SEED), np.zeros(PATHS)
     keep = np.exp(-speeds / steps)[:, None]
     # In units of one step's shock. A rate that does not revert has no mean to start away from.
     first = np.where(speeds > 0, start / np.sqrt(decay(2 * speeds, 1 / steps)), 0.0)[:, None]
     x = np.repeat(first, PATHS, axis=1)
     total, squares, work = np.zeros((3, *x.shape))
-    for shock in shocks:
+    for _ in range(steps):
+        shock = rng.standard_normal(PATHS)
+        shock_squares += shock * shock
         total += x
         squares += np.multiply(x, x, out=work)
         x *= keep
         x += shock
     # Squaring the recursion gives Σ x·shock without another sum over the paths.
     ends = x * x - first * first
-    crossed = (ends + (1 - keep * keep) * squares - np.einsum("tp,tp->p", shocks, shocks)) / (
-        2 * keep
-    )
+    crossed = (ends + (1 - keep * keep) * squares - shock_squares) / (2 * keep)
     products = keep * squares + crossed
     if by_moments:
         mean = (total + x) / (steps + 1)

@@ -92,6 +92,21 @@ def test_a_link_survives_a_restart(visit, tmp_path):
         assert numbers(visit(link)) == before
 
 
+def test_panels_and_box_follow_a_slider_that_is_still_held(visit):
+    tab = visit()
+    thumb = tab.field("theta").get_by_role("slider")
+    thumb.hover()
+    place, seen = thumb.bounding_box(), [tab.traces("paths-figure")]
+    tab.page.mouse.down()
+    for pixels in (-40, -45):
+        tab.page.mouse.move(place["x"] + pixels, place["y"] + 6)
+        seen.append(tab.settle().traces("paths-figure"))
+        assert seen[-1] != seen[-2]
+        assert float(tab.box("theta")) == pytest.approx(100 * float(tab.query["theta"]))
+    tab.page.mouse.up()
+    assert visit(tab.settle().page.url).traces("paths-figure") == seen[-1]
+
+
 def test_choosing_a_beta_refits_the_rest(visit):
     tab = visit()
     before = tab.box("lam")

@@ -7,7 +7,6 @@ import json
 import pytest
 from plotly.io.json import to_json_plotly
 
-from components import jobs
 from components.channels import Request
 from components.fitting import calibration
 from components.jobs import Pending
@@ -19,13 +18,6 @@ from engine.data import NamedFile
 from tests.rate_files import undated_file
 
 QUICK = "compare.models=vasicek&from=1980-01-01"
-
-
-@pytest.fixture
-def in_background():
-    token = jobs._progress.set(lambda fraction, text: None)
-    yield
-    jobs._progress.reset(token)
 
 
 def shown(state, before=None):

@@ -11,7 +11,6 @@ from dash.development.base_component import Component
 
 import engine
 from app import server
-from components import jobs
 from components.channels import Request
 from components.fitting import current
 from components.keys import RESETS
@@ -34,13 +33,6 @@ from engine.pricing.registry import INSTRUMENTS
 
 # An upload that is not there leaves a model at its defaults, which spares the tests a fit.
 UNFITTED = "data=gone&price.maturity=2&price.paths=2000&price.scenarios.horizon=2"
-
-
-@pytest.fixture
-def in_background():
-    token = jobs._progress.set(lambda fraction, text: None)
-    yield
-    jobs._progress.reset(token)
 
 
 def show(part, query=""):
