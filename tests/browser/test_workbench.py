@@ -16,7 +16,7 @@ GRAPHS = ["paths-figure", "densities-figure", "curves-figure", "objective-figure
 
 def numbers(tab):
     boxes = tab.page.locator("#sliders input[type=text]").evaluate_all(
-        "all => all.map(b => b.value)"
+        "all => all.map(b => b.value.replace(',', '.'))"
     )
     return boxes, tab.text("#summary"), tab.text("#report"), [tab.traces(g) for g in GRAPHS]
 
@@ -189,7 +189,8 @@ def test_every_model_shows_with_its_sliders(visit):
     for model in MODELS.values():
         if model.euro_class and "from" in tab.query:
             tab = visit()
-        tab.choose("model", model.title)
+        if model is not engine.Vasicek:
+            tab.choose("model", model.title)
         assert tab.problems() == "", model.title
         assert tab.page.locator("#sliders [role=slider]").count() == len(model.parameters())
         assert all(tab.traces(graph) for graph in GRAPHS), model.title

@@ -132,7 +132,7 @@ def test_the_dockerfiles_steps_give_a_server_that_needs_no_checkout(tmp_path, mo
         page = client.request("")
         assert "gunicorn" in page.headers["Server"]
         for asset in (source / "assets").iterdir():
-            assert f"/assets/{asset.name}" in page.text
+            assert f"/assets/{asset.name}" in page.text or asset.name == "icon.svg"  # inline
             assert client.request(f"assets/{asset.name}").text == asset.read_text()
         for example in EXAMPLES:
             assert client.request(f"download/fit.csv?data={example}").status == 200

@@ -49,8 +49,13 @@ def estimates_table(fit: Fit, errors: Uncertainty | None, bias: Uncertainty | No
 def _interval(found: Uncertainty, parameter: Parameter) -> str:
     if parameter.name not in found.intervals:
         return MISSING
-    ends = (number(parameter.unit.scale * end, 3) for end in found.intervals[parameter.name])
-    return " to ".join(ends)
+    for digits in range(3, 10):  # enough of them to tell the ends apart
+        low, high = (
+            number(parameter.unit.scale * end, digits) for end in found.intervals[parameter.name]
+        )
+        if low != high:
+            break
+    return f"{low} to {high}"
 
 
 def _why_no_error(parameter: Parameter, fit: Fit, errors: Uncertainty | None) -> str:
