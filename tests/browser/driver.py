@@ -24,16 +24,18 @@ class Tab:
         self.page.goto(url)
 
     def settle(self, timeout=120_000):
-        """Wait until nothing has been in flight for a moment, and the URL is written."""
+        """Wait until nothing has been in flight or undrawn for a moment, and the URL is written."""
         self.page.evaluate(
             """(limit) => new Promise((done, fail) => {
                 const start = Date.now();
-                let quiet = start;
+                let quiet = 0;  // in ticks, as a long drawing must not count as quiet
                 const timer = setInterval(() => {
                     const busy = document.body.dataset.busy !== "false"
-                        || document.querySelector("[data-reading], [data-dash-is-loading]");
-                    if (busy) quiet = Date.now();
-                    if (Date.now() - quiet > 350) done(clearInterval(timer));
+                        || document.querySelector("[data-reading], [data-dash-is-loading]")
+                        || [...document.querySelectorAll(".plot:not(:has(.main-svg))")]
+                            .some((plot) => plot.checkVisibility());
+                    quiet = busy ? 0 : quiet + 1;
+                    if (quiet > 18) done(clearInterval(timer));
                     if (Date.now() - start > limit) fail(new Error("the page never settled"));
                 }, 20);
             })""",

@@ -226,13 +226,13 @@ def test_a_single_series_is_enough(visit):
 
 
 def test_a_slow_fit_shows_progress_and_can_be_cancelled(visit):
-    tab = visit()
+    tab = visit("?from=1948-01-01")  # a window of its own, or the fit would be in the cache
     before = tab.box("kappa")
     tab.field("model").locator("button").first.click()
     tab.page.get_by_text("Fong–Vasicek", exact=True).click()
     tab.press("Cancel")
     assert "cancelled" in tab.text("#job-bar")
-    assert (tab.box("kappa"), tab.query) == (before, {})
+    assert (tab.box("kappa"), tab.query) == (before, {"from": "1948-01-01"})
     assert "Fong–Vasicek" in tab.press("Run again").text("#summary")
 
 
