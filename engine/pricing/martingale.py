@@ -12,8 +12,9 @@ from engine.models.base import Model
 from engine.models.dynamics import RISK_NEUTRAL
 from engine.pricing.monte_carlo import Sampling
 from engine.pricing.terms import LONGEST, require_prices
+from engine.progress import FractionDone
 from engine.simulation.blocks import Block
-from engine.simulation.discounted import DiscountedPaths, Progress, pair_means, run_blocks
+from engine.simulation.discounted import DiscountedPaths, pair_means, run_blocks
 from engine.simulation.estimates import FEW_PATHS, NEGLIGIBLE, Z_95, Tally
 
 FALSE_ALARMS = 0.01
@@ -53,7 +54,7 @@ def martingale_test(
     blocks: list[Block],
     tested: list[int],
     paired: bool,
-    progress: Progress | None,
+    progress: FractionDone | None,
 ) -> MartingaleTest:
     """The test at the dates numbered in `tested`. No control is used, as one would force a pass."""
     wanted = set(tested)
@@ -108,7 +109,7 @@ def bond_price_error(
     maturities: ArrayLike = (0.25, 0.5, 1, 2, 5, 10),
     paths: int = Sampling.paths,
     seed: int = Sampling.seed,
-    progress: Progress | None = None,
+    progress: FractionDone | None = None,
 ) -> MartingaleTest:
     """The model's bond prices against its own paths: the error of an approximate formula."""
     dates, sampling = np.unique(as_years(maturities, "maturities")), Sampling(paths, seed)

@@ -16,8 +16,9 @@ from engine.pricing.bonds import Bond
 from engine.pricing.claims import SAME_DATE, Right, normal_time_value
 from engine.pricing.instrument import Instrument
 from engine.pricing.terms import SEED, Declared, Term, count_between, declare
+from engine.progress import FractionDone
 from engine.simulation.blocks import Block, split
-from engine.simulation.discounted import DiscountedPaths, Progress, pair_means, run_blocks
+from engine.simulation.discounted import DiscountedPaths, pair_means, run_blocks
 from engine.simulation.estimates import FEW_PATHS, NEGLIGIBLE, Estimate, Tally
 
 LEAST_PATHS, MOST_PATHS = 100, 10_000_000
@@ -155,7 +156,7 @@ def monte_carlo(
     instrument: Instrument,
     sampling: Sampling,
     steps_per_year: int | None = None,
-    progress: Progress | None = None,
+    progress: FractionDone | None = None,
 ) -> MonteCarlo:
     # A bond rides along to an option's last expiry, to show a bias that the option would hide.
     last_expiry = max((right.expiry for right in instrument.rights()), default=0.0)

@@ -13,7 +13,8 @@ from engine.pricing.claims import normal_volatility
 from engine.pricing.instrument import Instrument, Option
 from engine.pricing.monte_carlo import Payoffs, Sampling, finite_estimates
 from engine.pricing.valuation import caveats, closed_forms, has_closed_form, settle
-from engine.simulation.discounted import Progress, run_blocks
+from engine.progress import FractionDone
+from engine.simulation.discounted import run_blocks
 from engine.simulation.estimates import Tally
 
 PATHS = 10_000
@@ -39,7 +40,7 @@ def by_strike(
     instrument: Instrument,
     paths: int = PATHS,
     seed: int = Sampling.seed,
-    progress: Progress | None = None,
+    progress: FractionDone | None = None,
 ) -> Profile:
     """Strikes around the money, as far as the option has time value, and the option's own."""
     option, sampling = settle(model, _as_option(instrument)), Sampling(paths, seed)
@@ -58,7 +59,7 @@ def by_expiry(
     instrument: Instrument,
     paths: int = PATHS,
     seed: int = Sampling.seed,
-    progress: Progress | None = None,
+    progress: FractionDone | None = None,
 ) -> Profile:
     """Along the option's `expiry_label`. A blank strike is at the money at every point."""
     option = _as_option(instrument)
@@ -88,7 +89,7 @@ def _profile(
     points: Sequence[float],
     options: Sequence[Option],
     sampling: Sampling,
-    progress: Progress | None,
+    progress: FractionDone | None,
 ) -> Profile:
     size, notes = options[0].size, caveats(model)
     simulated = not has_closed_form(model, options[0])

@@ -25,8 +25,9 @@ from engine.pricing.terms import (
     declare,
     require_prices,
 )
+from engine.progress import FractionDone
 from engine.simulation.blocks import BLOCK_PATHS, Block
-from engine.simulation.discounted import DiscountedPaths, Progress
+from engine.simulation.discounted import DiscountedPaths
 
 MOST_ROWS = 20_000_000
 MOST_TENORS = 12
@@ -98,13 +99,13 @@ class Scenarios(Declared):
             for number, start in enumerate(range(0, self.paths, BATCH_PATHS))
         ]
 
-    def martingale_test(self, progress: Progress | None = None) -> MartingaleTest:
+    def martingale_test(self, progress: FractionDone | None = None) -> MartingaleTest:
         """The mean discount factor against the bond price, on the paths that `csv` writes."""
         stride = -(-self.steps // TESTED_MATURITIES)
         tested = sorted(range(self.steps, 0, -stride))
         return martingale_test(self._walk, self._batches(), tested, False, progress)
 
-    def csv(self, progress: Progress | None = None) -> Iterator[str]:
+    def csv(self, progress: FractionDone | None = None) -> Iterator[str]:
         """The file in pieces. The first rows are drawn at once, so that most faults come early."""
         body = self._body(progress)
         return chain([self._header(), next(body)], body)
@@ -129,7 +130,7 @@ class Scenarios(Declared):
         columns = ",".join(["path", "time", "short_rate", "discount_factor", *yields])
         return "".join(f"# {' '.join(line.split())}\n" for line in comments) + columns + "\n"
 
-    def _body(self, progress: Progress | None) -> Iterator[str]:
+    def _body(self, progress: FractionDone | None) -> Iterator[str]:
         cells = ",%.10g" * (2 + len(self.tenors))
         lines = ["", *(f",{time:.10g}{cells}\n" for time in self.times)]
         at_once, done, shifts = max(1, CHUNK_ROWS // len(self.times)), 0, self._shifts()

@@ -14,8 +14,9 @@ from engine.pricing.instrument import Instrument
 from engine.pricing.monte_carlo import Payoffs, Sampling, finite_estimates
 from engine.pricing.terms import require_prices
 from engine.pricing.valuation import closed_forms, has_closed_form, settle
+from engine.progress import FractionDone
 from engine.simulation.blocks import Block
-from engine.simulation.discounted import Progress, run_blocks
+from engine.simulation.discounted import run_blocks
 from engine.simulation.estimates import Tally
 
 PATHS = 4000
@@ -41,7 +42,7 @@ def sensitivities(
     instrument: Instrument,
     paths: int = PATHS,
     seed: int = Sampling.seed,
-    progress: Progress | None = None,
+    progress: FractionDone | None = None,
 ) -> list[Sensitivity]:
     """One for each parameter and state. The strike is held, and so is a shifted model's curve."""
     instrument, sampling = settle(model, instrument), Sampling(paths, seed)

@@ -14,7 +14,7 @@ from engine.pricing.closed_form import OptionFormulas, has_option_formula
 from engine.pricing.instrument import Instrument, Option
 from engine.pricing.monte_carlo import MonteCarlo, Sampling, monte_carlo
 from engine.pricing.terms import require_prices
-from engine.simulation.discounted import Progress
+from engine.progress import FractionDone
 from engine.simulation.estimates import NEGLIGIBLE
 
 Kind = TypeVar("Kind", bound=Instrument)
@@ -74,7 +74,7 @@ def price(
     paths: int | None = None,
     seed: int = Sampling.seed,
     steps_per_year: int | None = None,
-    progress: Progress | None = None,
+    progress: FractionDone | None = None,
 ) -> Valuation:
     """Today's value of an instrument.
 

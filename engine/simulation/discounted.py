@@ -13,6 +13,7 @@ from engine.errors import InputError, require_choice
 from engine.models.base import Model, Step
 from engine.models.cores.linear import lower_root
 from engine.models.dynamics import MEASURES, RISK_NEUTRAL
+from engine.progress import FractionDone
 from engine.simulation import integral_steps as steps
 from engine.simulation.blocks import Block, map_blocks, whole_number
 
@@ -23,7 +24,6 @@ STEPS_TO_A_DATE = 24
 MOST_WORK = 2_000_000_000  # paths × steps
 WAVE = 16  # blocks in memory at once
 
-Progress = Callable[[float], object]
 Result = TypeVar("Result")
 
 
@@ -179,7 +179,7 @@ def pair_means(values: Array) -> Array:
 
 
 def run_blocks(
-    work: Callable[[Block], Result], blocks: list[Block], progress: Progress | None = None
+    work: Callable[[Block], Result], blocks: list[Block], progress: FractionDone | None = None
 ) -> Iterator[Result]:
     """`work` on each block, in order and a few at a time. Overflow is the caller's to check."""
 

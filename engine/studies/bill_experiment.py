@@ -8,11 +8,12 @@ import numpy as np
 import pandas as pd
 
 from engine.arrays import Array
-from engine.calibration.problem import FASTEST, SLOWEST, Progress, quietly
+from engine.calibration.problem import FASTEST, SLOWEST
 from engine.calibration.svensson_search import SVENSSON_QUOTES
 from engine.data.words import counted
 from engine.errors import InputError, require_choice
 from engine.models.vasicek import Vasicek
+from engine.progress import Progress, quietly
 from engine.simulation.blocks import whole_number
 from engine.studies.bill_routes import ON_PRICES, ROUTES, Bills
 from engine.studies.runs import (

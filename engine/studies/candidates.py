@@ -15,7 +15,6 @@ from engine.calibration.api import SIGMA_SOURCES, WEIGHTS, calibrate
 from engine.calibration.clock import read_clock
 from engine.calibration.fit import Fit
 from engine.calibration.layout import ModelClass, is_observed
-from engine.calibration.problem import Progress, quietly
 from engine.calibration.sample import choose_columns, require_dates
 from engine.data.panel import RatePanel
 from engine.data.words import listed
@@ -25,6 +24,7 @@ from engine.models.cir import CIR
 from engine.models.convergence import Convergence
 from engine.models.two_factor_vasicek import TwoFactorVasicek
 from engine.models.vasicek import Vasicek
+from engine.progress import Progress, quietly
 
 Result = TypeVar("Result")
 

@@ -10,9 +10,9 @@ import pandas as pd
 
 from engine.calibration.fit import Fit
 from engine.calibration.layout import ModelClass, parameters
-from engine.calibration.problem import Progress
 from engine.calibration.sample import FEWEST_DATES, SVENSSON, choose_columns, span
 from engine.data.panel import RatePanel
+from engine.progress import Progress
 from engine.studies.candidates import (
     Candidate,
     FitOptions,

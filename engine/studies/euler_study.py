@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 
 from engine.arrays import Array
-from engine.calibration.problem import Progress, quietly
 from engine.errors import InputError
 from engine.models.base import Model
 from engine.models.cores.affine import AffineModel
 from engine.models.dynamics import REAL, RISK_NEUTRAL
+from engine.progress import Progress, quietly
 from engine.simulation.blocks import Block, split, whole_number
 from engine.simulation.discounted import DiscountedPaths, run_blocks
 from engine.simulation.estimates import FEW_PATHS, Z_95, Estimate, Tally

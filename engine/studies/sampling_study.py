@@ -12,12 +12,12 @@ from engine.calibration import methods as m
 from engine.calibration.api import SIGMA_SOURCES, WEIGHTS, calibrate
 from engine.calibration.fit import Fit
 from engine.calibration.layout import ModelClass
-from engine.calibration.problem import Progress, quietly
 from engine.data.panel import RatePanel
 from engine.data.tenors import tenor_label
 from engine.data.words import listed
 from engine.errors import InputError, require_choice
 from engine.models.base import DeclaredModel, Model
+from engine.progress import Progress, quietly
 from engine.simulation.blocks import whole_number
 from engine.studies.runs import (
     MOST_NOISE,

@@ -11,12 +11,12 @@ import pandas as pd
 
 from engine.calibration import methods as m
 from engine.calibration.layout import ModelClass, parameters
-from engine.calibration.problem import Progress
 from engine.calibration.request import checked_hold
 from engine.calibration.sample import row_name, span
 from engine.data.panel import RatePanel
 from engine.data.words import listed
 from engine.errors import InputError, require_choice
+from engine.progress import Progress
 from engine.studies.candidates import (
     Candidate,
     FitOptions,
