@@ -5,7 +5,8 @@
 (() => {
   const AT_ONCE = { mode: "immediate", transition: { duration: 0 }, frame: { duration: 0, redraw: false } };
   const TYPED = { f4: Float32Array, f8: Float64Array };
-  const MOST_SPARE = 0.3;
+  const HEADROOM = 0.35;
+  const LEAST_FILLED = 0.55;
   const frames = new Map();
 
   // Only text, classes, titles and data attributes get through, so nothing here can become markup.
@@ -31,26 +32,35 @@
     return Array.from({ length: numbers.length / width }, (_, row) => numbers.slice(row * width, (row + 1) * width));
   }
 
-  // Whether the axes on screen hold the new ranges, without much room to spare.
-  const stillFit = (shown, layout) =>
-    Object.keys(layout)
-      .filter((name) => /^[xy]axis/.test(name))
-      .every((name) => {
-        const [wanted, held] = [layout[name].range, shown[name]];
-        if (!wanted || !held) return false;
-        const spare = 1 - (wanted[1] - wanted[0]) / (held[1] - held[0]);
-        return held[0] <= wanted[0] && wanted[1] <= held[1] && spare <= MOST_SPARE;
-      });
+  // Under a slider an axis stays still while it holds the lines. When they outgrow it, it makes
+  // room for them to go on, or it would jump at every step and hide what the slider does.
+  function rangeWhileSliding([low, high], shown) {
+    if (!shown) return [low, high];
+    const span = high - low;
+    const [below, above] = [low < shown[0], high > shown[1]];
+    if (!below && !above && span >= LEAST_FILLED * (shown[1] - shown[0])) return shown;
+    return [low - below * HEADROOM * span, high + above * HEADROOM * span];
+  }
+
+  function rangesOf(layout, shown) {
+    const sliding = document.activeElement?.matches("[role=slider]");
+    const axes = Object.entries(layout).filter(([name]) => /^[xy]axis/.test(name));
+    return Object.fromEntries(
+      axes.map(([name, { range }]) => [name, range && sliding ? rangeWhileSliding(range, shown?.[name]) : range]),
+    );
+  }
 
   // While the axes and the legend can stay as they are, only the lines need to be drawn again.
   function paintFigure(id, figure) {
-    const parts = [figure.layout, figure.data.map(({ type, name }) => [type, name])];
-    const frame = JSON.stringify(parts, (key, value) => (key === "range" ? undefined : value));
-    const plot = document.querySelector(`#${id} .js-plotly-plot`);
     const last = frames.get(id);
+    const ranges = rangesOf(figure.layout, last?.ranges);
+    const layout = structuredClone(figure.layout);
+    for (const [name, range] of Object.entries(ranges)) layout[name].range = range?.slice();
+    const frame = JSON.stringify([layout, figure.data.map(({ type, name }) => [type, name])]);
+    const plot = document.querySelector(`#${id} .js-plotly-plot`);
     const drawn = last && plot?.layout?.datarevision === last.revision;
-    const onlyLines = figure.data.every(({ type }) => type === "scatter");
-    if (drawn && onlyLines && frame === last.frame && stillFit(last.ranges, figure.layout)) {
+    const onlyLines = figure.data.every(({ type }) => type === "scatter") && Object.values(ranges).every(Boolean);
+    if (drawn && onlyLines && frame === last.frame) {
       const data = figure.data.map(({ x, y, customdata, hovertemplate }) => ({
         x: unpacked(x),
         y: unpacked(y),
@@ -61,9 +71,8 @@
       return window.Plotly.animate(plot, { data }, AT_ONCE).catch(() => {});
     }
     const revision = (last?.revision ?? 0) + 1;
-    const ranges = Object.fromEntries(Object.entries(figure.layout).map(([name, axis]) => [name, axis.range?.slice()]));
     frames.set(id, { frame, ranges, revision });
-    const layout = { ...figure.layout, datarevision: revision, autosize: true };
+    Object.assign(layout, { datarevision: revision, autosize: true });
     // Dash draws the first figure, and any that would otherwise overtake it.
     if (drawn) window.Plotly.react(plot, figure.data, layout);
     else lab.setProps(id, { figure: { ...figure, layout } });

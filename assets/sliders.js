@@ -17,7 +17,7 @@
     const mark = JSON.stringify(value);
     if (written[`${kind} ${key}`] === mark) return;
     written[`${kind} ${key}`] = mark;
-    lab.setProps({ control: key, kind }, { value, ...more });
+    lab.setProps(kind === "slider" ? { slider: key } : { control: key, kind }, { value, ...more });
   }
 
   const fromUser = (kind, handler) => (key, value) => {
@@ -47,13 +47,13 @@
     }
   }
 
-  lab.kinds.slider = fromUser("slider", (key, shown, spec) => {
+  const onSlide = fromUser("slider", (key, shown, spec) => {
     lab.showProblem(key, null);
     lab.change({ [key]: tidy(shown / spec.scale, 12) }, true);
   });
 
-  // Dash reports a slider on release. While it is held, its thumb is followed here instead.
-  const follower = new MutationObserver(([{ target }]) => lab.kinds.slider(moving, Number(target.ariaValueNow)));
+  // These sliders have no Dash callback, which would take as long as a repaint. Their thumbs are followed.
+  const follower = new MutationObserver(([{ target }]) => onSlide(moving, Number(target.ariaValueNow)));
   let resting;
   function grab(event) {
     const track = event.target.closest?.(".parameter .track");

@@ -13,15 +13,21 @@ from benchmarks.harness import Row
 from tests.browser.driver import Tab
 from tests.servers import launch_chromium, running_server
 
-# Resolves with the milliseconds from a key press to the frame after all four panels are redrawn.
+PRESSES = 31
+# Resolves with the milliseconds from a key press to the end of the frame in which the lines of
+# the last of the four panels moved. `lines()` lets us check that nothing was drawn after that.
 KEY_TO_PAINT = """() => {
-    const graphs = [...document.querySelectorAll(".panel .js-plotly-plot")];
-    const drawn = graphs.map((g) => new Promise((done) =>
-        ["plotly_react", "plotly_animated"].forEach((event) => g.once(event, done))));
+    const graphs = [...document.querySelectorAll(".panel .cartesianlayer")];
+    window.lines = () => graphs.flatMap((graph) => [...graph.querySelectorAll(".trace path")])
+        .map((path) => path.getAttribute("d") + path.getAttribute("transform")).join();
+    const moved = graphs.map((graph) => new Promise((done) => {
+        new MutationObserver((_, observer) => done(observer.disconnect()))
+            .observe(graph, { subtree: true, attributeFilter: ["d", "transform"] });
+    }));
     let start;
-    addEventListener("keydown", () => (start = performance.now()), { once: true, capture: true });
-    window.painted = Promise.all(drawn).then(() => new Promise((done) =>
-        requestAnimationFrame(() => setTimeout(() => done(performance.now() - start)))));
+    addEventListener("keydown", (key) => (start = key.timeStamp), { once: true, capture: true });
+    window.painted = Promise.all(moved).then(() => new Promise((done) =>
+        requestAnimationFrame(() => setTimeout(() => done([performance.now() - start, lines()])))));
 }"""
 RECORD_REPAINTS = """() => {
     window.repaints = [];
@@ -61,13 +67,12 @@ def callback_time(model_class) -> float:
 
 
 def key_to_paint(tab: Tab) -> float:
-    thumb, times = tab.field("kappa").get_by_role("slider"), []
-    for _ in range(21):
-        tab.page.evaluate(KEY_TO_PAINT)
-        thumb.press("ArrowRight")
-        times.append(tab.page.evaluate("painted") / 1000)
-        tab.settle()
-    return statistics.median(times)
+    tab.page.evaluate(KEY_TO_PAINT)
+    tab.field("kappa").get_by_role("slider").press("ArrowRight")
+    milliseconds, lines = tab.page.evaluate("painted")
+    assert lines == tab.settle().page.evaluate("lines()"), "the clock stopped too early"
+    tab.page.wait_for_timeout(300)  # for the number box, so that it does not slow the other tab
+    return milliseconds / 1000
 
 
 def drag_rows(tab: Tab) -> list[Row]:
@@ -91,14 +96,18 @@ def drag_rows(tab: Tab) -> list[Row]:
 
 
 def browser_rows() -> list[Row]:
-    with sync_playwright() as playwright, tempfile.TemporaryDirectory() as folder:
+    with (
+        sync_playwright() as playwright,
+        tempfile.TemporaryDirectory() as folder,
+        running_server(folder) as server,
+        running_server(folder, (sys.executable, "-m", "benchmarks._express")) as peer,
+    ):
         browser = launch_chromium(playwright)
-        with running_server(folder) as server:
-            tab = Tab(browser, server.url).settle()
-            ours, dragging = key_to_paint(tab), drag_rows(tab)
-            tab.context.close()
-        with running_server(folder, (sys.executable, "-m", "benchmarks._express")) as server:
-            express = key_to_paint(Tab(browser, server.url).settle())
+        tabs = [Tab(browser, each.url).settle() for each in (server, peer)]
+        # In turns, so that a change in the machine's speed meets both.
+        turns = [[key_to_paint(tab) for tab in tabs] for _ in range(PRESSES)]
+        ours, express = map(statistics.median, zip(*turns, strict=True))
+        dragging = drag_rows(tabs[0])
         browser.close()
     return [Row("slider to paint, four panels", ours, "plotly.express", express, 1 / 4), *dragging]
 

@@ -116,7 +116,8 @@ def text_box(field: Field, state: State, placeholder: str = "", hint: str = "") 
 def slider(field: Field, kind: str = "value", ranged: bool = False, **props: Any) -> Component:
     """A bare slider. Pair it with a box or a read-out, which shows its value."""
     build = dcc.RangeSlider if ranged else dcc.Slider
-    track = build(id=control_id(field.key, kind), marks=None, allow_direct_input=False, **props)
+    props.setdefault("id", control_id(field.key, kind))
+    track = build(marks=None, allow_direct_input=False, **props)
     return html.Div(track, className="track", **attributes(data_label=field.label))
 
 

@@ -49,7 +49,7 @@ def _row(parameter: Parameter) -> Component:
             html.Label(title, htmlFor=stringify_id(box_id), title=label),
             dcc.Input("", id=box_id, type="text", debounce=True, autoComplete="off"),
             html.Span(parameter.unit.label, className="unit"),
-            slider(Field(name, label), "slider", **_range(parameter)),
+            slider(Field(name, label), id={"slider": name}, **_range(parameter)),
             html.Div(
                 None if parameter.role is Role.STATE else lock,
                 className="lock",
