@@ -1,9 +1,42 @@
-"""Rate files to panels, in stages: bytes, cells, tables, series, panel."""
+"""Rate files to panels.
 
+`api.read_rates` loads the files (`sources`), checks the keywords (`options`) and has `extraction`
+take each file as far as its unit. Then it joins them into a `RatePanel` (`panel`), whose `Reading`
+(`reading`) records the guesses. `previews` stops after stage 3, so that a refused file can be
+shown. A stage imports only those before it.
+
+1. `cells`: bytes to a `Grid`
+     sheets               the way in, for text and workbooks alike
+     decoding             the encoding
+     delimited, aligned   text split at a separator, or at spaces
+     workbook             xls and xlsx, opened in a process of their own by workbook_worker
+     grid, buffer         the cells in rows and columns, and their storage
+     forms, date_forms    whether one cell is a number, a date, missing or text
+2. `tables`: a grid to `Table`s
+     layouts              dates down, across or absent; blocks side by side
+     axes                 which column holds the dates
+     dates                that column to days, with the order of day and month
+     blocks               which rows are data; blocks below one another
+     header               which rows above a block name its columns
+3. `series`: a table to `Series`
+     filters              the rows to keep, such as one bank's
+     naming               each series' name and tenor
+     selection            which series are the rates
+4. `rates`: series to decimal rates
+     numbers              decimal marks and missing values
+     units, near_zero     percent, fractions or basis points
+     joining              all blocks and files by date and tenor
+     screening            notes on values that look wrong
+     conventions          quotes to zero yields
+
+The stages share `vocabulary` (what the words of a header mean), `tenors` (their spellings and
+labels), `words` (folding labels, and citing them in sentences), `limits` and `arrays`.
+"""
+
+from engine.data.api import read_rates
 from engine.data.options import CHOICES
 from engine.data.panel import RatePanel
 from engine.data.previews import Preview, preview
-from engine.data.reader import read_rates
 from engine.data.reading import Reading, SourceColumn
 from engine.data.sources import NamedFile
 

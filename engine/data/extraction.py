@@ -5,19 +5,20 @@ from pathlib import PurePath
 
 import numpy as np
 
-from engine.data import filters
-from engine.data.blocks import Table
-from engine.data.joining import Quotes
-from engine.data.numbers import read_numbers
+from engine.data.cells.sheets import Sheet, open_sheets
 from engine.data.options import ALL_SHEETS, STEPS, Options
+from engine.data.rates.joining import Quotes
+from engine.data.rates.numbers import read_numbers
+from engine.data.rates.units import as_decimals
 from engine.data.reading import Reading, SourceColumn
-from engine.data.selection import as_set, choose, with_tenor_from
-from engine.data.series import Series, table_series
-from engine.data.sheets import Sheet, open_sheets
+from engine.data.series import filters
+from engine.data.series.naming import table_series
+from engine.data.series.selection import as_set, choose, with_tenor_from
+from engine.data.series.series import Series
 from engine.data.sources import NamedFile
-from engine.data.tables import Layout, NoTableError, find_tables
+from engine.data.tables.layouts import Layout, NoTableError, find_tables
+from engine.data.tables.table import Table
 from engine.data.tenors import tenor_years
-from engine.data.units import as_decimals
 from engine.data.words import fold, listed, quoted
 from engine.errors import InputError
 

@@ -5,14 +5,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from engine.data import filters
+from engine.data.cells.forms import BLANK
+from engine.data.cells.sheets import Sheet, open_sheets
 from engine.data.extraction import sheet_layouts, survey
-from engine.data.forms import BLANK
 from engine.data.options import Options
 from engine.data.reading import Reading
-from engine.data.sheets import Sheet, open_sheets
+from engine.data.series import filters
 from engine.data.sources import NamedFile, Source, load, titles
-from engine.data.tables import Layout
+from engine.data.tables.layouts import Layout
 from engine.errors import InputError
 
 _ROWS, _COLUMNS, _CHARACTERS = 30, 40, 200

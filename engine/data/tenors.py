@@ -8,6 +8,8 @@ from itertools import pairwise
 
 from engine.data.words import LONGEST_LABEL, any_word, fold
 
+TenorSpan = tuple[float, float]  # a count, and its unit in years
+
 DAY, WEEK, MONTH, YEAR = 1 / 365, 7 / 365, 1 / 12, 1.0
 LONGEST_TENOR = 100.0
 _USUAL_DAYS = {1, 2, 7, 14, 21, 28, 91, 182, 364, 365, *range(30, 1081, 30)}
@@ -97,13 +99,13 @@ def tenor_years(label: str) -> float:
     return span_years(*tenor_span(label))
 
 
-def tenor_span(label: str) -> tuple[float, float]:
+def tenor_span(label: str) -> TenorSpan:
     """The count and the unit, in years, that a label names; NaN if it names none."""
     return _span(label[:LONGEST_LABEL])
 
 
 @lru_cache(maxsize=1024)
-def _span(label: str) -> tuple[float, float]:
+def _span(label: str) -> TenorSpan:
     text = fold(label)
     if both := _YEARS_AND_MONTHS.search(text):
         return (12 * int(both[1]) + int(both[2])) or math.nan, MONTH

@@ -13,7 +13,7 @@ from components.pages.data.entries import column_rows, filter_menus
 from components.state import Choice, Field
 from components.widgets import fold, notice
 from engine.data import CHOICES
-from engine.data.decoding import ENCODINGS
+from engine.data.cells.decoding import ENCODINGS
 from engine.data.options import ALL_SHEETS
 
 

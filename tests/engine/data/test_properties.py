@@ -14,7 +14,7 @@ from hypothesis import strategies as st
 from engine.data import CHOICES, preview, read_rates
 from engine.errors import InputError
 from tests.engine.data.reading_checks import workbook
-from tests.engine.data.test_layouts import BOTH_TENORS, ONE_SERIES
+from tests.engine.data.sample_layouts import BOTH_TENORS, ONE_SERIES
 
 MONTHS = [1, 2, 3, 6, 9, 12, 24, 60, 120]
 SPELLINGS = ["{}M", "{} Mo", "euribor_{}m", "{} mesiacov", "{} měsíců", "Rate, {}-month", "m{}"]

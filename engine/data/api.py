@@ -1,0 +1,179 @@
+"""`read_rates`: files as people have them, to a panel."""
+
+from collections import defaultdict
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from engine.data.extraction import Extract, extract
+from engine.data.options import Options, Pairs, UndecidedError, as_pairs, as_step
+from engine.data.panel import RatePanel
+from engine.data.rates.conventions import DESCRIPTIONS, zero_yields
+from engine.data.rates.joining import join
+from engine.data.rates.screening import suspicions
+from engine.data.reading import Reading
+from engine.data.sources import NamedFile, Source, load, titles
+from engine.data.tenors import DAY
+from engine.data.words import listed, quoted
+from engine.errors import InputError
+
+
+def read_rates(
+    source: Source,
+    *,
+    unit: str | None = None,
+    date_order: str | None = None,
+    sheet: str | None = None,
+    columns: Pairs | None = None,
+    where: Pairs | None = None,
+    duplicates: str | None = None,
+    convention: str | None = None,
+    dt: float | str | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    separator: str | None = None,
+    layout: str | None = None,
+    date_column: str | None = None,
+) -> RatePanel:
+    """Read interest rates from a text file or workbook: a path, bytes, or a list of them.
+
+    Every guess goes into the panel's `notes`, and a keyword overrules it. What cannot be
+    decided raises an `InputError` whose `argument` is the keyword that settles it.
+
+    unit: 'percent', 'decimal' or 'bp'.
+    date_order: 'day-first', 'month-first' or 'year-first'.
+    sheet: a sheet's name, or '*' to join them all.
+    columns: the columns to read, as a list of names or as {name: tenor}.
+    where: the rows to keep, such as {'bank': 'fixing'}.
+    duplicates: 'first', 'last' or 'mean', for a date with different rates.
+    convention: what the quotes are, to convert them to continuous zero yields: 'continuous',
+        'simple-act360', 'simple-act365', 'annual', 'semi-annual', 'par' or 'par-annual'.
+    dt: the time step in years of a series without dates.
+    encoding: a codec's name, such as 'cp1250'.
+    decimal: '.' or ',', or 'lost' where 2.362 has become 2362 or 2 362.
+    separator: 'comma', 'semicolon', 'tab', 'bar' or 'spaces'.
+    layout: 'dates-down', 'dates-across' or 'undated'.
+    date_column: the header of the dates, where several columns hold some.
+    """
+    options = Options(
+        unit=unit,
+        date_order=date_order,
+        sheet=None if sheet is None else str(sheet),
+        columns=as_pairs(columns, "columns"),
+        where=as_pairs(where, "where"),
+        duplicates=duplicates,
+        convention=convention,
+        dt=as_step(dt),
+        encoding=encoding,
+        decimal=decimal,
+        separator=separator,
+        layout=layout,
+        date_column=None if date_column is None else str(date_column),
+    )
+    files = load(source)
+    titled = dict(zip(titles(files), files, strict=True))
+    by_file = _extract_all(titled, options)
+    if exact := _taken_both_ways(by_file):
+        by_file = _extract_all(titled, replace(options, exact_columns=exact))
+    extracts = [found for sheets in by_file.values() for found in sheets]
+    reading = _reading(extracts, options)
+    _require_matched(extracts, reading, options)
+    notes = _merged_notes(by_file)
+    if options.where:
+        kept = listed(f"{quoted(name)} is {quoted(value)}" for name, value in options.where.items())
+        notes.append(f"Only the rows where {kept} were read.")
+    rates, series = join([one for found in extracts for one in found.quotes], duplicates, notes)
+    tenors = np.array([one.years for one in series])
+    if unknown := [quoted(label) for label in rates.columns[np.isnan(tenors)]]:
+        notes.append(f"No tenor was found for {listed(unknown)}; set the columns to give one.")
+    notes += suspicions(rates)
+    if convention in DESCRIPTIONS:
+        days = np.array([one.span[0] if one.span[1] == DAY else 365 * one.years for one in series])
+        yields = zero_yields(rates.to_numpy(), tenors, days, convention)
+        rates = pd.DataFrame(yields, rates.index, rates.columns)
+        notes.append(f"The quotes were converted from {DESCRIPTIONS[convention]} to zero yields.")
+    return RatePanel(rates, tenors, tuple(notes), options.dt, reading)
+
+
+def _extract_all(files: dict[str, NamedFile], options: Options) -> dict[str, list[Extract]]:
+    """A file that leaves its unit or date order open follows the others, if they agree."""
+    extracts: dict[str, list[Extract]] = {}
+
+    def read(title: str, options: Options, others: list[Reading] | None) -> None:
+        try:
+            extracts[title] = extract(files[title], title, options)
+        except InputError as error:
+            if isinstance(error, UndecidedError):
+                if others is None:
+                    return
+                argument = str(error.argument)
+                taken = {getattr(reading, argument) for reading in others} - {None}
+                if len(taken) == 1 and taken <= set(error.choices):
+                    read(title, replace(options, **{argument: taken.pop()}), others)
+                    notes = extracts[title][0].notes
+                    notes.append(f"The {argument.replace('_', ' ')} was set by the other files.")
+                    return
+            message = f"{title}: {error}" if title else str(error)
+            raise InputError(message, error.argument, error.choices) from None
+
+    for title in files:
+        read(title, options, None if title else [])
+    decided = [found.reading for sheets in extracts.values() for found in sheets]
+    for title in [title for title in files if title not in extracts]:
+        read(title, options, decided)
+    return {title: extracts[title] for title in files}
+
+
+def _taken_both_ways(by_file: dict[str, list[Extract]]) -> frozenset[str]:
+    """The names in `columns` that one table has exactly and another in a like spelling."""
+    extracts = [found for sheets in by_file.values() for found in sheets]
+    names = {series.name for found in extracts for series in found.chosen}
+    return frozenset(name for found in extracts for name in found.respelled & names)
+
+
+def _reading(extracts: list[Extract], options: Options) -> Reading:
+    """The first sheet's guesses, with the columns and filters of all."""
+    readings = [found.reading for found in extracts]
+    return replace(
+        next((found.reading for found in extracts if found.quotes), readings[0]),
+        sheet=options.sheet or readings[0].sheet,
+        duplicates=options.duplicates,
+        convention=options.convention or "continuous",
+        where=options.where,
+        columns=tuple({c.name: c for reading in readings for c in reading.columns}.values()),
+        filters={name: values for r in readings for name, values in r.filters.items()},
+    )
+
+
+def _require_matched(extracts: list[Extract], reading: Reading, options: Options) -> None:
+    matched = {pair for found in extracts for pair in found.matched}
+    names = [column.name for column in reading.columns]
+    groups = [f"{name}={value}" for name, values in reading.filters.items() for value in values]
+    for argument, given, known, choices in (
+        ("where", options.where, list(reading.filters), groups),
+        ("columns", options.columns, names, names),
+    ):
+        for name in given:
+            if (argument, name) not in matched:
+                remedy = (
+                    f"Choose from {listed(map(quoted, known), 20)}" if known else "Leave it out"
+                )
+                raise InputError(
+                    f"The table has no column {quoted(name)} to choose by. {remedy}.",
+                    argument,
+                    choices,
+                )
+
+
+def _merged_notes(by_file: dict[str, list[Extract]]) -> list[str]:
+    """Each note once, with the files that it concerns unless that is all of them."""
+    concerns: dict[str, list[str]] = defaultdict(list)
+    for title, extracts in by_file.items():
+        for note in dict.fromkeys(note for found in extracts for note in found.notes):
+            concerns[note].append(title)
+    notes = [
+        note if len(files) == len(by_file) else f"{listed(files, 3)}: {note}"
+        for note, files in concerns.items()
+    ]
+    return [f"{len(by_file)} files were joined.", *notes] if len(by_file) > 1 else notes

@@ -1,0 +1,1 @@
+"""Stage 1: a file's bytes to a `Grid` of cells for each sheet. Start at `sheets`."""

@@ -1,0 +1,1 @@
+"""Stage 4: series to one table of decimal rates. Start at `numbers`."""

@@ -1,0 +1,152 @@
+"""Percent, decimals or basis points: weighs the header, the digits and the size."""
+
+from itertools import pairwise
+from operator import itemgetter
+
+import numpy as np
+
+from engine.arrays import Array
+from engine.data.options import CHOICES, UndecidedError
+from engine.data.rates.near_zero import decimals_needed, look_decimal, major_and_low, small_unit
+from engine.data.rates.numbers import Numbers
+from engine.data.series.series import Series
+from engine.data.vocabulary import unit_named
+from engine.data.words import listed, quoted
+from engine.errors import InputError
+
+_PER_ONE = {"percent": 100, "decimal": 1, "bp": 10_000}
+_NAMES = {"percent": "percent", "decimal": "decimal fractions", "bp": "basis points"}
+_SAMPLE = 1000
+
+
+def as_decimals(
+    found: list[Series],
+    numbers: Numbers,
+    context: str,
+    given: str | None,
+    in_workbook: bool,
+    notes: list[str],
+) -> tuple[list[Array], str]:
+    """Each series as decimals, and the unit that most were in. `context` is the folded titles."""
+    columns = [numbers.values[owner] for owner in numbers.owners]
+    if not given:
+        _align_with_percent_signs(columns, numbers, notes)
+    stated = [
+        given
+        or next((unit for unit, signed in numbers.signs.items() if signed[owner].any()), None)
+        or unit_named(series.words)
+        for series, owner in zip(found, numbers.owners, strict=True)
+    ]
+    named = set(stated) - {None}
+    if given:
+        units = [given] * len(found)
+        notes.append(f"The rates were read as {_NAMES[given]}, as set.")
+    elif len(named) > 1:
+        units = [
+            _weigh([series], [column], unit, context, in_workbook)[0]
+            for series, column, unit in zip(found, columns, stated, strict=True)
+        ]
+        each = (f"{quoted(s.name)} as {_NAMES[unit]}" for s, unit in zip(found, units, strict=True))
+        notes.append(f"The headers name different units: read {listed(each)}.")
+    else:
+        header = named.pop() if named else unit_named(context)
+        signed = any(cells.any() for cells in numbers.signs.values())
+        unit, reason = _weigh(found, columns, header, context, in_workbook and not signed)
+        _require_one_size(found, columns)
+        units = [unit] * len(found)
+        notes.append(f"The rates were read as {_NAMES[unit]}: {reason}.")
+    for column, unit in zip(columns, units, strict=True):
+        column /= _PER_ONE[unit]
+    return columns, max(units, key=units.count)
+
+
+def _align_with_percent_signs(columns: list[Array], numbers: Numbers, notes: list[str]) -> None:
+    """A spreadsheet saves 3.1% as 0.031 in the cells that lack the percent format."""
+    for column, owner in zip(columns, numbers.owners, strict=True):
+        signed = numbers.signs["percent"][owner] & np.isfinite(column)
+        if not signed.any() or not (bare := ~signed & np.isfinite(column)).any():
+            continue
+        with_sign, without = (np.median(np.abs(column[cells])) for cells in (signed, bare))
+        if look_decimal(column[bare]) and with_sign > 30 * without:
+            column[bare] *= 100
+            notes.append("Beside rates with a percent sign, those without were read as fractions.")
+
+
+def _sample(columns: list[Array]) -> Array:
+    values: Array = np.concatenate([column[:: len(column) // _SAMPLE + 1] for column in columns])
+    if np.isnan(values).all():
+        values = np.concatenate(columns)
+    return values[np.isfinite(values)]
+
+
+def _weigh(
+    found: list[Series], columns: list[Array], header: str | None, context: str, formatted: bool
+) -> tuple[str, str]:
+    """The unit and the reason for it. `formatted` cells may show 0.035 as 3.5%."""
+    values = _sample(columns)
+    if not values.size:
+        return header or "percent", "there are none to judge by"
+    size, digits = float(np.median(np.abs(values))), decimals_needed(values)
+    typical = f"A typical rate is {size:.6g}, as in {quoted(found[0].name)}"
+    if size >= 1000 and header != "bp":
+        raise InputError(
+            f"{typical}: 1000 times too large for percent. If the decimal mark was lost, set it to "
+            "'lost' to put it back before the last three digits; otherwise set the unit.",
+            *(("decimal", ["lost"]) if digits == 0 else ("unit", CHOICES["unit"])),
+        )
+    if header:
+        if size / _PER_ONE[header] > 1:
+            raise _implausible(f"{typical}, too large for {_NAMES[header]}, which the file names")
+        if header == "bp" and size < 15 and digits > 1 and unit_named(context) == "bp":
+            raise _implausible(f"{typical}, like percent, but a title speaks of basis points")
+        if header == "percent" and look_decimal(values) and not major_and_low(found, context):
+            if formatted:
+                raise _implausible(f"{typical}, like a decimal fraction, but the file says percent")
+            return header, "the file says so, but they are small enough to be decimal fractions"
+        return header, "the file says so"
+    if size > 110 and all(series.tenor for series in found):
+        return "bp", f"a typical value, {size:.4g}, is too large for percent"
+    if size > 60 or (size > 25 and digits <= 1):
+        raise _implausible(f"{typical}, implausibly large for percent: it may be basis points")
+    if np.abs(values).max() >= 1 and not look_decimal(values):
+        return "percent", f"a typical value is {size:.4g}"
+    by_tenor = [np.nanmedian(c) for _, c in sorted(_with_years(found, columns), key=itemgetter(0))]
+    if digits == 4 and by_tenor[1:] and by_tenor[0] > 0.9 and np.all(np.diff(by_tenor) < 0):
+        raise _implausible(f"{typical}, and they fall from 1 like bond prices, not rates")
+    if decided := small_unit(values, found, context):
+        return decided
+    raise UndecidedError(
+        f"{typical}, which could be {size:.4g}% or {100 * size:.4g}%. Set the unit.",
+        "unit",
+        ["percent", "decimal"],
+    )
+
+
+def _with_years(found: list[Series], columns: list[Array]) -> list[tuple[float, Array]]:
+    pairs = zip(found, columns, strict=True)
+    return [(s.years, column) for s, column in pairs if s.tenor and np.isfinite(column).any()]
+
+
+def _require_one_size(found: list[Series], columns: list[Array]) -> None:
+    """Refuses a table with one column a hundred times the next, where that cannot be a curve."""
+    samples = {s.name: _sample([column]) for s, column in zip(found, columns, strict=True)}
+    sizes = {
+        name: np.sort(np.abs(values))[values.size // 2]
+        for name, values in samples.items()
+        if values.size
+    }
+    ranked = sorted(sizes, key=lambda name: sizes[name])
+    for low, high in pairwise(ranked):
+        apart = sizes[high] > 40 * sizes[low]
+        if apart and (sizes[high] > 60 or (sizes[high] > 1 and look_decimal(samples[low]))):
+            raise InputError(
+                f"The columns differ in unit: {quoted(low)} is typically {sizes[low]:.4g} and "
+                f"{quoted(high)} {sizes[high]:.4g}. Choose columns of one unit, or set the unit "
+                "to read them all alike.",
+                "columns",
+                list(samples),
+            )
+
+
+def _implausible(cause: str) -> InputError:
+    return InputError(f"{cause}. Set the unit.", "unit", CHOICES["unit"])

@@ -1,0 +1,1 @@
+"""Stage 3: a table to the `Series` that are to be read. Start at `naming`."""

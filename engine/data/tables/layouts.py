@@ -1,0 +1,209 @@
+"""Finds the tables in a grid: rows of dated numbers, each block under its own header."""
+
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+import numpy as np
+
+from engine.data import limits, vocabulary
+from engine.data.arrays import Dates, latest_filled
+from engine.data.cells.forms import BLANK, DATE, MISSING, NUMBER, TEXT
+from engine.data.cells.grid import Grid
+from engine.data.options import CHOICES, Options
+from engine.data.tables.axes import Axis, axis_name, date_axes, heading, named_axis, read_dates
+from engine.data.tables.blocks import skipped_rows, stacked_tables
+from engine.data.tables.table import Table
+from engine.data.tenors import tenor_years
+from engine.data.words import fold, quoted
+from engine.errors import InputError
+
+
+@dataclass
+class Layout:
+    """The tables of a sheet, and how they were found."""
+
+    name: str
+    tables: list[Table] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    date_order: str | None = None
+    date_column: str | None = None
+    date_columns: tuple[str, ...] = ()
+
+
+class NoTableError(InputError):
+    """The sheet holds no table of numbers, though another sheet may."""
+
+
+def find_tables(grid: Grid, options: Options) -> Layout:
+    if not (grid.kinds != BLANK).any():
+        raise NoTableError("The file is empty. Choose one that holds rates.")
+    if not grid.is_number.any():
+        row, column = np.argwhere(grid.kinds != BLANK)[0]
+        raise NoTableError(
+            f"The file holds no numbers that could be rates; it begins with "
+            f"{quoted(grid.text(row, column))}. It needs dates with a rate for each tenor.",
+            *(("separator", CHOICES["separator"]) if options.separator else ()),
+        )
+    turned = grid.turn()
+    down, across = date_axes(grid), date_axes(turned)
+    scores = {
+        "dates-down": down[0].score if down else 0,
+        "dates-across": across[0].score if across else 0,
+        "undated": 0.1,
+    }
+    layout = Layout(options.layout or max(scores, key=lambda name: scores[name]))
+    if not scores[layout.name]:
+        raise InputError(
+            f"No dates run {layout.name.removeprefix('dates-')} the table. Set another layout.",
+            "layout",
+            [name for name, score in scores.items() if score],
+        )
+    if layout.name == "dates-down":
+        _add_dated(layout, grid, down, options)
+    elif layout.name == "dates-across":
+        _add_across(layout, grid, across[0], options)
+    else:
+        _add_undated(layout, turned if _runs_across(grid) else grid)
+    if not layout.tables:
+        raise NoTableError(
+            "No row holds both a real date and a rate. Check the dates, or set the layout.",
+            "layout",
+            ["undated"],
+        )
+    if len(layout.tables) > 1:
+        layout.notes.append(f"The table stands in {len(layout.tables)} blocks, which were joined.")
+        _continue_headers(layout)
+        _drop_bid_blocks(layout)
+    return layout
+
+
+def _continue_headers(layout: Layout) -> None:
+    """A block without a header continues the one before, if it has as many series."""
+    for before, table in pairwise(layout.tables):
+        if table.header.rows or len(table.values) != len(before.values):
+            continue
+        for row in before.header.rows:
+            texts = dict(zip(table.values.tolist(), (row[c] for c in before.values), strict=True))
+            table.header.rows.append([texts.get(c, "") for c in range(len(table.body.columns))])
+            layout.notes.append("A block without a header was given the header of the one before.")
+
+
+def _drop_bid_blocks(layout: Layout) -> None:
+    bids = [vocabulary.is_bid(fold(" ".join(table.header.titles[-1:]))) for table in layout.tables]
+    if any(bids) and not all(bids):
+        layout.tables = [table for table, bid in zip(layout.tables, bids, strict=True) if not bid]
+        layout.notes.append("Of the blocks of bids and offers, the offers were read.")
+
+
+def _with_merged_dates(grid: Grid, column: int, dates: Dates, notes: list[str]) -> Dates:
+    """A long table may write each date only beside its first tenor."""
+    blank = grid.kinds[:, column] == BLANK
+    beside = column + 1
+    if beside == len(grid.columns) or 4 * np.count_nonzero(blank) < len(blank):
+        return dates
+    which, labels = grid.labels(beside)
+    if len(labels) > limits.MAX_SERIES:
+        return dates
+    latest = latest_filled(~blank)
+    has_tenor = np.array([tenor_years(label) > 0 for label in labels])[which]
+    continued = blank & has_tenor & grid.is_number.any(axis=1) & ~np.isnat(dates[latest])
+    if continued.any():
+        notes.append("Rows with a tenor but no date were given the date above them.")
+    return np.where(continued, dates[latest], dates)
+
+
+def _add_across(layout: Layout, grid: Grid, axis: Axis, options: Options) -> None:
+    """Blocks with dates across stand below one another; turned, they stand side by side."""
+    dated = (grid.kinds == DATE).sum(axis=1) > grid.is_number.sum(axis=1)
+    has_numbers = np.cumsum(grid.is_number.any(axis=1))
+    starts = [axis.column]
+    if axis.written:
+        rows = np.flatnonzero(dated & (grid.kinds[:, 1:] == DATE).any(axis=1))
+        followed = np.diff(has_numbers[rows], append=has_numbers[-1]) > 0
+        starts = rows[followed].tolist() or starts
+    limits.require_within(len(starts), limits.MAX_BLOCKS, "blocks")
+    titles = [" ".join(grid.row_texts(row)).strip() for row in range(min(starts[0], 20))]
+    blocks = [grid.take(slice(*ends)).turn() for ends in pairwise([*starts, None])]
+    _add_side_by_side(layout, [(block, Axis(0, 0, axis.written)) for block in blocks], options)
+    for table in layout.tables:
+        table.header.titles.extend(filter(None, titles))
+    remarks = (grid.kinds == TEXT).any(axis=1) & ~grid.is_number.any(axis=1)
+    remarks[starts] = False
+    layout.notes += skipped_rows(grid, np.flatnonzero(remarks).tolist(), "without rates")
+
+
+def _add_dated(layout: Layout, grid: Grid, axes: list[Axis], options: Options) -> None:
+    layout.date_columns = tuple(axis_name(grid, axis) for axis in axes)
+    if options.date_column:
+        chosen = [named_axis(grid, axes, options.date_column)]
+    else:
+        chosen = _block_axes(grid, axes)
+    layout.date_column = axis_name(grid, chosen[0])
+    if len(chosen) == 1 and sum(axis.written for axis in axes) > 1:
+        layout.notes.append(f"The dates were taken from {quoted(layout.date_column)}.")
+    edges = [0, *(axis.column for axis in chosen[1:]), None]
+    blocks = [
+        (
+            grid.take(slice(None), slice(start, end)),
+            Axis(axis.column - (start or 0), 0, axis.written),
+        )
+        for axis, (start, end) in zip(chosen, pairwise(edges), strict=True)
+    ]
+    _add_side_by_side(layout, blocks, options)
+
+
+def _block_axes(grid: Grid, axes: list[Axis]) -> list[Axis]:
+    """The date column, or one for each of several blocks that stand side by side."""
+    usual = [a for a in axes if not vocabulary.OTHER_DATE.search(fold(heading(grid, a.column)))]
+    best = (usual if usual and 2 * usual[0].score >= axes[0].score else axes)[0]
+    numbers = np.cumsum(grid.is_number.sum(axis=0))
+    alike = [a for a in usual if a.written == best.written and (a.score > 1 or best.score < 3)]
+    chosen = [best]
+    for axis in sorted(alike, key=lambda axis: axis.column):
+        follows = grid.kinds[:, axis.column + 1 : axis.column + 2] == NUMBER
+        apart = abs(numbers[axis.column - 1] - numbers[chosen[-1].column]) > 0
+        if axis.column > chosen[-1].column + 1 and apart and follows.any():
+            chosen.append(axis)
+        elif axis.column < best.column - 1 and follows.any() and axis.column < chosen[0].column:
+            return _block_axes(grid, [Axis(axis.column, np.inf, axis.written), *alike])
+    return chosen
+
+
+def _add_side_by_side(layout: Layout, blocks: list[tuple[Grid, Axis]], options: Options) -> None:
+    """The longest block goes first, so that it settles the date order of a short one."""
+    found: dict[int, list[Table]] = {}
+    lengths = [np.count_nonzero(grid.kinds[:, axis.column] == DATE) for grid, axis in blocks]
+    for index in sorted(range(len(blocks)), key=lambda index: -lengths[index]):
+        grid, axis = blocks[index]
+        column, sources = read_dates(grid, axis, options.date_order or layout.date_order)
+        if not found:
+            layout.notes += column.notes
+        layout.date_order = layout.date_order or column.order
+        dates = _with_merged_dates(grid, axis.column, column.dates, layout.notes)
+        found[index] = stacked_tables(grid, ~np.isnat(dates), dates, sources, layout.notes)
+    layout.tables += [table for index in sorted(found) for table in found[index]]
+
+
+def _runs_across(grid: Grid) -> bool:
+    """Whether a table without dates has a row a series: a lone one, or each after its tenor."""
+    rows = np.flatnonzero(grid.is_number.any(axis=1))
+    if rows.size == 1 and np.sum(grid.kinds == TEXT) < 2:
+        return True
+    if rows.size >= min(grid.is_number[rows[-1]].sum(), limits.MAX_SERIES):
+        return False
+    tenors = {tenor_years(grid.text(row, 0)) for row in rows.tolist()}
+    return len(tenors) == rows.size and all(years > 0 for years in tenors)
+
+
+def _add_undated(layout: Layout, grid: Grid) -> None:
+    numbers, texts = grid.is_number, grid.kinds == TEXT
+    counts = numbers.sum(axis=0)
+    filled = 2 * counts >= counts.max()
+    is_data = numbers[:, filled].any(axis=1) & (2 * numbers.sum(axis=1) >= texts.sum(axis=1))
+    # Parameters above the table and averages below it have a word where it has a number.
+    rows = np.flatnonzero(is_data & ~texts[:, np.argmax(filled)])
+    if rows.size:
+        is_data[: rows[0]] = is_data[rows[-1] + 1 :] = False
+        # A missing value keeps its place in time.
+        is_data[rows[0] + 1 : rows[-1]] |= grid.kinds[rows[0] + 1 : rows[-1]].max(axis=1) == MISSING
+    layout.tables += stacked_tables(grid, is_data, None, [], layout.notes)

@@ -1,0 +1,23 @@
+"""Notes on values that look wrong."""
+
+import numpy as np
+import pandas as pd
+
+from tests.engine.data.reading_checks import noted, read
+
+
+def daily(values):
+    days = pd.bdate_range("2020-01-01", periods=len(values))
+    return pd.DataFrame(values, days, ["1M", "3M"]).to_csv()
+
+
+def test_zeros_spikes_and_jumps_are_flagged_and_kept():
+    calm = 3 + 0.01 * np.sin(np.arange(120.0)).reshape(60, 2)
+    assert len(read(daily(calm)).notes) == 1
+    values = calm.copy()
+    values[10], values[20, 1], values[50:, 0] = 0, 30.1, 0.03
+    panel = read(daily(values))
+    np.testing.assert_allclose(panel.rates, values / 100)
+    assert noted(panel, "zero on 2020-01-15")
+    assert noted(panel, "3M on 2020-01-29 (30.1%)")
+    assert noted(panel, "as if the unit changed: 1M on 2020-03-11")
