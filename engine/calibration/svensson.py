@@ -9,11 +9,11 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from engine.arrays import Array, as_years
+from engine.calibration.svensson_descent import Curves
 from engine.calibration.svensson_search import (
     LARGE_BETA,
     NELSON_SIEGEL_QUOTES,
     SVENSSON_QUOTES,
-    Curves,
     search,
 )
 from engine.data.panel import RatePanel
@@ -21,7 +21,7 @@ from engine.errors import InputError
 from engine.models.svensson import SvenssonCurve, svensson_yields
 
 _LONGEST_DECAY = 0.6  # times the longest tenor: a hump peaks at 1.8 decay times
-_BATCH_CELLS = 4096  # quotes fitted at once, so that the work stays in the cache
+_BATCH_CURVES, _BATCH_QUOTES = 350, 12_000  # the most fitted at once, which bounds the memory
 
 _UNFITTED = "There are too few quotes to fit a curve, so its values are NaN."
 _FLAT = "With one tenor the curve is flat at that quote."
@@ -144,14 +144,15 @@ def _fit(tau: Array, quotes: Array) -> SvenssonCurves:
 
     parameters, rmse = np.full((len(quotes), 6), np.nan), np.full(len(quotes), np.nan)
     at_edge = np.zeros(len(quotes))
-    for batch in np.array_split(rows, min(len(rows), 1 + len(rows) * len(tau) // _BATCH_CELLS)):
+    most = min(_BATCH_CURVES, 1 + _BATCH_QUOTES // len(tau))
+    for batch in np.array_split(rows, -(-len(rows) // most)):
         part = curves.take(batch)
         best = search(part)
-        parameters[batch] = np.hstack([best.betas * size[batch], np.exp(best.log_decays)])
+        parameters[batch] = np.hstack([best.betas.T * size[batch], np.exp(best.log_decays.T)])
         rmse[batch] = size[batch, 0] * np.sqrt(best.squares / seen[batch].sum(axis=1))
         held = (best.log_decays == part.low) | (best.log_decays == part.high)
-        matters = part.searched & (np.abs(best.betas[:, 2:]) > 1e-6)
-        at_edge[batch] = (held & matters).any(axis=1)
+        matters = part.searched & (np.abs(best.betas[2:]) > 1e-6)
+        at_edge[batch] = (held & matters).any(axis=0)
 
     remarks = {
         _UNFITTED: ~enough,
@@ -173,15 +174,15 @@ def _problems(tau: Array, quotes: Array, counts: Array) -> Curves:
     low = np.log(np.nan_to_num(np.fmin.reduce(positive, axis=1), nan=1))
     high = np.log(_LONGEST_DECAY * np.nan_to_num(np.fmax.reduce(positive, axis=1), nan=1))
     low = np.minimum(low, high - 1)  # tenors close together still leave a range to search
-    searched = counts[:, None] >= np.array([NELSON_SIEGEL_QUOTES, SVENSSON_QUOTES])
-    fixed = (low + high)[:, None] / 2
+    searched = counts >= np.c_[[NELSON_SIEGEL_QUOTES, SVENSSON_QUOTES]]
+    fixed = (low + high) / 2
     return Curves(
         tau=tau,
         quotes=np.nan_to_num(quotes),
-        seen=seen.astype(float),
-        terms=(counts[:, None] >= np.array([1, 2, 3, SVENSSON_QUOTES])).astype(float),
-        low=np.where(searched, low[:, None], fixed),
-        high=np.where(searched, high[:, None], fixed),
+        seen=seen,
+        terms=counts >= np.c_[[1, 2, 3, SVENSSON_QUOTES]],
+        low=np.where(searched, low, fixed),
+        high=np.where(searched, high, fixed),
         ridge=np.zeros(len(quotes)),
     )
 

@@ -57,6 +57,14 @@ def test_differential_evolution_does_no_better_on_noisy_quotes(seed):
     assert curve.rmse <= 1.0101 * peer.fun
 
 
+def test_a_curve_is_fitted_alike_alone_and_among_dates_with_other_holes():
+    rng = np.random.default_rng(4)
+    quotes = random_yields(12, seed=4) + rng.normal(0, 2e-4, (12, len(BONDS)))
+    quotes[rng.random(quotes.shape) < 0.3] = np.nan
+    alone = [fit_svensson(BONDS[~np.isnan(row)], row[~np.isnan(row)]).rmse for row in quotes]
+    assert fit_svensson(BONDS, quotes).rmse == pytest.approx(alone, rel=0.011, abs=1e-8)
+
+
 def test_an_exact_curve_may_decay_beyond_the_tenors():
     tau = BONDS[:-2]
     assert fit_svensson(tau, TRUTH.yields(tau)).tau2 == pytest.approx(9, rel=1e-3)
