@@ -106,6 +106,19 @@ const lab = {
 
 window.lab = lab;
 
+// Calls `mend` before each frame in which Dash may have drawn controls. A repaint draws none.
+lab.afterDrawing = (mend) => {
+  let queued = false;
+  new MutationObserver((changes) => {
+    if (queued || changes.every(({ target }) => target.closest(".plot, [data-painted]"))) return;
+    queued = true;
+    requestAnimationFrame(() => {
+      queued = false;
+      mend();
+    });
+  }).observe(document.body, { childList: true, subtree: true, attributeFilter: ["aria-selected"] });
+};
+
 // A link is followed with the state of this moment, not of the last debounced write.
 for (const event of ["pointerdown", "focusin", "click"]) {
   document.addEventListener(event, (e) => e.target.closest?.("a[data-path]") && lab.writeUrl(), true);

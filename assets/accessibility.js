@@ -31,13 +31,7 @@
     "input[type=file]:not([hidden])": (input) => (input.hidden = true),
   };
 
-  let queued = false;
-  new MutationObserver(() => {
-    if (queued) return;
-    queued = true;
-    requestAnimationFrame(() => {
-      queued = false;
-      for (const [selector, mend] of Object.entries(MENDS)) document.querySelectorAll(selector).forEach(mend);
-    });
-  }).observe(document.body, { childList: true, subtree: true, attributeFilter: ["aria-selected"] });
+  lab.afterDrawing(() => {
+    for (const [selector, mend] of Object.entries(MENDS)) document.querySelectorAll(selector).forEach(mend);
+  });
 })();

@@ -99,14 +99,5 @@
     }
     if (document.querySelector("a[data-path]:not([href^='/'])")) lab.refreshLinks();
   }
-
-  let queued = false;
-  new MutationObserver(() => {
-    if (queued) return;
-    queued = true;
-    requestAnimationFrame(() => {
-      queued = false;
-      adopt();
-    });
-  }).observe(document.body, { childList: true, subtree: true });
+  lab.afterDrawing(adopt);
 })();

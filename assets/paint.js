@@ -23,9 +23,16 @@
     return [element];
   }
 
+  function paintText(holder, tree) {
+    holder.dataset.painted = "";
+    holder.replaceChildren(...build(tree));
+  }
+
   function unpacked(values) {
     if (!values?.bdata) return values;
-    const bytes = Uint8Array.from(atob(values.bdata), (letter) => letter.charCodeAt(0));
+    const letters = atob(values.bdata);
+    const bytes = new Uint8Array(letters.length);
+    for (let i = 0; i < bytes.length; i++) bytes[i] = letters.charCodeAt(i);
     const numbers = Array.from(new TYPED[values.dtype](bytes.buffer));
     const width = Number(values.shape?.split(",")[1]);
     if (!width) return numbers;
@@ -81,7 +88,7 @@
   lab.paint = (outputs) => {
     for (const [id, value] of Object.entries(outputs)) {
       if (value?.layout) paintFigure(id, value);
-      else document.getElementById(id).replaceChildren(...build(value));
+      else paintText(document.getElementById(id), value);
     }
   };
 })();

@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
+from engine import InputError
+
 PATIENCE_SECONDS = 4
 
 
@@ -13,6 +15,14 @@ class UnavailableError(Exception):
 
     This is no InputError: it says nothing of the input, and must never be cached as its result.
     """
+
+
+def past_limit(paths: int, steps: int, limit: int, key: str) -> InputError:
+    return InputError(
+        f"{paths:,} paths of {steps:,} steps pass this server's limit of {limit:,} for paths × "
+        f"steps. Use at most {limit // steps:,} paths, or fewer steps.",
+        key,
+    )
 
 
 class Gate:

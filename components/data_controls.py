@@ -1,29 +1,27 @@
-"""The controls that choose the data, their window and a fit's options, for any page."""
+"""The controls that choose the data and a fit's options, for any page."""
 
 from contextlib import suppress
+from dataclasses import replace
 
-import numpy as np
-import pandas as pd
-from dash import html
 from dash.development.base_component import Component
 
 from components.channels import Request
-from components.controls import chips, dropdown, slider, text_box
+from components.controls import chips, dropdown, text_box
 from components.keys import OPTION_KEYS
 from components.selection import (
-    FROM,
     SIGMA_FROM,
     STEP,
-    TO,
     WEIGHTS,
     readable,
+    select,
     sources,
 )
 from components.sources import DOMESTIC, EURO
-from components.state import Choice, Choices, Field, State
+from components.state import Choice, Choices, State
 from components.uploader import data_picker, removal_button
 from components.widgets import fold, row
 from engine import InputError
+from engine.calibration.methods import default_method, why_not
 from engine.calibration.sample import SVENSSON, choose_columns
 from engine.data import RatePanel
 
@@ -35,40 +33,34 @@ def whole_panel(state: State) -> RatePanel | None:
     return None
 
 
+def domestic_picker(request: Request, label: str = "Data") -> list[Component]:
+    return _picker(request, DOMESTIC, label)
+
+
+def euro_picker(request: Request) -> list[Component]:
+    return _picker(request, EURO, "Euro data")
+
+
+def _picker(request: Request, slot: str, label: str) -> list[Component]:
+    both = dict(zip((DOMESTIC, EURO), sources(request.state), strict=True))
+    known = [*request.owned, *(source.id for source in both.values() if source)]
+    return [data_picker(slot, label, both[slot], known), *removal_button(both[slot], request.owned)]
+
+
 def data_pickers(request: Request, with_euro: bool) -> list[Component]:
-    domestic, euro = sources(request.state)
-    known = [*request.owned, domestic.id, *([euro.id] if euro else [])]
-    parts = [
-        data_picker(DOMESTIC, "Domestic data" if with_euro else "Data", domestic, known),
-        *removal_button(domestic, request.owned),
-    ]
-    if with_euro:
-        parts += [data_picker(EURO, "Euro data", euro, known), *removal_button(euro, request.owned)]
-    return parts
+    if not with_euro:
+        return domestic_picker(request)
+    return [*domestic_picker(request, "Domestic data"), *euro_picker(request)]
 
 
-def epoch_days(day: object) -> int:
-    return int(pd.Timestamp(str(day)).to_datetime64().astype("datetime64[D]").astype(np.int64))
-
-
-def window_controls(panel: RatePanel | None, state: State) -> list[Component]:
-    if panel is None or not isinstance(panel.rates.index, pd.DatetimeIndex):
-        return []
-    first, last = (f"{day:%Y-%m-%d}" for day in panel.rates.index[[0, -1]])
-    low, high = epoch_days(first), epoch_days(last)
-    ends = [low, high]
+def suitable_methods(field: Choice, state: State) -> tuple[Choice, dict[str, str]]:
+    """The field with its default for these data, and why each unsuitable method is."""
     with suppress(InputError):
-        ends = [epoch_days(FROM.read(state) or first), epoch_days(TO.read(state) or last)]
-    track = slider(
-        Field("window", "Window"),
-        "window",
-        ranged=True,
-        min=low,
-        max=max(high, low + 1),
-        step=1,
-        value=np.clip(ends, low, high).tolist(),
-    )
-    return [html.Div([row(text_box(FROM, state, first), text_box(TO, state, last)), track])]
+        chosen = select(state)
+        data = chosen.model_class, chosen.panel, chosen.euro
+        reasons = {key: reason for key in field.options if (reason := why_not(key, *data))}
+        return replace(field, default=default_method(*data)), reasons
+    return field, {}
 
 
 def options_fold(state: State, *controls: Component) -> Component:

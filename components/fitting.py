@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from components.jobs import Job, Progress
+from components.formats import basis_points
+from components.jobs import Job
 from components.keys import FIT_KEYS
 from components.selection import TRADEOFF, Selection, held, model_class, select
 from components.state import Flag, State, parse_number
@@ -16,6 +17,7 @@ from engine.calibration.methods import FRONTIER, is_slow, why_not
 from engine.data import RatePanel
 from engine.models.base import DeclaredModel, Model
 from engine.models.svensson import SvenssonCurve
+from engine.progress import Progress
 
 SHIFTED = Flag("shifted", "Match the market curve")
 
@@ -104,6 +106,17 @@ def market_curve(panel: RatePanel, day: object) -> SvenssonCurve:
             SHIFTED.key,
         )
     return _svensson(tuple(panel.tenors[known].tolist()), tuple(quotes[known].tolist()))
+
+
+def matching_notes(model: Model) -> list[str]:
+    if not (isinstance(model, Shifted) and isinstance(model.curve, SvenssonCurve)):
+        return []
+    return [
+        f"{model.name} is {model.base.title} plus a function of time. It reprices a smooth curve "
+        f"that passes within {basis_points(model.curve.rmse, 2)} (RMSE) of the last date's quotes. "
+        "Past the longest tenor that curve is an extrapolation.",
+        *model.curve.notes,
+    ]
 
 
 @lru_cache(maxsize=64)

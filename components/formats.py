@@ -2,6 +2,8 @@
 
 import math
 
+from engine.models.parameters import Unit
+
 MISSING = "—"
 SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
@@ -27,6 +29,23 @@ def percent(value: float | None, digits: int = 3) -> str:
 
 def basis_points(value: float | None, digits: int = 3) -> str:
     return number(None if value is None else 10_000 * value, digits, "bp")
+
+
+def quantity(value: float, unit: Unit, digits: int = 4) -> str:
+    return number(value * unit.scale, digits, unit.label)
+
+
+def interval(low: float, high: float) -> str:
+    """With enough digits to tell the ends apart."""
+    if math.isnan(low) or math.isnan(high):
+        return MISSING
+    digits = next((n for n in range(3, 10) if number(low, n) != number(high, n)), 3)
+    return f"{number(low, digits)} to {number(high, digits)}"
+
+
+def with_unit(name: str, unit: Unit) -> str:
+    """The heading of an axis or a column."""
+    return f"{name} ({unit.label})" if unit.label else name
 
 
 def probability(value: float) -> str:

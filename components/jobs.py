@@ -22,9 +22,9 @@ from components.state import State, subset
 from components.storage.recent import Recent
 from components.storage.uploads import ID_PATTERN
 from engine import InputError
+from engine.progress import Progress, quietly
 
 Result = TypeVar("Result")
-Progress = Callable[[float, str], None]
 
 RECENT_BYTES = 96 * MEGABYTE
 VERSION_VARIABLE = "SHORT_RATE_LAB_CODE"
@@ -104,7 +104,7 @@ class Job(Generic[Result]):
 
     def _attempt(self, state: State) -> Result | InputError:
         try:
-            return self.compute(state, _progress.get() or (lambda fraction, text: None))
+            return self.compute(state, _progress.get() or quietly)
         except InputError as error:
             return InputError(str(error), error.argument, error.choices)
 

@@ -7,13 +7,14 @@ from typing import Any
 from urllib.parse import quote, unquote
 
 from components.capacity import FILES
-from components.jobs import Job, Progress
+from components.jobs import Job
 from components.services import services
 from components.state import LONGEST_VALUE, State, parse_number
 from components.storage.uploads import MissingUploadError
 from engine import InputError
 from engine.data import NamedFile, RatePanel, read_rates
 from engine.data.examples import EXAMPLES
+from engine.progress import Progress
 
 DOMESTIC, EURO = "data", "euro"
 DEFAULT_EXAMPLE = next(iter(EXAMPLES))

@@ -33,6 +33,14 @@ def notation(text: str) -> list[Component | str]:
     return parts
 
 
+def symbol_with(symbol: str, words: str) -> Content:
+    return [html.B(notation(symbol)), " ", *notation(words)]
+
+
+def equations(lines: Iterable[str]) -> Component:
+    return html.Div([html.Div(notation(line)) for line in lines], className="sde")
+
+
 def graph(figure: Figure | None = None, **props: Any) -> Component:
     plot = dcc.Graph(figure=figure or blank(), config=GRAPH_CONFIG, responsive=True, **props)
     return html.Div(plot, className="plot")

@@ -9,13 +9,13 @@ import pandas as pd
 from components.figures import style
 from components.figures.curves import HOVER
 from components.figures.style import Figure, Trace
+from components.formats import with_unit
 from engine.arrays import Array
 from engine.models.parameters import Parameter
 
 MOST_LINES = 8
 LABEL_ROOM = 36  # characters along an axis on a phone
 COLOURS = (*style.PALETTE, "#8a63d2", "#8c6d31")
-DASHES = ("solid", "dash", "dot", "dashdot", "longdash", "longdashdot")
 # A few wild windows must not flatten the rest.
 USUAL_SHARE, WILD, MARGIN = 0.9, 1.5, 0.15
 
@@ -26,7 +26,7 @@ class Look(NamedTuple):
 
 
 def look(model: int, method: int) -> Look:
-    return Look(COLOURS[model % len(COLOURS)], DASHES[method % len(DASHES)])
+    return Look(COLOURS[model % len(COLOURS)], style.DASHES[method % len(style.DASHES)])
 
 
 def overlay_figure(
@@ -97,15 +97,15 @@ def stability_figure(
     values, lows, highs = parameter.unit.scale * estimates.T
     colour, symbol = style.RED if drifts else style.BLUE, style.with_subscripts(parameter.symbol)
     hover = f"%{{x}}<br>{symbol} = %{{y:.4~g}}"
-    bars = {"array": style.packed(highs - values), "arrayminus": style.packed(values - lows)}
-    bars_look = {"color": style.faded(colour, 0.6), "thickness": 1.5, "width": 0}
+    below, shade = style.packed(values - lows), style.faded(colour, 0.6)
+    bars = style.error_bars(highs - values, arrayminus=below, color=shade, width=0)
     sure, middle = np.isfinite(lows), float(np.nanmedian(values))
     bottom, top = _limits(values, lows, highs)
     margin = MARGIN * (top - bottom) or abs(top) or 1.0
     traces = [
         style.line([], np.full(len(labels), middle), "", style.GREY, width=1, dash="dot"),
         style.points([], np.where(sure, values, np.nan), "", colour, hover, size=6)
-        | {"error_y": bars | bars_look},
+        | {"error_y": bars},
         style.points([], np.where(sure, np.nan, values), "", colour, hover, "circle-open", 6),
     ]
     for beyond, edge, mark in (
@@ -115,8 +115,7 @@ def stability_figure(
         text = f"%{{x}}<br>{symbol} = %{{customdata:.4~g}}"
         marks = style.points([], np.where(beyond, edge, np.nan), "", style.GREY, text, mark, 9)
         traces.append(marks | {"customdata": style.packed(values)})
-    unit = f" ({parameter.unit.label})" if parameter.unit.label else ""
-    y = style.axis(symbol + unit, range=[bottom - margin, top + margin])
+    y = style.axis(with_unit(symbol, parameter.unit), range=[bottom - margin, top + margin])
     title = f"{symbol}, {parameter.meaning}" + (": not stable" if drifts else "")
     heading = {"text": title, "x": 0, "y": 1, "xref": "paper", "yref": "paper", "showarrow": False}
     ticks = LABEL_ROOM // max(map(len, labels))

@@ -36,6 +36,11 @@ class CurveLeg:
         return 10_000 * (self.curves[0].at_tenors - self.quotes) if self.curves else self.quotes
 
 
+def maturity_grid(longest: float) -> Array:
+    """Denser at the short end, where curves bend most."""
+    return longest * np.linspace(0, 1, 81) ** 1.5
+
+
 def curves_figure(grid: Array, legs: Sequence[CurveLeg]) -> Figure:
     traces: list[Trace] = []
     for leg, colour in zip(legs, style.PALETTE, strict=False):
@@ -57,7 +62,7 @@ def curves_figure(grid: Array, legs: Sequence[CurveLeg]) -> Figure:
 def _leg(grid: Array, leg: CurveLeg, colour: str, alone: bool) -> list[Trace]:
     prefix = "" if alone else f"{leg.name}: "
     others = (style.ORANGE, style.GREEN, style.PINK) if alone else (colour,) * 3
-    looks = zip((colour, *others), ("solid", "dash", "dot", "dashdot"), strict=True)
+    looks = zip((colour, *others), style.DASHES, strict=False)
     traces = [
         style.line(grid, 100 * curve.smooth, prefix + curve.name, shade, HOVER, dash=dash)
         for curve, (shade, dash) in zip(leg.curves, looks, strict=False)

@@ -6,6 +6,7 @@ import numpy as np
 
 from components.figures import style
 from components.figures.style import Figure, Trace
+from components.formats import with_unit
 from engine.arrays import Array
 from engine.models.laws.base import Law
 from engine.models.parameters import Parameter
@@ -64,10 +65,7 @@ def _histogram(sample: Array) -> tuple[Array, Array] | None:
 
 def joint_figure(joint: JointDensity, factors: Sequence[Parameter]) -> Figure:
     first, second = factors
-    titles = [f"{p.meaning.removesuffix(' today').capitalize()}" for p in factors]
-    titles = [
-        f"{t} ({p.unit.label})" if p.unit.label else t for t, p in zip(titles, factors, strict=True)
-    ]
+    titles = [with_unit(p.meaning.removesuffix(" today").capitalize(), p.unit) for p in factors]
     surface = style.heatmap(
         style.packed(joint.first * first.unit.scale),
         style.packed(joint.second * second.unit.scale),

@@ -6,8 +6,8 @@ from numpy.typing import NDArray
 
 from components.figures import style
 from components.figures.style import Figure
+from components.figures.tenor_map import tenor_map
 
-MOST_COLUMNS = 400
 LONGEST_HOLIDAY = pd.Timedelta(days=6)
 # Any gap at all leaves the blue, or one day in fifty would not be seen.
 COLOURS = [
@@ -41,21 +41,6 @@ def _with_skipped_dates(rates: pd.DataFrame) -> pd.DataFrame:
 
 
 def gaps_figure(rates: pd.DataFrame, dt: float) -> Figure:
-    """On a long panel, neighbouring dates share a column."""
-    missing = _with_skipped_dates(rates).isna()
-    groups = np.arange(len(missing)) // -(-len(missing) // MOST_COLUMNS)
-    times = pd.Series(style.time_values(missing.index, dt)).groupby(groups).median()
-    surface = style.heatmap(
-        style.packed(times, "f8"),
-        style.categories(rates.columns),
-        100 * missing.groupby(groups).mean().to_numpy().T,
-        "",
-        "around %{x}, %{y}<br>%{z:.3~g} % missing",
-        colorscale=COLOURS,
-        zmin=0,
-        zmax=100,
-        ygap=2,
-        showscale=False,
-    )
-    tenor = style.axis("Tenor", type="category", showgrid=False)
-    return style.figure([surface], style.time_axis(rates.index) | {"showgrid": False}, tenor)
+    missing = 100.0 * _with_skipped_dates(rates).isna()
+    look = {"colorscale": COLOURS, "zmin": 0, "zmax": 100, "ygap": 2, "showscale": False}
+    return tenor_map(missing, dt, "", "%{z:.3~g}% missing", **look)

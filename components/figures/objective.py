@@ -6,6 +6,7 @@ import numpy as np
 
 from components.figures import style
 from components.figures.style import Figure
+from components.formats import with_unit
 from engine.arrays import Array
 from engine.calibration.frontier import Frontier
 from engine.calibration.methods import FRONTIER, METHODS
@@ -90,14 +91,13 @@ class _Stretch:
 def profile_figure(
     parameter: Parameter, estimate: float, values: Array, curve: Array, label: str
 ) -> Figure:
-    scale, unit = parameter.unit.scale, parameter.unit.label
-    symbol = style.with_subscripts(parameter.symbol)
+    scale, symbol = parameter.unit.scale, style.with_subscripts(parameter.symbol)
     trace = style.line(scale * values, curve, "", style.BLUE, "%{x:.4~g}<br>%{y:.6~g}")
     mark = {"type": "line", "yref": "paper", "y0": 0, "y1": 1}
     mark |= {"x0": scale * estimate, "x1": scale * estimate}
     return style.figure(
         [trace | {"y": style.packed(curve, "f8")}],
-        style.axis(f"{symbol} ({unit})" if unit else symbol, zeroline=False),
+        style.axis(with_unit(symbol, parameter.unit), zeroline=False),
         style.axis(label[0].upper() + label[1:]),
         shapes=[mark | {"line": {"color": style.GREEN, "width": 1.5, "dash": "dot"}}],
     )

@@ -87,7 +87,7 @@ def martingale_figure(test: MartingaleTest) -> Figure:
 
 
 def _error_bars(margins: Array) -> Trace:
-    return {"error_y": {"array": style.packed(margins), "thickness": 1, "width": 2}}
+    return {"error_y": style.error_bars(margins)}
 
 
 def _stacked(traces: list[Trace], x: Series, upper: Series, lower: Series, **more: Any) -> Figure:

@@ -7,7 +7,7 @@ from components.figures.style import Figure
 from engine.calibration.principal_components import PrincipalComponents
 
 MOST_SHARES = 8
-DASHES = ("solid", "dash", "dot")
+MOST_LOADINGS = 3
 
 
 def shares_figure(found: PrincipalComponents) -> Figure:
@@ -28,7 +28,13 @@ def loadings_figure(found: PrincipalComponents) -> Figure:
         style.line([], loadings, f"Component {place}", colour, "%{x}<br>%{y:.3f}", dash=dash)
         | tenors
         for place, (loadings, colour, dash) in enumerate(
-            zip(found.loadings.to_numpy().T, style.PALETTE, DASHES, strict=False), 1
+            zip(
+                found.loadings.to_numpy().T,
+                style.PALETTE,
+                style.DASHES[:MOST_LOADINGS],
+                strict=False,
+            ),
+            1,
         )
     ]
     return style.figure(traces, style.axis("Tenor", type="category"), style.axis("Loading"))

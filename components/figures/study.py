@@ -4,28 +4,17 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
 from scipy.special import bdtr
 
 from components.figures import style
 from components.figures.style import GREY, PALETTE, Figure, Trace
+from components.formats import with_unit
 from engine.models.parameters import Parameter
 from engine.studies.runs import margin
 
 BASIS_POINTS = 10_000
 NOMINAL = 0.95
-DASHES = ("solid", "dash")
 SYMBOLS = ("circle", "diamond", "square")
-
-
-def _margins(reach: ArrayLike, colour: str) -> dict[str, Any]:
-    return {
-        "type": "data",
-        "array": style.packed(reach),
-        "color": colour,
-        "thickness": 1.2,
-        "width": 3,
-    }
 
 
 def ranking_figure(ranking: pd.DataFrame) -> Figure:
@@ -34,7 +23,9 @@ def ranking_figure(ranking: pd.DataFrame) -> Figure:
         value, stderr = BASIS_POINTS * ranking[[score, f"{score}_stderr"]].to_numpy().T
         colour, rows = PALETTE[i], places + 0.24 * (i - 0.5)
         trace = style.points(value, rows, score.upper(), colour, "%{x:.3g} bp", SYMBOLS[i], 8)
-        traces.append(trace | {"error_x": _margins(margin(stderr, ranking["runs"]), colour)})
+        traces.append(
+            trace | {"error_x": style.error_bars(margin(stderr, ranking["runs"]), color=colour)}
+        )
     labels = [style.plain(route) for route in ranking.index]
     routes = style.axis(
         "",
@@ -86,12 +77,12 @@ def distribution_figure(rows: pd.DataFrame, parameter: Parameter) -> Figure:
     traces.append(
         style.line([-0.5, len(lengths) - 0.5], [truth] * 2, "Truth", GREY, "", 1.5, "dot")
     )
-    unit = f" ({parameter.unit.label})" if parameter.unit.label else ""
+    title = with_unit(f"Estimate of {style.with_subscripts(parameter.symbol)}", parameter.unit)
     ticks = {"tickvals": list(range(len(lengths))), "ticktext": [f"{n:g}" for n in lengths]}
     return style.figure(
         traces,
         style.axis("Simulated sample (years)", showgrid=False, zeroline=False, **ticks),
-        style.axis(f"Estimate of {style.with_subscripts(parameter.symbol)}{unit}"),
+        style.axis(title),
         boxmode="group",
     )
 
@@ -112,7 +103,7 @@ def coverage_figure(rows: pd.DataFrame) -> Figure:
             str(name),
             _colour(own),
             "%{x} y<br>%{y:.0f}%",
-            dash=DASHES[corrected],
+            dash=style.DASHES[corrected],
         )
         marker = {"symbol": "circle-open" if corrected else "circle", "size": 7}
         traces.append(trace | {"mode": "lines+markers", "marker": marker} | _legend(own))
@@ -139,8 +130,8 @@ def euler_figure(rows: pd.DataFrame) -> Figure:
         symbols = [symbol if resolved else f"{symbol}-open" for resolved in own["resolved"]]
         trace |= {"mode": "lines+markers", "marker": {"symbol": symbols, "size": 8}}
         if own["stderr"].any():
-            trace["error_y"] = _margins(
-                BASIS_POINTS * margin(own["stderr"]), style.faded(colour, 0.6)
+            trace["error_y"] = style.error_bars(
+                BASIS_POINTS * margin(own["stderr"]), color=style.faded(colour, 0.6)
             )
         traces.append(trace)
     steps = np.unique(rows["dt"])

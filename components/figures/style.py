@@ -31,6 +31,7 @@ BLUE, ORANGE, GREEN, PINK, RED, SKY = PALETTE = (
     "#56b4e9",
 )
 GREY = "#7b8494"
+DASHES = ("solid", "dash", "dot", "dashdot", "longdash", "longdashdot")
 GRID = "rgba(123,132,148,0.18)"
 DIVERGING = [[0, BLUE], [0.5, "rgba(150,155,165,0.12)"], [1, RED]]
 SEQUENTIAL = [[0, "rgba(43,123,208,0.04)"], [1, BLUE]]
@@ -134,6 +135,10 @@ def band(x: Array, low: Array, high: Array, name: str, fill: str, **more: Any) -
 
 def bars(x: ArrayLike, y: ArrayLike, name: str, colour: str, hover: str = "", **more: Any) -> Trace:
     return _scatter(x, y, name, hover) | {"type": "bar", "marker": {"color": colour}} | more
+
+
+def error_bars(reach: ArrayLike, **more: Any) -> dict[str, Any]:
+    return {"array": packed(reach), "thickness": 1.2, "width": 3, **more}
 
 
 def heatmap(x: object, y: object, z: ArrayLike, title: str, hover: str, **more: Any) -> Trace:

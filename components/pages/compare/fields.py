@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import cast
 
+from components.date_controls import DATE
 from components.keys import DATA_KEYS, OPTION_KEYS, PARAMETER_KEYS
 from components.selection import METHOD, MODEL, select, sources
 from components.sources import DOMESTIC, EURO
@@ -24,7 +25,6 @@ PART = Choice(
 )
 MODELS = Choices("compare.models", "Models", MODEL.options)
 METHODS = Choices("compare.methods", "Methods", {key: METHOD.options[key] for key in ALL_METHODS})
-DATE = Day("date", "Date")
 BY = Choice("compare.by", "Refit", {QUARTER: "By quarter", YEAR: "By year", ROLLING: "Rolling"})
 YEARS = Number("compare.years", "Window length", 1, 0.01, 1000, "years")
 HORIZONS = Choices("compare.horizons", "Horizons", {name: name for name in ALL_HORIZONS})

@@ -9,12 +9,13 @@ from dash.development.base_component import Component
 from components.downloads import Download
 from components.figures.comparison import MOST_LINES, path_figure, skill_figure
 from components.formats import number, percent
-from components.jobs import Job, Progress
+from components.jobs import Job
 from components.pages.compare import fields, pieces
 from components.selection import select
 from components.state import State, under_keys
 from components.widgets import Content, caption, card, graph, notes, table
 from engine import InputError
+from engine.progress import Progress
 from engine.studies.forecasts import Backtest, compare_forecasts, plan_forecasts
 from engine.studies.forecasts_curves import BAND
 from engine.studies.forecasts_schedule import HORIZONS, horizon_name

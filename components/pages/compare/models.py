@@ -8,18 +8,28 @@ import pandas as pd
 from dash import html
 from dash.development.base_component import Component
 
-from components.controls import slider
-from components.data_controls import epoch_days
+from components.date_controls import DATE, date_slider, row_on
 from components.downloads import Download
 from components.figures.comparison import MOST_LINES, overlay_figure, tenor_errors_figure
-from components.formats import MISSING, number
-from components.jobs import Job, Progress
+from components.figures.curves import maturity_grid
+from components.formats import MISSING, number, quantity
+from components.jobs import Job
 from components.pages.compare import fields, pieces
 from components.state import State, under_keys
-from components.widgets import Content, caption, card, fold, graph, notation, notes, table
+from components.widgets import (
+    Content,
+    caption,
+    card,
+    fold,
+    graph,
+    notes,
+    symbol_with,
+    table,
+)
 from engine.calibration.fit import Fit
 from engine.calibration.layout import parameters
 from engine.calibration.sample import row_name
+from engine.progress import Progress
 from engine.studies.comparison import Comparison, compare_models, plan_comparison
 from engine.studies.comparison_verdict import Row
 
@@ -56,7 +66,8 @@ CSV = Download("models.csv", lambda state: pieces.table_csv(result(state).table,
 
 
 def show(state: State) -> list[Component]:
-    day, found = fields.DATE.read(state), result(state)
+    DATE.read(state)  # a bad one is reported before the long run
+    found = result(state)
     fits = [(row, row.fit) for row in found.rows if row.fit]
     failed = {row.candidate.name: row.reason for row in found.rows if not row.fit}
     remarks = [[f"{row.candidate.name}: {note}" for note in fit.notes] for row, fit in fits]
@@ -69,7 +80,7 @@ def show(state: State) -> list[Component]:
             *pieces.failures_table("Not fitted", failed),
             tools=CSV.link("Download CSV"),
         ),
-        *([] if found.market is None else [_curves(found, found.market, day)]),
+        *([] if found.market is None else [_curves(found, found.market, state)]),
         card(
             "Notes",
             notes([*found.notes, *on_best]),
@@ -109,8 +120,8 @@ def _ranking(state: State, found: Comparison, fits: Sequence[tuple[Row, Fit]]) -
 def _estimates(fit: Fit) -> Component:
     entries = []
     for p in parameters(type(fit.model)):
-        value = number(p.unit.scale * getattr(fit.model, p.name), 4, p.unit.label)
-        entries.append(html.Span([html.B(notation(p.symbol)), f" {value}"], title=p.meaning))
+        value = quantity(getattr(fit.model, p.name), p.unit)
+        entries.append(html.Span(symbol_with(p.symbol, value), title=p.meaning))
     return html.Div(entries, className="caption estimates")
 
 
@@ -126,21 +137,11 @@ def _ranked(value: float | None, rank: int | None, letter: str) -> Content:
     return html.Strong(text) if rank == 1 else text
 
 
-def _date_slider(dates: "pd.Index[int]", day: str | None) -> list[Component]:
-    if not isinstance(dates, pd.DatetimeIndex):
-        return []
-    first, last = epoch_days(dates[0]), epoch_days(dates[-1])
-    value = min(max(epoch_days(day or dates[-1]), first), last)
-    track = slider(fields.DATE, "day", min=first, max=last, step=1, value=value)
-    return [html.Span(fields.DATE.label, className="label"), track]
-
-
-def _curves(found: Comparison, market: pd.DataFrame, day: str | None) -> Component:
-    dates, place = market.index, len(market) - 1
-    if day and isinstance(dates, pd.DatetimeIndex):
-        place = max(int(dates.searchsorted(pd.Timestamp(day), side="right")) - 1, 0)
+def _curves(found: Comparison, market: pd.DataFrame, state: State) -> Component:
+    dates = market.index
+    place = row_on(DATE.read(state), dates)
     tenors = found.panel.tenors[found.panel.rates.columns.get_indexer(market.columns)]
-    grid = tenors.max() * np.linspace(0, 1, 81) ** 1.5
+    grid = maturity_grid(tenors.max())
     curves, errors = {}, {}
     for row in found.rows[:MOST_LINES]:
         if row.fit and row.by_tenor is not None:
@@ -155,7 +156,7 @@ def _curves(found: Comparison, market: pd.DataFrame, day: str | None) -> Compone
         card(
             "Fitted and market yield curves",
             graph(overlay, id="overlay-figure"),
-            html.Div(_date_slider(dates, day), className="panel-controls"),
+            html.Div(date_slider(dates, state), className="panel-controls"),
             caption(text + (f" The best {MOST_LINES} are drawn." if more else "")),
             class_name="panel tall",
         ),

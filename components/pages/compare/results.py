@@ -1,6 +1,7 @@
 """Shows the comparison that the state asks for."""
 
 from components.channels import Channel, Request
+from components.date_controls import DATE
 from components.jobs import Pending
 from components.keys import FIT_KEYS
 from components.pages.compare import fields, forecasts, models, stability
@@ -32,5 +33,5 @@ def view(request: Request) -> dict[str, object]:
 
 
 CHANNEL = Channel(
-    "compare", (*FIT_KEYS, "compare", fields.DATE.key), {"compare-results": "children"}, view
+    "compare", (*FIT_KEYS, "compare", DATE.key), {"compare-results": "children"}, view
 )

@@ -10,19 +10,20 @@ from dash.development.base_component import Component
 from components.channels import Channel, Request
 from components.controls import chips, dropdown, text_box
 from components.data_controls import (
-    data_pickers,
+    domestic_picker,
+    euro_picker,
     option_controls,
     options_fold,
+    suitable_methods,
     whole_panel,
-    window_controls,
 )
+from components.date_controls import window_controls
 from components.pages.compare import fields
 from components.selection import METHOD, MODEL, STEP, select
 from components.sources import EURO
-from components.state import Choice, State
+from components.state import State
 from components.widgets import fold, row
 from engine import InputError
-from engine.calibration.methods import default_method, why_not
 from engine.calibration.sample import row_name
 from engine.studies.candidates import LIMITS, usual_methods, usual_models
 from engine.studies.forecasts_schedule import horizon_name, make_schedule
@@ -33,12 +34,11 @@ def view(request: Request) -> dict[str, object]:
     state = request.state
     panel = whole_panel(state)
     own = {"models": _lineup, "stability": _stability, "forecasts": _forecasts}
-    euro_picker = data_pickers(request, with_euro=True)[len(data_pickers(request, False)) :]
     has_euro = EURO in fields.with_data_named(state)
     return {
         "compare-setup": [
-            *data_pickers(request, with_euro=False),
-            fold("Euro data, for the convergence models", *euro_picker, is_open=has_euro),
+            *domestic_picker(request),
+            fold("Euro data, for the convergence models", *euro_picker(request), is_open=has_euro),
             *window_controls(panel, state),
             *own[fields.PART.read(state)](state),
             options_fold(state, *option_controls(panel, state)),
@@ -58,16 +58,11 @@ def _lineup(state: State) -> list[Component]:
 
 
 def _stability(state: State) -> list[Component]:
-    method, by = Choice(METHOD.key, METHOD.label, fields.METHODS.options), fields.BY
-    reasons = {}
+    method, reasons = suitable_methods(replace(METHOD, options=fields.METHODS.options), state)
+    by = fields.BY
     with suppress(InputError):
-        chosen = select(state)
-        data = chosen.model_class, chosen.panel, chosen.euro
-        method = replace(method, default=default_method(*data))
-        reasons = {key: reason for key in method.options if (reason := why_not(key, *data))}
-        by = replace(
-            by, default=ROLLING if fields.YEARS.key in state else usual_split(chosen.panel)
-        )
+        usual = ROLLING if fields.YEARS.key in state else usual_split(select(state).panel)
+        by = replace(by, default=usual)
     controls = [dropdown(MODEL, state), dropdown(method, state, unavailable=reasons)]
     controls.append(dropdown(by, state))
     if state.get(by.key, by.fallback) == ROLLING:

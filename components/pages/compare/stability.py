@@ -8,8 +8,8 @@ from dash.development.base_component import Component
 
 from components.downloads import Download
 from components.figures.comparison import stability_figure
-from components.formats import MISSING, number
-from components.jobs import Job, Progress
+from components.formats import MISSING, interval, number, with_unit
+from components.jobs import Job
 from components.keys import FIT_KEYS
 from components.pages.compare import fields, pieces
 from components.selection import METHOD, held, select
@@ -18,6 +18,7 @@ from components.widgets import Content, caption, card, graph, notation, notes, t
 from engine.calibration.layout import parameters
 from engine.calibration.methods import FROM_HISTORY, FRONTIER
 from engine.models.parameters import Parameter, Role
+from engine.progress import Progress
 from engine.studies.stability import ROLLING, Stability, compare_windows, plan_windows
 from engine.studies.stability_verdict import Window
 
@@ -137,9 +138,7 @@ def _table(
         for window in windows
         if (fit := window.fit)
     ]
-    symbols = [
-        notation(p.symbol + (f" ({p.unit.label})" if p.unit.label else "")) for p in declared
-    ]
+    symbols = [notation(with_unit(p.symbol, p.unit)) for p in declared]
     text = "Under each estimate is its 95% interval. Click a window to open it on the Workbench."
     headers: list[Content] = ["Window", "Dates", "Curve error (bp)", *symbols]
     return [table("Windows", headers, rows), caption(text)]
@@ -147,5 +146,4 @@ def _table(
 
 def _cell(window: Window, parameter: Parameter) -> Content:
     value, low, high = (parameter.unit.scale * each for each in _estimate(window, parameter))
-    interval = MISSING if np.isnan(low) else f"{number(low, 3)} to {number(high, 3)}"
-    return [number(value), html.Div(interval, className="caption")]
+    return [number(value), html.Div(interval(low, high), className="caption")]

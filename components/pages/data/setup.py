@@ -6,7 +6,8 @@ from dash.development.base_component import Component
 
 from components.channels import Channel, Request
 from components.controls import page_link, segments
-from components.data_controls import data_pickers, window_controls
+from components.data_controls import data_pickers
+from components.date_controls import window_controls
 from components.pages.data.inspected import PANEL_KEYS, SLOT, inspected
 from components.selection import MODEL
 from components.sources import EURO, Source

@@ -1,9 +1,8 @@
-"""Amounts of money, and the engine's quantities, as the page writes them."""
+"""Amounts of money, as the page writes them."""
 
 import math
 
 from components.formats import number
-from engine.models.parameters import Unit
 
 # Amounts are written to a hundred-millionth of the notional: cents on a million.
 PLACES = 8
@@ -15,7 +14,3 @@ def money(value: float, notional: float, signed: bool = False) -> str:
         return number(value, 6)
     rounded = round(value, places) + 0.0  # no minus on a zero
     return f"{rounded:{'+' if signed and rounded else ''},.{places}f}".replace("-", "−")
-
-
-def quantity(value: float, unit: Unit, digits: int = 4) -> str:
-    return number(value * unit.scale, digits, unit.label)

@@ -8,12 +8,10 @@ from dash import html
 from dash.development.base_component import Component
 
 from components.controls import action, page_link
-from components.fitting import Current
-from components.formats import basis_points, duration, number
-from components.pages.price.amounts import quantity
-from components.widgets import caption, notation, notes, notice
+from components.fitting import Current, matching_notes
+from components.formats import basis_points, duration, number, quantity
+from components.widgets import caption, equations, notation, notes, notice
 from engine import InputError, Shifted
-from engine.models.svensson import SvenssonCurve
 from engine.pricing.instrument import Instrument, Option
 
 FLEETING = 1 / 12  # a half-life, in years
@@ -112,14 +110,9 @@ def _reach(now: Current) -> float:
 def about_the_model(now: Current) -> list[Component]:
     model = now.model
     sentences = [note for note in model.notes() if note != model.base.price_caveat]
-    if isinstance(model, Shifted) and isinstance(model.curve, SvenssonCurve):
-        sentences += [
-            f"{model.name} is this model plus a function of time. It reprices a smooth curve that "
-            f"passes within {basis_points(model.curve.rmse, 2)} (RMSE) of the last date's quotes.",
-            *model.curve.notes,
-        ]
+    sentences += matching_notes(model)
     parts = [
-        html.Div([html.Div(notation(line)) for line in model.base.sde], className="sde"),
+        equations(model.base.sde),
         caption(model.base.usage),
         notes(sentences),
     ]

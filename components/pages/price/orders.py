@@ -3,11 +3,12 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+from components.capacity import past_limit
 from components.fitting import current
 from components.pages.price.fields import INSTRUMENT, SAMPLING, SCENARIOS, STEPS_PER_YEAR, terms
 from components.settings import settings
 from components.state import State
-from engine import InputError, Scenarios
+from engine import Scenarios
 from engine.models.base import Model
 from engine.pricing.instrument import Instrument
 from engine.pricing.monte_carlo import LEAST_PATHS, Sampling, work_per_path
@@ -62,7 +63,7 @@ class Order:
     def paths(self) -> int:
         allowed = affordable(self.asked_paths or Sampling.paths, self.work_per_path)
         if self.asked_paths and allowed < self.asked_paths:
-            raise _past_limit(
+            raise past_limit(
                 self.asked_paths, self.work_per_path, most_work(), SAMPLING.key("paths")
             )
         return allowed
@@ -83,16 +84,8 @@ def scenarios(state: State) -> Scenarios:
     paths, steps = (round(keywords.get(n, getattr(Scenarios, n))) for n in ("paths", "steps"))
     with SCENARIOS.blaming(state, otherwise=("steps", "horizon")):
         if paths * steps > (most_rows := settings().max_path_steps):
-            raise _past_limit(paths, steps, most_rows, "paths")
+            raise past_limit(paths, steps, most_rows, "paths")
         wanted = Scenarios(model, **keywords)
         if paths * wanted.work_per_path > most_work():
-            raise _past_limit(paths, wanted.work_per_path, most_work(), "paths")
+            raise past_limit(paths, wanted.work_per_path, most_work(), "paths")
     return wanted
-
-
-def _past_limit(paths: int, steps: int, limit: int, key: str) -> InputError:
-    return InputError(
-        f"{paths:,} paths of {steps:,} steps pass this server's limit of {limit:,} for paths × "
-        f"steps. Use at most {limit // steps:,} paths, or fewer steps.",
-        key,
-    )

@@ -3,6 +3,7 @@
 from components.channels import Channel, Request
 from components.figures.pricing import Series, profile_figure
 from components.figures.style import Figure, blank
+from components.formats import with_unit
 from components.pages.price import runs
 from components.pages.price.fields import CONTRACT_KEYS
 from components.pages.price.orders import Order, order
@@ -74,8 +75,7 @@ def _maturity_panel(wanted: Order) -> Panel:
     prices = Series("Price", ladder.values, RESOLUTION * instrument.size)
     quotes = Series("", ladder.quotes)
     for first in instrument.figures(wanted.model)[:1]:
-        title = f"{first.symbol} ({first.unit.label})".removesuffix(" ()")
-        quotes = Series(title, first.unit.scale * ladder.quotes, 1e-3)
+        quotes = Series(with_unit(first.symbol, first.unit), first.unit.scale * ladder.quotes, 1e-3)
     years = Series("Maturity (years)", ladder.points)
     figure = profile_figure(years, prices, quotes, instrument.end)
     return "Against the maturity", figure, "Every other term is held."

@@ -7,10 +7,10 @@ from components.channels import Channel, Request
 from components.figures.pricing import convergence_figure
 from components.figures.style import blank
 from components.fitting import current
-from components.formats import MISSING, basis_points, number
+from components.formats import MISSING, basis_points, number, quantity
 from components.keys import MODEL_KEYS
 from components.pages.price import runs
-from components.pages.price.amounts import money, quantity
+from components.pages.price.amounts import money
 from components.pages.price.model_summary import about_the_model, model_summary, warnings
 from components.pages.price.orders import Order, order, scenarios
 from components.state import State

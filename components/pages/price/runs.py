@@ -1,12 +1,11 @@
 """The page's computations. Each runs in the background only when it is large."""
 
-from collections.abc import Callable
 from typing import TypeVar
 
 import numpy as np
 
 from components.channels import Request
-from components.jobs import Job, Pending, Progress
+from components.jobs import Job, Pending
 from components.pages.price.fields import CONTRACT_KEYS, PRICE_KEYS, SCENARIO_KEYS
 from components.pages.price.orders import affordable, is_long, order, scenarios
 from components.state import State
@@ -15,6 +14,7 @@ from engine.pricing import profiles, sensitivities
 from engine.pricing.martingale import MartingaleTest, bond_price_error
 from engine.pricing.monte_carlo import Sampling, work_per_path
 from engine.pricing.valuation import Valuation
+from engine.progress import FractionDone, Progress
 from engine.simulation.discounted import DiscountedPaths
 
 Result = TypeVar("Result")
@@ -38,7 +38,7 @@ def attempt(job: Job[Result], request: Request) -> Result | str:
         return str(error)
 
 
-def _reporting(progress: Progress, start: float = 0, share: float = 1) -> Callable[[float], None]:
+def _reporting(progress: Progress, start: float = 0, share: float = 1) -> FractionDone:
     return lambda done: progress(start + share * done, "")
 
 

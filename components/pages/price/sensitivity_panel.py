@@ -2,15 +2,13 @@
 
 import math
 
-from dash import html
-
 from components.channels import Channel, Request
-from components.formats import MISSING
+from components.formats import MISSING, quantity
 from components.pages.price import runs
-from components.pages.price.amounts import money, quantity
+from components.pages.price.amounts import money
 from components.pages.price.fields import CONTRACT_KEYS
 from components.pages.price.orders import Order, order
-from components.widgets import Content, caption, notation, table
+from components.widgets import Content, caption, symbol_with, table
 from engine import Shifted
 from engine.models.parameters import Parameter, Role
 from engine.pricing.ladders import BASIS_POINT
@@ -44,7 +42,7 @@ def _row(found: Sensitivity, wanted: Order) -> list[Content]:
     change = MISSING if found.derivative is None else money(found.derivative * move, size, True)
     if found.margin:
         change += f" ± {money(found.margin * move, size)}"
-    name: Content = [html.B(notation(parameter.symbol)), " ", *notation(parameter.meaning)]
+    name = symbol_with(parameter.symbol, parameter.meaning)
     return [name, quantity(value, parameter.unit), label, change + " †" * found.one_sided]
 
 

@@ -7,7 +7,7 @@ from dash.development.base_component import Component
 from components.controls import chips, dropdown, text_box
 from components.downloads import Download
 from components.figures.study import maturity_figure, ranking_figure
-from components.formats import MISSING, basis_points, number
+from components.formats import MISSING, basis_points, number, with_unit
 from components.pages.study import fields as f
 from components.pages.study.common import (
     described,
@@ -57,32 +57,28 @@ def controls(state: State) -> list[Component]:
     ]
 
 
+@under_keys(**KEYS)
 def design(state: State) -> BillExperiment:
     truth = {p.name: field.read(state) / p.unit.scale for p, field in f.TRUTH.items()}
-    with under_keys(**KEYS):
-        return BillExperiment(
-            TRUTH.with_values(**truth),
-            dates=f.DATES.count(state),
-            test_dates=f.TEST_DATES.count(state),
-            dt=1 / f.DATES_A_YEAR[f.SPACING.read(state)],
-            bills=[int(weeks) / 52 for weeks in f.BILLS.read(state)],
-            noise=f.NOISE.read(state) * f.BASIS_POINT,
-            predict=f.PREDICT.read(state),
-            runs=f.RUNS.count(state),
-            seed=f.SEED.count(state),
-        )
+    return BillExperiment(
+        TRUTH.with_values(**truth),
+        dates=f.DATES.count(state),
+        test_dates=f.TEST_DATES.count(state),
+        dt=1 / f.DATES_A_YEAR[f.SPACING.read(state)],
+        bills=[int(weeks) / 52 for weeks in f.BILLS.read(state)],
+        noise=f.NOISE.read(state) * f.BASIS_POINT,
+        predict=f.PREDICT.read(state),
+        runs=f.RUNS.count(state),
+        seed=f.SEED.count(state),
+    )
 
 
-experiment = study_job(
-    "study-bills",
-    "The experiment",
-    list(KEYS.values()),
-    design,
-)
+experiment = study_job("study-bills", "The experiment", list(KEYS.values()), design)
 RANKING = Download("study-ranking.csv", lambda state: frame_csv(experiment(state).table))
 EACH_RUN = Download("study-runs.csv", lambda state: frame_csv(experiment(state).runs))
 
 
+@under_keys(**KEYS)
 def results(state: State) -> list[Component]:
     asked, found = design(state), experiment(state)
     known = "only the past" if asked.predict == PAST else "each test date's true short rate"
@@ -176,5 +172,5 @@ def _estimates(found: ExperimentResult, asked: BillExperiment) -> Component:
             quantiles = own[p.name].quantile([0.5, 0.05, 0.95]) * p.unit.scale
             cells.append("{} ({} to {})".format(*(number(value, 3) for value in quantiles)))
         rows.append(cells)
-    headers = [p.symbol + (f" ({p.unit.label})" if p.unit.label else "") for p in shown]
+    headers = [with_unit(p.symbol, p.unit) for p in shown]
     return table("Estimates", ["Route", *headers], rows)

@@ -11,12 +11,13 @@ from dash.development.base_component import Component
 from components.controls import dropdown, page_link
 from components.downloads import csv_text
 from components.fitting import Current
-from components.formats import MISSING, number
-from components.jobs import Job, Progress
+from components.formats import MISSING, number, quantity
+from components.jobs import Job
 from components.selection import MODEL
 from components.state import State
 from components.widgets import card, notation, notes, notice
 from engine.models.base import DeclaredModel
+from engine.progress import Progress
 from engine.studies.runs import margin
 
 NO_BREAK = "\N{NO-BREAK SPACE}"
@@ -46,13 +47,8 @@ def model_controls(state: State) -> list[Component]:
 
 
 def described(model: DeclaredModel) -> str:
-    values = model.values()
-    return ", ".join(
-        f"{p.symbol} = {number(values[p.name] * p.unit.scale, unit=p.unit.label)}".replace(
-            " ", NO_BREAK
-        )
-        for p in model.parameters()
-    )
+    pairs = (f"{p.symbol} = {quantity(getattr(model, p.name), p.unit)}" for p in model.parameters())
+    return ", ".join(pair.replace(" ", NO_BREAK) for pair in pairs)
 
 
 def workbench_model(now: Current) -> str:

@@ -10,7 +10,7 @@ from components.controls import action, chips, dropdown, segments, text_box
 from components.downloads import Download
 from components.figures.study import coverage_figure, distribution_figure
 from components.fitting import current
-from components.formats import MISSING, number
+from components.formats import MISSING, number, quantity
 from components.keys import MODEL_KEYS
 from components.pages.study import fields as f
 from components.pages.study.common import (
@@ -73,33 +73,31 @@ def _some(field: Choices, ticked: Sequence[str]) -> Sequence[str]:
     return ticked
 
 
+@under_keys(**KEYS)
 def design(state: State) -> SamplingStudy:
     model = model_class(state)
     f.ESTIMATORS.read(state)  # refuses a name that no model knows
-    with under_keys(**KEYS):
-        return SamplingStudy(
-            current(state).model,
-            methods=_some(f.ESTIMATORS, _methods(model, state)),
-            years=[float(years) for years in _some(f.YEARS, f.years_for(model).read(state))],
-            dt=1 / f.DATES_A_YEAR[f.SPACING.read(state)],
-            noise=f.NOISE.read(state) * f.BASIS_POINT,
-            weights=WEIGHTS.read(state),
-            sigma_from=SIGMA_FROM.read(state),
-            runs=f.SAMPLES.count(state),
-            seed=f.SEED.count(state),
-        )
+    return SamplingStudy(
+        current(state).model,
+        methods=_some(f.ESTIMATORS, _methods(model, state)),
+        years=[float(years) for years in _some(f.YEARS, f.years_for(model).read(state))],
+        dt=1 / f.DATES_A_YEAR[f.SPACING.read(state)],
+        noise=f.NOISE.read(state) * f.BASIS_POINT,
+        weights=WEIGHTS.read(state),
+        sigma_from=SIGMA_FROM.read(state),
+        runs=f.SAMPLES.count(state),
+        seed=f.SEED.count(state),
+    )
 
 
 sampling = study_job(
-    "study-estimators",
-    "Sampling the estimators",
-    [*MODEL_KEYS, *KEYS.values()],
-    design,
+    "study-estimators", "Sampling the estimators", [*MODEL_KEYS, *KEYS.values()], design
 )
 SUMMARY = Download("study-estimators.csv", lambda state: frame_csv(sampling(state).table))
 EACH_RUN = Download("study-estimates.csv", lambda state: frame_csv(sampling(state).runs))
 
 
+@under_keys(**KEYS)
 def results(state: State) -> list[Component]:
     asked = design(state)
     about = heading(
@@ -175,7 +173,7 @@ def _rows(found: SamplingResult, parameter: Parameter, methods: Sequence[str]) -
 def _table(rows: pd.DataFrame, parameter: Parameter, runs: int) -> Component:
     scale, cells = parameter.unit.scale, []
     for _, own in rows.iterrows():
-        coverage = f"{100 * own['coverage']:.0f} % of {own['intervals']:,}"
+        coverage = f"{100 * own['coverage']:.0f}% of {own['intervals']:,}"
         cells.append(
             [
                 own["estimator"],
@@ -187,7 +185,7 @@ def _table(rows: pd.DataFrame, parameter: Parameter, runs: int) -> Component:
                 f"{own['runs']:,} of {runs:,}",
             ]
         )
-    truth = number(scale * rows["truth"].iloc[0], unit=parameter.unit.label)
+    truth = quantity(rows["truth"].iloc[0], parameter.unit)
     first = notation(f"Estimator of {parameter.symbol}, truly {truth}")
     headers = ["Years", "Median", "Bias", "Std. deviation", "RMSE", "Coverage", "Runs fitted"]
     return table("Bias, spread and coverage", [first, *headers], cells)

@@ -38,15 +38,15 @@ def controls(state: State) -> list[Component]:
     ]
 
 
+@under_keys(**KEYS)
 def design(state: State) -> EulerStudy:
-    with under_keys(**KEYS):
-        return EulerStudy(
-            current(state).model,
-            horizon=f.HORIZON.read(state),
-            steps=f.STEPS.count(state),
-            paths=f.PATHS.count(state),
-            seed=f.SEED.count(state),
-        )
+    return EulerStudy(
+        current(state).model,
+        horizon=f.HORIZON.read(state),
+        steps=f.STEPS.count(state),
+        paths=f.PATHS.count(state),
+        seed=f.SEED.count(state),
+    )
 
 
 comparison = study_job(
@@ -59,10 +59,9 @@ comparison = study_job(
 ERRORS = Download("study-euler.csv", lambda state: frame_csv(comparison(state).table))
 
 
+@under_keys(**KEYS)
 def results(state: State) -> list[Component]:
-    asked = design(state)
-    with under_keys(**KEYS):
-        found = comparison(state)
+    asked, found = design(state), comparison(state)
     how = "Euler's errors are computed by a recursion here, so they have no Monte Carlo error."
     reading = "Euler's value less the true one"
     if asked.is_simulated:

@@ -3,7 +3,14 @@
 import numpy as np
 import pandas as pd
 
-from components.figures.curves import CurveLeg, ModelCurve, correlations_figure, curves_figure
+from components.date_controls import row_on
+from components.figures.curves import (
+    CurveLeg,
+    ModelCurve,
+    correlations_figure,
+    curves_figure,
+    maturity_grid,
+)
 from components.figures.style import Figure
 from components.fitting import calibration, market_curve
 from components.formats import basis_points, duration
@@ -16,6 +23,7 @@ from engine import InputError, Shifted
 from engine.arrays import Array
 from engine.calibration.fit import Fit
 from engine.calibration.methods import CURVE_FIRST, LIKELIHOOD_FIRST
+from engine.calibration.sample import row_name
 from engine.models.base import DeclaredModel, Model
 from engine.models.structure import tenor_correlations
 
@@ -34,7 +42,7 @@ def curve_panel(scene: Scene) -> tuple[Figure, str]:
             figure,
             "How yields of two maturities move together. One factor would give 1 throughout.",
         )
-    grid = scene.longest_maturity * np.linspace(0, 1, 81) ** 1.5
+    grid = maturity_grid(scene.longest_maturity)
     if scene.fit is None or scene.fit.market is None:
         curve = _curve(scene.model.name, scene.model, grid, NOTHING)
         figure = curves_figure(grid, [CurveLeg("", NOTHING, NOTHING, [curve])])
@@ -43,15 +51,12 @@ def curve_panel(scene: Scene) -> tuple[Figure, str]:
             "The model's yield curve today. There are no fitted market curves to set it against.",
         )
     dates = scene.fit.market.index
-    dated = isinstance(dates, pd.DatetimeIndex)
-    row = len(dates) - 1
-    if dated and scene.date:
-        row = max(int(dates.searchsorted(pd.Timestamp(scene.date), side="right")) - 1, 0)
+    row = row_on(scene.date, dates)
     others, remarks = _other_orders(scene, scene.fit)
     legs = [_leg(scene, leg, dates[row], grid, others) for leg in scene.legs]
     errors = legs[0].errors / 10_000
     errors = errors[np.isfinite(errors)]
-    day = f"{dates[row]:%Y-%m-%d}" if dated else f"row {dates[row]}"
+    day = row_name(dates, row)
     text = f"On {day} there is no quote or no short rate to compare."
     if errors.size:
         miss = basis_points(float(np.sqrt(np.mean(errors**2))))

@@ -2,7 +2,8 @@
 
 from functools import cache
 
-from components.state import Choice, Day, Flag, Number, State
+from components.date_controls import DATE
+from components.state import Choice, Flag, Number, State
 from engine.models.base import DeclaredModel
 
 HORIZON = Number("horizon", "Horizon", 1.0, 0.01, 50, "years")
@@ -12,7 +13,6 @@ SEED = Number("seed", "Seed", 1, 0, 2**31, whole=True)
 MEASURE = Choice("measure", "Measure", {"real": "Real world", "risk-neutral": "Risk-neutral"})
 SCHEME = Choice("scheme", "Scheme", {"exact": "Exact", "euler": "Euler"})
 EULER_STEPS = Number("euler_steps", "Euler steps", 4, 1, 100, whole=True)
-DATE = Day("date", "Date")
 BOTH_ORDERS = Flag("orders", "Both orders")
 DENSITY = Choice(
     "density",

@@ -1,12 +1,11 @@
 """Calibrates when the data or the options change, and moves the sliders to the fit."""
 
-import pandas as pd
 from dash import html
 from dash.development.base_component import Component
 
 from components.channels import Channel, Request
 from components.controls import action, problem_slot, slider, switch
-from components.data_controls import epoch_days
+from components.date_controls import date_slider
 from components.fitting import Current, current
 from components.formats import number
 from components.keys import FIT_KEYS
@@ -60,16 +59,7 @@ def _notices(now: Current, state: State) -> list[Component]:
 def _curve_controls(now: Current, state: State) -> list[Component]:
     if now.fit is None or now.fit.market is None:
         return []
-    dates, both = now.fit.market.index, switch(fields.BOTH_ORDERS, state)
-    if not isinstance(dates, pd.DatetimeIndex):
-        return [both]
-    first, last = epoch_days(dates[0]), epoch_days(dates[-1])
-    try:
-        day = min(max(epoch_days(fields.DATE.read(state) or dates[-1]), first), last)
-    except InputError:
-        day = last  # the panels report it
-    track = slider(fields.DATE, "day", min=first, max=last, step=1, value=day, updatemode="drag")
-    return [html.Span("Date", className="label"), track, both]
+    return [*date_slider(now.fit.market.index, state, live=True), switch(fields.BOTH_ORDERS, state)]
 
 
 def _euler_slider(state: State) -> list[Component]:

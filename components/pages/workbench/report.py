@@ -9,7 +9,7 @@ from components.channels import Channel, Request
 from components.controls import action, attributes
 from components.diagnostics_view import diagnostics_view
 from components.figures.objective import frontier_figure, profile_figure
-from components.figures.residuals import residual_map
+from components.figures.tenor_map import residual_map
 from components.fitting import current
 from components.formats import basis_points, number
 from components.jobs import Pending

@@ -6,11 +6,13 @@ from functools import cached_property
 
 import numpy as np
 
+from components.capacity import past_limit
 from components.channels import Request
+from components.date_controls import DATE
 from components.fitting import Current
 from components.pages.workbench import fields
 from components.settings import settings
-from engine import InputError, simulate
+from engine import simulate
 from engine.calibration.evaluation import Evaluation
 from engine.calibration.fit import Fit
 from engine.models.base import DeclaredModel, Model
@@ -44,17 +46,14 @@ class Scene:
         self.paths, self.seed = fields.PATHS.count(self.state), fields.SEED.count(self.state)
         self.measure = fields.MEASURE.read(self.state)
         self.euler_steps = fields.EULER_STEPS.count(self.state)
-        self.date = fields.DATE.read(self.state)
+        self.date = DATE.read(self.state)
         self.both_orders = fields.BOTH_ORDERS.read(self.state)
         self.density_view = fields.view_of(fields.DENSITY, self.declared, self.state)
         self.curve_view = fields.view_of(fields.CURVES, self.declared, self.state)
         self.scans_euro = fields.view_of(fields.LEG, self.declared, self.state) == "euro"
         if self.paths * self.steps > (limit := settings().max_path_steps):
-            raise InputError(
-                f"{self.paths:,} paths of {self.steps:,} steps pass this server's limit of "
-                f"{limit:,} for paths × steps. Use fewer of either.",
-                fields.PATHS.key if fields.PATHS.key in self.state else fields.STEPS.key,
-            )
+            typed = fields.PATHS if fields.PATHS.key in self.state else fields.STEPS
+            raise past_limit(self.paths, self.steps, limit, typed.key)
 
     def _natural_horizon(self) -> float:
         years = len(self.fit.history) * self.fit.dt if self.fit else 10

@@ -1,7 +1,6 @@
 """The controls that depend on the model and the data."""
 
 import json
-from contextlib import suppress
 
 from dash import dcc, html
 from dash.development.base_component import Component
@@ -12,24 +11,23 @@ from components.data_controls import (
     data_pickers,
     option_controls,
     options_fold,
+    suitable_methods,
     whole_panel,
-    window_controls,
 )
+from components.date_controls import window_controls
 from components.fitting import SHIFTED
 from components.pages.workbench import fields
-from components.selection import METHOD, MODEL, TRADEOFF, model_class, select
+from components.selection import METHOD, MODEL, TRADEOFF, model_class
 from components.state import Choice, Field, State
-from components.widgets import fold, notation, row
-from engine import InputError
-from engine.calibration.methods import FRONTIER, METHODS, default_method, why_not
+from components.widgets import equations, fold, row
+from engine.calibration.methods import FRONTIER, METHODS
 from engine.models.base import DeclaredModel
 
 
 def view(request: Request) -> dict[str, object]:
     state = request.state
     model, panel = model_class(state), whole_panel(state)
-    method, reasons = _methods(state)
-    equations = html.Div([html.Div(notation(line)) for line in model.sde], className="sde")
+    method, reasons = suitable_methods(METHOD, state)
     options = option_controls(panel, state)
     if state.get(METHOD.key) == FRONTIER:
         options.insert(
@@ -39,7 +37,13 @@ def view(request: Request) -> dict[str, object]:
         "setup": [
             *data_pickers(request, with_euro=model.euro_class is not None),
             *window_controls(panel, state),
-            html.Div([dropdown(MODEL, state), equations, html.P(model.usage, className="hint")]),
+            html.Div(
+                [
+                    dropdown(MODEL, state),
+                    equations(model.sde),
+                    html.P(model.usage, className="hint"),
+                ]
+            ),
             dropdown(method, state, unavailable=reasons),
             options_fold(state, *options, *_reasons(reasons)),
         ],
@@ -53,16 +57,6 @@ def view(request: Request) -> dict[str, object]:
         "report-tools": segments(fields.REPORT, state),
         "objective-tools": _switcher(fields.LEG, model, state),
     }
-
-
-def _methods(state: State) -> tuple[Choice, dict[str, str]]:
-    """The method field with its default here, and why each unsuitable method is."""
-    with suppress(InputError):
-        chosen = select(state)
-        data = chosen.model_class, chosen.panel, chosen.euro
-        reasons = {key: reason for key in METHOD.options if (reason := why_not(key, *data))}
-        return Choice(METHOD.key, METHOD.label, METHOD.options, default_method(*data)), reasons
-    return METHOD, {}
 
 
 def _reasons(reasons: dict[str, str]) -> list[Component]:

@@ -8,7 +8,7 @@ from dash.development.base_component import Component
 
 from components.controls import attributes, control_id, problem_slot, slider
 from components.state import Field
-from components.widgets import Content, notation
+from components.widgets import symbol_with
 from engine.models.base import DeclaredModel
 from engine.models.parameters import Parameter, Role
 
@@ -42,7 +42,7 @@ def slider_rows(model: DeclaredModel) -> list[Component]:
 def _row(parameter: Parameter) -> Component:
     name, label = parameter.name, f"{parameter.symbol}, {parameter.meaning}"
     box_id = control_id(name, "box")
-    title: Content = [html.B(notation(parameter.symbol)), " ", parameter.meaning]
+    title = symbol_with(parameter.symbol, parameter.meaning)
     lock = dcc.Checklist({"1": f"Hold {label} in the fit"}, [], id=control_id(name, "lock"))
     return html.Div(
         [

@@ -7,15 +7,15 @@ from dash import html
 from dash.development.base_component import Component
 
 from components.controls import attributes
+from components.fitting import matching_notes
 from components.formats import basis_points, duration, number, percent
 from components.pages.workbench.density_panel import below_zero
 from components.pages.workbench.scene import Scene
 from components.widgets import notes, statistic
-from engine import InputError, Shifted
+from engine import InputError
 from engine.models.base import Model
 from engine.models.shape import curve_shape
 from engine.models.structure import ONE_FACTOR, collapses
-from engine.models.svensson import SvenssonCurve
 
 LONGEST_BOND = 30.0
 REMOTE = 0.05
@@ -86,6 +86,8 @@ def _status(scene: Scene) -> Component:
 
 
 def _jump_note(model: Model, scene: Scene) -> list[str]:
+    if model is scene.declared:
+        return []
     matched, own = model.yields(0.0), scene.declared.yields(0.0)
     if abs(matched - own) < VISIBLE_JUMP:
         return []
@@ -105,12 +107,5 @@ def model_notes(scene: Scene) -> list[Component]:
         )
     if collapses(scene.declared):
         sentences.append(ONE_FACTOR)
-    if isinstance(model, Shifted) and isinstance(model.curve, SvenssonCurve):
-        sentences += [
-            f"{model.name} is {scene.declared.title} plus a function of time. It reprices a smooth "
-            f"curve that passes within {basis_points(model.curve.rmse, 2)} (RMSE) of the last "
-            "date's quotes. Past the longest tenor that curve is an extrapolation.",
-            *model.curve.notes,
-            *_jump_note(model, scene),
-        ]
+    sentences += [*matching_notes(model), *_jump_note(model, scene)]
     return [notes(filter(None, sentences))] if any(sentences) else []

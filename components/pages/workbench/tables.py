@@ -2,12 +2,11 @@
 
 from collections.abc import Sequence
 
-from dash import html
 from dash.development.base_component import Component
 
-from components.formats import MISSING, number
+from components.formats import MISSING, interval, number, with_unit
 from components.pages.workbench.trust import Uncertainty
-from components.widgets import Content, notation, table
+from components.widgets import Content, symbol_with, table
 from engine.calibration.fit import Fit
 from engine.models.base import DeclaredModel
 from engine.models.parameters import Parameter, Quantity, Role
@@ -19,13 +18,11 @@ def values_of(model: DeclaredModel) -> list[Quantity]:
     ]
 
 
-def _name(item: Parameter | Quantity) -> Content:
-    unit = f" ({item.unit.label})" if item.unit.label else ""
-    return [html.B(notation(item.symbol)), " ", *notation(item.meaning + unit)]
-
-
 def quantities_table(label: str, quantities: Sequence[Quantity]) -> Component:
-    rows = [(_name(q), number(q.value * q.unit.scale)) for q in quantities]
+    rows = [
+        (symbol_with(q.symbol, with_unit(q.meaning, q.unit)), number(q.value * q.unit.scale))
+        for q in quantities
+    ]
     return table(label, [label, "Value"], rows)
 
 
@@ -34,12 +31,13 @@ def estimates_table(fit: Fit, errors: Uncertainty | None, bias: Uncertainty | No
     rows: list[Sequence[Content]] = []
     for p in fit.model.parameters():
         scale = p.unit.scale
+        title = symbol_with(p.symbol, with_unit(p.meaning, p.unit))
         spread = [MISSING, _why_no_error(p, fit, errors)]
         if errors and p.name in errors.values:
             spread = [number(scale * errors.values[p.name], 2), _interval(errors, p)]
-        rows.append([_name(p), number(scale * getattr(fit.model, p.name)), *spread])
+        rows.append([title, number(scale * getattr(fit.model, p.name)), *spread])
         if bias and p.name in bias.values:
-            name: Content = [html.B(notation(p.symbol)), " corrected for bias"]
+            name = symbol_with(p.symbol, "corrected for bias")
             rows.append([name, number(scale * bias.values[p.name]), MISSING, _interval(bias, p)])
     return table(
         "Estimates", ["Real-world measure", "Estimate", "Std. error", "95% interval"], rows
@@ -49,13 +47,7 @@ def estimates_table(fit: Fit, errors: Uncertainty | None, bias: Uncertainty | No
 def _interval(found: Uncertainty, parameter: Parameter) -> str:
     if parameter.name not in found.intervals:
         return MISSING
-    for digits in range(3, 10):  # enough of them to tell the ends apart
-        low, high = (
-            number(parameter.unit.scale * end, digits) for end in found.intervals[parameter.name]
-        )
-        if low != high:
-            break
-    return f"{low} to {high}"
+    return interval(*(parameter.unit.scale * end for end in found.intervals[parameter.name]))
 
 
 def _why_no_error(parameter: Parameter, fit: Fit, errors: Uncertainty | None) -> str:

@@ -4,12 +4,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from components.fitting import calibration, fit_is_slow
-from components.jobs import Job, Progress
+from components.jobs import Job
 from components.keys import DATA_KEYS, FIT_KEYS, OPTION_KEYS
 from components.selection import select
 from components.state import State
 from engine.calibration.frontier import Frontier, frontier
 from engine.calibration.profiles import Profile
+from engine.progress import Progress
 
 
 @dataclass(frozen=True)
