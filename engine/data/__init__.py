@@ -22,6 +22,7 @@ shown. A stage imports only those before it.
      filters              the rows to keep, such as one bank's
      naming               each series' name and tenor
      selection            which series are the rates
+     checks               columns that were split wrongly, or are out of line with the header
 4. `rates`: series to decimal rates
      numbers              decimal marks and missing values
      units, near_zero     percent, fractions or basis points

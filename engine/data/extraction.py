@@ -3,8 +3,6 @@
 from dataclasses import dataclass, field, replace
 from pathlib import PurePath
 
-import numpy as np
-
 from engine.data.cells.sheets import Sheet, open_sheets
 from engine.data.options import ALL_SHEETS, STEPS, Options
 from engine.data.rates.joining import Quotes
@@ -12,6 +10,7 @@ from engine.data.rates.numbers import read_numbers
 from engine.data.rates.units import as_decimals
 from engine.data.reading import Reading, SourceColumn
 from engine.data.series import filters
+from engine.data.series.checks import require_sound_columns
 from engine.data.series.naming import table_series
 from engine.data.series.selection import as_set, choose, with_tenor_from
 from engine.data.series.series import Series
@@ -103,7 +102,7 @@ def survey(sheet: Sheet, layout: Layout, file_name: str, title: str, options: Op
             chosen = list(given.values())
         else:
             chosen = choose(everything, found.notes)
-            _require_whole_numbers_named(table, chosen, sheet.reading)
+            require_sound_columns(table, chosen, sheet.reading.separator, options)
             found.notes += _text_columns(table)
         if len(chosen) == 1 and not chosen[0].tenor:
             places = [
@@ -155,21 +154,6 @@ def _text_columns(table: Table) -> list[str]:
     names = [table.name(column) for column in table.labels]
     lost = [quoted(name) for name in names if tenor_years(name) > 0 and "flag" not in fold(name)]
     return [f"Left out {listed(lost)}: mostly text, not numbers."] if lost else []
-
-
-def _require_whole_numbers_named(table: Table, chosen: list[Series], reading: Reading) -> None:
-    """Unquoted decimal commas between commas split every rate into two whole numbers."""
-    unnamed = [column for column in table.values if not table.header.over(column)]
-    if reading.separator != "comma" or not table.header.rows or table.values[-1] not in unnamed:
-        return
-    if not any(np.nansum(table.body.numbers(column) % 1) for column in table.values):
-        raise InputError(
-            f"{table.body.place(0).capitalize()} has more numbers than the header has names, all "
-            "of them whole: commas seem to serve both as separator and as decimal mark. "
-            "Save the file with semicolons or decimal points, or set the columns.",
-            "columns",
-            [series.name for series in chosen],
-        )
 
 
 def _needs_step(table: Table) -> InputError:

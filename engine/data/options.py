@@ -1,7 +1,7 @@
 """The keywords of `read_rates`, checked once."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 
@@ -29,7 +29,7 @@ CHOICES = {
 STEPS = ("1/252", "1/365", "1/52", "1/12", "1/4", "1")
 ALL_SHEETS = "*"
 
-Pairs = Mapping[str, str | None] | Sequence[str] | str
+Pairs = Mapping[str, str | None] | Iterable[str]
 
 
 class UndecidedError(InputError):
@@ -72,16 +72,16 @@ def as_pairs(value: Pairs | None, argument: str) -> dict[str, str]:
     """A mapping, from a mapping or from items written 'name' or 'name=value'."""
     if isinstance(value, Mapping):
         return {str(name): "" if item is None else str(item) for name, item in value.items()}
-    if value is None or value == "":
-        return {}
-    if not isinstance(value, Sequence):
+    if value is None or isinstance(value, str):
+        value = [value] if value else []
+    if isinstance(value, bytes) or not isinstance(value, Iterable):
         raise InputError(f"{argument} must be a mapping or a list of 'name=value'.", argument)
-    items = [value] if isinstance(value, str) else map(str, value)
+    items = map(str, value)
     return {name: setting for name, _, setting in (item.partition("=") for item in items)}
 
 
 def as_step(dt: float | str | None) -> float | None:
-    if dt is None or dt == "":
+    if dt is None or (isinstance(dt, str) and not dt):
         return None
     try:
         step = float(Fraction(dt)) if isinstance(dt, str) and "/" in dt else float(dt)

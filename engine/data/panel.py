@@ -36,14 +36,16 @@ class RatePanel:
         '2011' and '2011-03' stand for the whole year or month. A series without dates
         takes row numbers.
         """
-        index = self.rates.index
+        rates = self.rates
+        # A caller's own table may have a time zone.
+        index = rates.tz_localize(None).index if getattr(rates.index, "tz", None) else rates.index
         bound = _date_bound if isinstance(index, pd.DatetimeIndex) else _row_bound
         keep = np.ones(len(index), dtype=bool)
         if start is not None and start != "":
             keep &= index >= bound(start, "start")
         if end is not None and end != "":
             keep &= index <= bound(end, "end")
-        return replace(self, rates=self.rates.loc[keep])
+        return replace(self, rates=rates.loc[keep])
 
     def column(self, tenor: str) -> str:
         """The label of the column for a tenor in any spelling ('1Y', '12m'), or for a label."""

@@ -11,6 +11,7 @@ def _whole_label(patterns: str) -> re.Pattern[str]:
 
 
 DATE = any_word(r"dates? datum\w* data dato fecha day time period\w* tag den paiva pvm zeit obs")
+SURELY_DATE = _whole_label("dates? datum fecha")  # never the name of a rate
 OTHER_DATE = any_word(r"maturity settle\w* expir\w* end updated? revis\w* publi\w* realtime")
 YEAR = _whole_label("year yr yyyy jahr annee ano anno rok vuosi jaar ar leto ev")
 MONTH = _whole_label(

@@ -37,6 +37,11 @@ class Cells:
     shapes: list[str]
     forms: list[Form]
 
+    @property
+    def last(self) -> int:
+        """The code of the cell in which the text ends. It is blank after a final line end."""
+        return len(self.starts) - 2
+
     def texts(self, codes: Indices) -> list[str]:
         spans = zip(self.starts[codes].tolist(), self.starts[codes + 1].tolist(), strict=True)
         return [self.buffer[start : end - 1].decode() for start, end in spans]

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from itertools import pairwise
 
 from engine.data.words import fold
 
@@ -88,6 +89,10 @@ def date_form(shape: str) -> DateForm | None:
 
 
 def _numeric_form(body: str, runs: str, spans: list[Span]) -> DateForm | None:
+    gaps = [body[left[1] : right[0]] for left, right in pairwise(spans)]
+    # In '1990,4.25' and '7 -0,25' a rate follows a year or a row number.
+    if len(gaps) == 2 and gaps[1] in (".", ",") and gaps[0].strip() != gaps[1]:
+        return None
     if runs == "422":
         return DateForm(spans[0], spans[1], spans[2])
     if runs in ("224", "222") and spans[2][1] - spans[2][0] > 1 and "0,0" not in body:

@@ -1,5 +1,6 @@
 """The cells of the chosen series to numbers: decimal marks, lost marks and missing values."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from engine.arrays import Array
 from engine.data.arrays import Indices, Mask
 from engine.data.cells.forms import MISSING, NUMBER
+from engine.data.cells.grid import Grid
 from engine.data.options import Options
 from engine.data.series.series import Series
 from engine.data.vocabulary import unit_named
@@ -15,6 +17,8 @@ from engine.errors import InputError
 
 _CODES_FOR_MISSING = (-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -99999, 9999, 99999)
 _FAR = 40  # few rates are this large, so only those are looked at again
+_RECENT = 200  # rows that show how many decimals a series has
+_DECIMALS = re.compile(r"[.,]([\deE+-]*\d)\D*$")
 _RESTORE = "Set the decimal mark to 'lost' to put it back before the last three digits"
 
 
@@ -63,6 +67,13 @@ def read_numbers(
             f"Took {counted(int(unreadable.sum()), 'cell')} without a number as missing, "
             f"such as {cite(unreadable)}."
         )
+    for series, owner in zip(found, owners, strict=True):
+        if not in_workbook and _is_cut_off(series.column):
+            last = cite(np.arange(owner.stop) == owner.stop - 1)
+            notes.append(
+                f"The file may be cut off: it stops at {last}, which has fewer decimals than the "
+                "rates before it. It was kept; check it."
+            )
     far = np.flatnonzero((values >= _FAR) | (values <= -_FAR))
     _blank_codes_for_missing(values, far, notes)
 
@@ -123,6 +134,20 @@ def read_numbers(
     return Numbers(
         values, owners, {unit: having("unit", unit) for unit in ("percent", "bp")}, decimal
     )
+
+
+def _is_cut_off(column: Grid) -> bool:
+    """Whether the text stops in a number with fewer decimals than the series always has."""
+    if column.codes[-1, 0] != column.cells.last or not column.is_number[-1, 0]:
+        return False
+    recent = column.take(slice(-_RECENT, None))
+    texts = column.cells.texts(recent.codes[recent.is_number])
+    *before, last = ("".join(_DECIMALS.findall(text)) for text in texts)
+    if len(before) < 3:
+        return False
+    # Where final zeros are left out, a number may be short by chance, unless the others are many.
+    is_fixed = len(before) >= _RECENT / 2 or any(digits.endswith("0") for digits in before)
+    return is_fixed and len(set(map(len, before))) == 1 and len(last) < len(before[0])
 
 
 def _blank_codes_for_missing(values: Array, far: Indices, notes: list[str]) -> None:

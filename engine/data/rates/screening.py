@@ -24,12 +24,19 @@ def suspicions(rates: pd.DataFrame) -> list[str]:
     if all_zero.any():
         days = listed(map(when, np.flatnonzero(all_zero).tolist()))
         notes.append(f"Every rate is zero on {days}, which may mean no fixing; they were kept.")
-    spikes, jumps = [], []
-    for name, column in zip(rates.columns, values.T, strict=True):
+    spikes, jumps, zeros = [], [], []
+    for name, column, has_zero in zip(rates.columns, values.T, is_zero.any(axis=0), strict=True):
         rows = np.flatnonzero(np.isfinite(column) & ~all_zero)
         spike_heights, jump_at = _outliers(column[rows])
         spikes += [(height, name, rows[at], column[rows[at]]) for at, height in spike_heights]
         jumps += [(name, rows[at]) for at in jump_at[:1]]
+        if has_zero and _zeros_stand_apart(column[rows]):
+            zeros.append(f"{name} on {when(rows[np.argmax(column[rows] == 0)])}")
+    if zeros:
+        notes.append(
+            f"Zeros far from the other rates may mean no fixing, first {listed(zeros, 3)}; "
+            "they were kept."
+        )
     if spikes:
         worst = sorted(spikes, key=lambda spike: -spike[0])[:3]
         cited = (f"{name} on {when(row)} ({100 * rate:.4g}%)" for _, name, row, rate in worst)
@@ -55,6 +62,12 @@ def suspicions(rates: pd.DataFrame) -> list[str]:
                 f"{when(row)} to {when(row + 1)}."
             )
     return notes
+
+
+def _zeros_stand_apart(series: Array) -> bool:
+    """Whether there are zeros, and the series is nowhere else near zero."""
+    is_zero = series == 0
+    return bool(is_zero.any() and np.all(is_zero | (np.abs(series) > _LEAST_JUMP)))
 
 
 def _outliers(series: Array) -> tuple[list[tuple[int, float]], list[int]]:

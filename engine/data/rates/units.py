@@ -30,7 +30,7 @@ def as_decimals(
     """Each series as decimals, and the unit that most were in. `context` is the folded titles."""
     columns = [numbers.values[owner] for owner in numbers.owners]
     if not given:
-        _align_with_percent_signs(columns, numbers, notes)
+        _align_with_signs(columns, numbers, notes)
     stated = [
         given
         or next((unit for unit, signed in numbers.signs.items() if signed[owner].any()), None)
@@ -60,14 +60,25 @@ def as_decimals(
     return columns, max(units, key=units.count)
 
 
-def _align_with_percent_signs(columns: list[Array], numbers: Numbers, notes: list[str]) -> None:
-    """A spreadsheet saves 3.1% as 0.031 in the cells that lack the percent format."""
+def _align_with_signs(columns: list[Array], numbers: Numbers, notes: list[str]) -> None:
+    """Brings each column that has cells with % or bp to one unit, percent if it has both."""
     for column, owner in zip(columns, numbers.owners, strict=True):
-        signed = numbers.signs["percent"][owner] & np.isfinite(column)
-        if not signed.any() or not (bare := ~signed & np.isfinite(column)).any():
+        percent, bp = numbers.signs["percent"][owner], numbers.signs["bp"][owner]
+        if not (signed := percent | bp).any():
+            continue
+        if percent.any() and bp.any():
+            column[bp] /= 100
+            notes.append("Beside rates with a percent sign, those marked bp were converted.")
+        signed, bare = signed & np.isfinite(column), ~signed & np.isfinite(column)
+        if not signed.any() or not bare.any():
             continue
         with_sign, without = (np.median(np.abs(column[cells])) for cells in (signed, bare))
-        if look_decimal(column[bare]) and with_sign > 30 * without:
+        if with_sign <= 30 * without:
+            continue
+        if not percent.any():
+            column[bare] *= 100
+            notes.append("Beside rates marked bp, far smaller ones without were read as percent.")
+        elif look_decimal(column[bare]):  # a spreadsheet saves 3.1% so where the format is lacking
             column[bare] *= 100
             notes.append("Beside rates with a percent sign, those without were read as fractions.")
 

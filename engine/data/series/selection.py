@@ -45,9 +45,10 @@ def choose(found: list[Series], notes: list[str]) -> list[Series]:
         "by its header, not a rate",
     )
     drop(lambda series: _says(series, vocabulary.OTHER_RATE), "a forward, real or past rate")
-    offers = {s.tenor for s in found if _says(s, vocabulary.OFFER) and not _says(s, vocabulary.BID)}
-    if offers:
-        drop(lambda series: _says(series, vocabulary.BID), "of bid and offer, the offer was read")
+    if offers := [s for s in found if _says(s, vocabulary.OFFER) and not _says(s, vocabulary.BID)]:
+        bids = [series for series in found if _says(series, vocabulary.BID)]
+        drop(lambda series: series in bids, "of bid and offer, the offer was read")
+        notes += _offers_below_bids(offers, bids)
     if main := [series for series in found if _says(series, vocabulary.VALUE)]:
         tenors = {"", *(series.tenor for series in main)}
         if all(series.tenor for series in main) or not any(series.tenor for series in found):
@@ -73,6 +74,24 @@ def choose(found: list[Series], notes: list[str]) -> list[Series]:
             f"more than one series has that tenor. The columns can be set to replace {read}",
         )
     return found
+
+
+def _offers_below_bids(offers: list[Series], bids: list[Series]) -> list[str]:
+    """A bank lends at more than it borrows at, so the opposite hints at exchanged headers."""
+    bid_cells = {bid.tenor: bid.column for bid in bids}
+    below = [
+        quoted(offer.name)
+        for offer in offers
+        if (bid := bid_cells.get(offer.tenor))
+        and np.array_equal(bid.rows, offer.column.rows)
+        and np.nansum(np.sign(offer.column.numbers(0) - bid.numbers(0))) < 0
+    ]
+    if not below:
+        return []
+    return [
+        f"The offer is mostly below the bid in {listed(below)}. That is usual for the yields of "
+        "bonds; for deposit rates, check that the headers stand over the right columns."
+    ]
 
 
 def _require_told_apart(found: list[Series]) -> None:

@@ -12,7 +12,13 @@ from engine.data.arrays import Indices, Mask, latest_filled
 from engine.data.cells.date_forms import month_number
 from engine.data.cells.forms import BLANK, DATE, NUMBER, TEXT
 from engine.data.cells.grid import Grid
-from engine.data.tables.dates import DateColumn, calendar, numeric_dates, written_dates
+from engine.data.tables.dates import (
+    DateColumn,
+    are_quarters,
+    calendar,
+    numeric_dates,
+    written_dates,
+)
 from engine.data.words import fold, quoted
 from engine.errors import InputError
 
@@ -133,7 +139,10 @@ def _from_parts(
     # A year is often written only beside its first month.
     latest = latest_filled(grid.kinds[:, year_column] != BLANK)
     years = _whole_numbers(grid, year_column)[latest]
-    dates = calendar(years, month[1], day[1] if day else np.ones_like(years))
+    months, known = month[1], (years > 0) & (month[1] > 0)
+    if not day and not any(names[month[0]]) and are_quarters(years[known], months[known]):
+        months = 3 * months - 2
+    dates = calendar(years, months, day[1] if day else np.ones_like(years))
     parts = "year, month and day." if day else "year and period; each is its period's first day."
     column = DateColumn(dates, notes=(f"The dates were put together from columns of {parts}",))
     return column, [year_column, month[0], *([day[0]] if day else [])]

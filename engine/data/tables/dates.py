@@ -14,7 +14,7 @@ from engine.data.words import counted, quoted
 from engine.errors import InputError
 
 NO_DATE = np.datetime64("NaT", "D")
-_CENTURY_TURN = 45  # two-digit years from here on are of the 1900s
+_CENTURY_TURN = 45  # two-digit years from here on are of the 1900s, as a rule
 _MONTH_STARTS = (
     np.arange("1000-01", "3000-02", dtype="datetime64[M]").astype("datetime64[D]").view(np.int64)
 )
@@ -77,12 +77,14 @@ def written_dates(grid: Grid, column: int, order: str | None) -> DateColumn:
     codes = grid.codes[:, column]
     year, month, day = np.zeros((3, len(codes)), dtype=np.int32)
     unordered, has_day, short_year = np.zeros((3, len(codes)), dtype=bool)
+    named_month = False
     for form_id, rows in groups(grid.cells.form_ids.take(codes)):
         if (form := grid.cells.forms[form_id].date) is None:
             continue
         digits = partial(grid.cells.digits, codes[rows], form_id)
         year[rows] = digits(form.year) + form.era
         month[rows] = form.month if isinstance(form.month, int) else digits(form.month)
+        named_month |= isinstance(form.month, int)
         if form.quarterly:
             month[rows] = 3 * month[rows] - 2
         day[rows] = digits(form.day) if form.day else 1
@@ -92,9 +94,14 @@ def written_dates(grid: Grid, column: int, order: str | None) -> DateColumn:
     def in_full(years: Indices) -> Indices:
         if not short_year.any():
             return years
-        return np.where(short_year, years + np.where(years < _CENTURY_TURN, 2000, 1900), years)
+        centuries = np.where(years < _century_turn(years[short_year]), 2000, 1900)
+        return np.where(short_year, years + centuries, years)
 
-    dates, notes = calendar(in_full(year), month, day), []
+    notes = []
+    if not has_day.any() and not named_month and are_quarters(year[year > 0], month[year > 0]):
+        month = 3 * month - 2
+        notes.append("Every year has periods 1 to 4 only, so they were read as quarters.")
+    dates = calendar(in_full(year), month, day)
     if has_day.sum() >= np.count_nonzero(year[~has_day]):
         # Among days, a month or a year heads a section or a row of averages.
         dates[~has_day] = NO_DATE
@@ -103,16 +110,36 @@ def written_dates(grid: Grid, column: int, order: str | None) -> DateColumn:
             dates[numeric] = numeric_dates(grid.numbers(column)[numeric], days_only=True)[0]
     else:
         notes.append("The dates name no day, so each is the first day of its period.")
+    if unordered.any():
+        readings = {_DAY_FIRST: dates, _MONTH_FIRST: calendar(in_full(year), day, month)}
+        if short_year[unordered].all():
+            readings[_YEAR_FIRST] = calendar(in_full(day), month, year)
+        readings = {name: reading[unordered] for name, reading in readings.items()}
+        order, dates[unordered], note = _decide(readings, order, grid.take(unordered), column)
+        notes += [note, *_unswap(dates, ~unordered)]
+    else:
+        order = None
     if short_year.any():
-        notes.append(f"Two-digit years were read as 19{_CENTURY_TURN} to 20{_CENTURY_TURN - 1}.")
-    if not unordered.any():
-        return DateColumn(dates, None, tuple(notes))
-    readings = {_DAY_FIRST: dates, _MONTH_FIRST: calendar(in_full(year), day, month)}
-    if short_year[unordered].all():
-        readings[_YEAR_FIRST] = calendar(in_full(day), month, year)
-    readings = {name: reading[unordered] for name, reading in readings.items()}
-    order, dates[unordered], note = _decide(readings, order, grid.take(unordered), column)
-    return DateColumn(dates, order, (*notes, note, *_unswap(dates, ~unordered)))
+        turn = _century_turn((day if order == _YEAR_FIRST else year)[short_year])
+        notes.append(f"Two-digit years were read as {1900 + turn} to {1999 + turn}.")
+    return DateColumn(dates, order, tuple(notes))
+
+
+def are_quarters(years: Indices, periods: Indices) -> bool:
+    """Whether numbered periods run from 1 to 4 and then start again in the next year."""
+    if not periods.size or periods.max() != 4:
+        return False
+    counted_on = np.unique(4 * years + periods)
+    return counted_on.size > 4 and bool(np.all(np.diff(counted_on) == 1))
+
+
+def _century_turn(years: Indices) -> int:
+    """The first two-digit year of the 1900s. A history that runs through 1945 is kept whole."""
+    present = set(np.unique(years).tolist())
+    if _CENTURY_TURN not in present:
+        return _CENTURY_TURN
+    starts = (year for year in range(_CENTURY_TURN, 0, -1) if year - 1 not in present)
+    return next(starts, _CENTURY_TURN)
 
 
 def _decide(

@@ -116,6 +116,8 @@ def _aligned(texts: list[str], body: Grid, values: Indices) -> list[str]:
     if names_dates:
         counts = 0 in values and bool(np.all(np.diff(body.numbers(0)) > 0))
         return ["", *texts[:-1]] if counts else texts
+    if 0 in values and last not in values and np.nansum(body.numbers(0) % 1):
+        return texts  # rates come first, and the dates after them have no name
     if any(tenor_years(text) > 0 for text in texts):
         shifted = tenor_years(texts[0]) > 0 and (last > 1 or len(texts[0]) < 12)
     else:  # whole numbers at the end may be the decimals of a rate split at its comma

@@ -14,7 +14,7 @@ from engine.data.tables.axes import Axis, axis_name, date_axes, heading, named_a
 from engine.data.tables.blocks import skipped_rows, stacked_tables
 from engine.data.tables.table import Table
 from engine.data.tenors import tenor_years
-from engine.data.words import fold, quoted
+from engine.data.words import counted, fold, quoted
 from engine.errors import InputError
 
 
@@ -206,4 +206,10 @@ def _add_undated(layout: Layout, grid: Grid) -> None:
         is_data[: rows[0]] = is_data[rows[-1] + 1 :] = False
         # A missing value keeps its place in time.
         is_data[rows[0] + 1 : rows[-1]] |= grid.kinds[rows[0] + 1 : rows[-1]].max(axis=1) == MISSING
+        empty = rows[0] + np.flatnonzero(grid.kinds[rows[0] : rows[-1]].max(axis=1) == BLANK)
+        if empty.size:
+            layout.notes.append(
+                f"Skipped {counted(empty.size, f'empty {grid.row_word}')} among the rates, first "
+                f"{grid.place(empty[0])}. Write NA for a missing rate to keep its place in time."
+            )
     layout.tables += stacked_tables(grid, is_data, None, [], layout.notes)

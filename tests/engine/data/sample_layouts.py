@@ -85,6 +85,10 @@ BOTH_TENORS = {
         "{d}.1.2020;2;2;{a};{b}", ";BID;;OFFER;\nDaily\n;1M;3M;1M;3M\n"
     ),
     "tenors last": "15/01/2020,14/01/2020,13/01/2020,\n3.14,3.12,3.11,1m\n3.32,3.35,3.31,3m\n",
+    "unnamed dates last": rows("{a},{b},2020-01-{d}", "1M,3M,\n"),
+    "groups, mirrored": rows(
+        "{b};{a};2.6;2.5;2020-01-{d}", ";BRIBOR;;BRIBID;Dátum\n3M;1M;3M;1M;\n"
+    ),
     "date in the corner": rows("2020-01-{d},{a},{b}", "2020-02-01,1M,3M\n"),
     "full-width digits": PLAIN.replace("3.11", "３．１１"),
     "aligned and long": rows(

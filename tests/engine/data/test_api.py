@@ -1,9 +1,16 @@
 """Sources and keywords of `read_rates`."""
 
+import numpy as np
+import pandas as pd
 import pytest
 
 from engine.data import read_rates
-from tests.engine.data.reading_checks import PLAIN, assert_holds, read, refusal
+from tests.engine.data.reading_checks import (
+    PLAIN,
+    assert_holds,
+    read,
+    refusal,
+)
 
 
 def test_a_path_reads_like_its_bytes(tmp_path):
@@ -37,6 +44,7 @@ def test_the_recorded_guesses_give_the_same_panel_when_set():
         ("encoding", "klingon"), ("encoding", "hex"), ("decimal", ";"), ("dt", -1), ("dt", "1/0"),
         ("columns", ["9M"]), ("columns", {"1M": "soon"}), ("columns", 3), ("where", "bank=x"),
         ("layout", "dates-across"), ("date_column", "1M"), ("separator", "dash"),
+        ("dt", np.array([1, 2])),
     ],
 )  # fmt: skip
 def test_a_bad_keyword_is_named(keyword, value):
@@ -61,3 +69,8 @@ def test_a_bad_keyword_is_named(keyword, value):
 )
 def test_what_is_no_rate_file_is_named(source, cause):
     assert cause in str(refusal(source))
+
+
+@pytest.mark.parametrize("collection", [tuple, set, np.array, pd.Index])
+def test_columns_may_come_in_any_collection(collection):
+    assert_holds(read(PLAIN, columns=collection(["1M", "3M"])))

@@ -5,7 +5,12 @@ import pytest
 
 from engine.data import RatePanel
 from engine.errors import InputError
-from tests.engine.data.reading_checks import DAYS, PLAIN, dates, read
+from tests.engine.data.reading_checks import (
+    DAYS,
+    PLAIN,
+    dates,
+    read,
+)
 
 
 @pytest.mark.parametrize(
@@ -42,3 +47,9 @@ def test_column_takes_any_spelling():
     assert {panel.column(tenor) for tenor in ("1Y", "12M", "12m")} == {"12M"}
     with pytest.raises(InputError, match="1M and 12M"):
         panel.column("5Y")
+
+
+def test_between_goes_by_local_dates_in_a_time_zone():
+    plain = read(PLAIN)
+    panel = RatePanel(plain.rates.tz_localize("Asia/Tokyo"), plain.tenors)
+    assert dates(panel.between(DAYS[1], None)) == DAYS[1:]

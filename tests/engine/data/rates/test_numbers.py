@@ -60,3 +60,22 @@ def test_a_mark_that_may_group_thousands_is_refused_until_set():
     text = series("987.5", "1,012", "995", header="3M bp")
     assert refusal(text).argument == "decimal"
     assert values(read(text, decimal=".")) == pytest.approx([0.09875, 0.1012, 0.0995])
+
+
+@pytest.mark.parametrize("form", ["{:.3f}", "{:.3f}%", '"{:.3f}"', "{:.3e}"])
+def test_a_file_that_stops_within_its_last_number_is_noted(form):
+    whole = series(*map(form.format, (3.11, 3.12, 3.13, 3.147)))
+    if "e" in form:  # nothing but their number shows that the decimals are fixed
+        whole = "r\n" + f"{form.format(3.147)}\n" * 150
+    assert not noted(read(whole.rstrip(), dt=1), "cut off")
+    cut = whole.rstrip('\n%"')[:-1]
+    assert noted(read(cut, dt=1), "may be cut off")
+
+
+@pytest.mark.parametrize("cells", [(3.111, 3.122, 3.133, 3.14), ("3.10", 3.2, "3.30", 3)])
+def test_a_short_last_number_is_no_sign_where_decimals_may_vary(cells):
+    assert not noted(read(series(*cells).rstrip()), "cut off")
+
+
+def test_a_short_last_number_is_no_sign_where_its_line_ends():
+    assert not noted(read(series("3.110", "3.120", "3.130", 3.14)), "cut off")

@@ -21,3 +21,11 @@ def test_zeros_spikes_and_jumps_are_flagged_and_kept():
     assert noted(panel, "zero on 2020-01-15")
     assert noted(panel, "3M on 2020-01-29 (30.1%)")
     assert noted(panel, "as if the unit changed: 1M on 2020-03-11")
+
+
+def test_zeros_in_one_column_are_flagged_unless_its_rates_come_near_zero():
+    rates = np.full((30, 2), 3.25)
+    rates[20:, 1] = 0
+    assert noted(read(daily(rates)), "no fixing, first 3M on 2020-01-29")
+    rates[19, 1] = 0.25
+    assert not noted(read(daily(rates)), "no fixing")

@@ -88,3 +88,11 @@ def test_discount_factors_are_not_taken_for_rates():
 def test_cells_formatted_as_percent_are_not_divided_twice():
     content = workbook(rates=[["date", "3M (%)"], [DAYS[0], 0.0331], [DAYS[1], 0.0335]])
     assert refusal(content).argument == "unit"
+
+
+@pytest.mark.parametrize(
+    "cells",
+    [("0.31%", "32bp", "0.34%"), (0.31, "32 bp", 0.34), (31, "32bp", 34), ("0.31%", "32bp", 0.34)],
+)
+def test_cells_of_one_column_may_carry_different_units(cells):
+    assert values(read(series(*cells))) == pytest.approx([0.0031, 0.0032, 0.0034])

@@ -9,6 +9,7 @@ from tests.engine.data.reading_checks import (
     NAN,
     PLAIN,
     assert_holds,
+    noted,
     read,
     refusal,
 )
@@ -66,5 +67,7 @@ def test_banks_known_by_number_are_a_filter_too():
     assert_holds(read(text, where={"bank": 9}))
 
 
-def test_commas_as_both_separator_and_decimal_mark_are_refused():
-    assert "both as separator and as decimal mark" in str(refusal(PLAIN.replace(".", ",")))
+def test_offers_below_their_bids_are_noted():
+    head = "Dátum;BRIBID;;BRIBOR;\n;1M;3M;1M;3M\n"
+    assert noted(read(rows("2020-01-{d};{a};{b};2.5;2.6", head)), "mostly below the bid")
+    assert not noted(read(rows("2020-01-{d};2.5;2.6;{a};{b}", head)), "below the bid")

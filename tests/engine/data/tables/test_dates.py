@@ -2,6 +2,7 @@
 
 import datetime
 
+import pandas as pd
 import pytest
 
 from tests.engine.data.reading_checks import (
@@ -10,6 +11,7 @@ from tests.engine.data.reading_checks import (
     noted,
     read,
     refusal,
+    values,
     workbook,
 )
 
@@ -109,3 +111,37 @@ def test_the_date_column_can_be_set():
     text = "fixed,value date,3M\n2020-01-09,2020-01-13,3.1\n2020-01-10,2020-01-14,3.2\n"
     assert read(text).reading.date_columns == ("fixed", "value date")
     assert dates(read(text, date_column="value date")) == DAYS[:2]
+
+
+@pytest.mark.parametrize(
+    ("line", "first"),
+    [
+        ("{},4.25", 4.25),
+        ("{}, 4.5", 4.5),
+        ("{},-0.25", -0.25),
+        ("{} 4.25", 4.25),
+        ("{} 4,25", 4.25),
+    ],
+)
+def test_a_year_or_a_row_number_with_its_rate_is_not_one_date(line, first):
+    annual = read("\n".join(map(line.format, range(1990, 1996))))
+    assert dates(annual) == [f"{year}-01-01" for year in range(1990, 1996)]
+    numbered = read("\n".join(map(line.format, range(1, 7))), dt=1)
+    assert values(annual) == values(numbered) == pytest.approx([first / 100] * 6)
+
+
+@pytest.mark.parametrize(("pattern", "order"), [("%m/%d/%y", None), ("%y/%m/%d", "year-first")])
+def test_two_digit_years_keep_a_history_from_before_1945_whole(pattern, order):
+    months = pd.date_range("1934-01-31", "2024-12-31", freq="ME")
+    panel = read(dated(*months.strftime(pattern)), date_order=order)
+    assert list(panel.rates.index) == list(months)
+    assert noted(panel, "read as 1934 to 2033")
+
+
+@pytest.mark.parametrize("line", ["{}-{};3.25", "{};{};3.25"])
+def test_periods_that_start_again_after_four_are_quarters(line):
+    def starts(periods):
+        return dates(read("\n".join(line.format(y, p) for y in (1990, 1991) for p in periods)))
+
+    assert starts([1, 2, 3, 4])[2:5] == ["1990-07-01", "1990-10-01", "1991-01-01"]
+    assert starts([1, 2, 3, 4, 5])[2:5] == ["1990-03-01", "1990-04-01", "1990-05-01"]

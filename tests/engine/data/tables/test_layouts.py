@@ -94,3 +94,8 @@ def test_a_series_without_dates_needs_its_step(text):
 
 def test_a_missing_value_keeps_its_place_in_an_undated_series():
     assert read("r\n3.1\nNA\n3.3\n", dt=1).rates["r"].isna().tolist() == [False, True, False]
+
+
+@pytest.mark.parametrize("text", ["r\n3.1\n\n3.3\n3.2\n", "1M,3M\n3.1,3.2\n,\n3.3,3.4\n3.2,3.5\n"])
+def test_an_empty_row_of_an_undated_series_is_noted(text):
+    assert noted(read(text, dt=1), "Skipped 1 empty row among the rates, first row 3")
