@@ -21,6 +21,14 @@ class Attempt:
     cells: Preview | None
     reading: Reading
 
+    def needs(self, keyword: str) -> bool:
+        """Whether the file was refused, and this keyword would settle the matter."""
+        return self.refusal is not None and self.refusal.argument == keyword
+
+    def offered(self, keyword: str) -> tuple[str, ...]:
+        """The values that the refusal suggests for this keyword."""
+        return self.refusal.choices if self.refusal and self.needs(keyword) else ()
+
     def unaided(self, keyword: str) -> Reading | None:
         """How the file reads if this one matter is left to the reader, where it then reads."""
         if keyword not in self.source.choices:

@@ -6,10 +6,10 @@ from dash import dcc, html
 from dash.development.base_component import Component
 
 from components.controls import action, attributes, control_id, labelled
-from components.formats import quoted
 from components.pages.data.attempt import Attempt
 from components.sources import pairs_of, pairs_text
 from components.state import Field
+from engine.data.words import quoted
 
 KIND = "entry"
 
@@ -24,14 +24,14 @@ def filter_menus(found: Attempt, keyword: str) -> list[Component]:
     key = f"{found.source.slot}.{keyword}"
     given = pairs_of(found.source.choices.get(keyword, ""))
     filters = {name: list(values) for name, values in found.reading.filters.items() if values[1:]}
-    refused = found.refusal if found.refusal and found.refusal.argument == keyword else None
-    offered = (choice.partition("=")[::2] for choice in (refused.choices if refused else ()))
+    offered = (choice.partition("=")[::2] for choice in found.offered(keyword))
     for name, value in (*offered, *given.items()):
         filters.setdefault(name, []).append(value)
+    unset = "Choose…" if found.needs(keyword) else "All rows"
     menus = []
     for index, (name, values) in enumerate(filters.items()):
         field = Field(f"{key}:{index}", f"Filter on {quoted(name, 20)}")
-        labels = {"": "Choose…" if refused else "All rows"} | {v: v for v in values if v}
+        labels = {"": unset} | {value: value for value in values if value}
         options: Any = [{"value": value, "label": label} for value, label in labels.items()]
         menu = dcc.Dropdown(
             options,
@@ -56,7 +56,8 @@ def column_rows(found: Attempt, keyword: str) -> list[Component]:
     guesses = {column.name: "" if column.name in given else column.tenor for column in columns}
     guesses |= {column.name: column.tenor for column in (unaided.columns if unaided else ())}
     if found.panel is None:  # a wrong name has to be there to be unticked
-        guesses |= {name: "" for name in given if name not in guesses}
+        names = (*found.offered(keyword), *given)
+        guesses |= {name: "" for name in names if name not in guesses}
     if not guesses:
         return []
     rows = [

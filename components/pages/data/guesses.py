@@ -80,18 +80,18 @@ def refusal_box(found: Attempt) -> list[Component]:
 
 def guess_controls(found: Attempt) -> list[Component]:
     """Every control but the one in the refusal's box. One that has been set is never folded."""
-    source, cause = found.source, found.refusal.argument if found.refusal else None
+    source = found.source
     usual: list[Component] = []
     rare: list[Component] = []
     for keyword, control in CONTROLS.items():
-        if keyword not in (cause, COLUMNS) and _applies(found, keyword):
+        if keyword != COLUMNS and not found.needs(keyword) and _applies(found, keyword):
             in_view = keyword in USUAL or keyword in source.choices
             (usual if in_view else rare).extend(control(found, keyword))
     parts: list[Component] = [html.Div(usual, className="fields")]
     if found.panel:
         labels = ", ".join(map(short, found.panel.rates.columns))
         parts.append(html.Div([html.Div("Series read", className="label"), labels]))
-    if cause != COLUMNS and (columns := column_rows(found, COLUMNS)):
+    if not found.needs(COLUMNS) and (columns := column_rows(found, COLUMNS)):
         parts.append(fold("Columns and their tenors", *columns))
     parts.append(fold("More about the format", html.Div(rare, className="fields")))
     if source.choices:
@@ -116,18 +116,17 @@ def _applies(found: Attempt, keyword: str) -> bool:
 
 
 def _menu(found: Attempt, keyword: str) -> list[Component]:
-    menu, reading, refusal = MENUS[keyword], found.reading, found.refusal
-    is_cause = refusal is not None and refusal.argument == keyword
+    menu, reading = MENUS[keyword], found.reading
     from_file = {
         "sheet": (*reading.sheets, ALL_SHEETS),
         "date_column": reading.date_columns,
         "encoding": ENCODINGS,
     }
     chosen = found.source.choices.get(keyword, "")
-    values = [*(CHOICES | from_file)[keyword], *(refusal.choices if refusal and is_cause else ())]
+    values = [*(CHOICES | from_file)[keyword], *found.offered(keyword)]
     options = {value: menu.words.get(value, value) for value in (*values, chosen) if value}
     hint = menu.hint
-    if is_cause and not chosen:
+    if found.needs(keyword) and not chosen:
         unset = "Choose…"
     elif menu.unset:
         unset = menu.unset
@@ -135,7 +134,7 @@ def _menu(found: Attempt, keyword: str) -> list[Component]:
         unset = f"Guessed: {menu.words.get(guess, guess)}"
         hint = unset if chosen else ""
     else:
-        unset = "Left to the reader" if chosen or refusal else "No guess needed"
+        unset = "Left to the reader" if chosen or found.refusal else "No guess needed"
     field = Choice(f"{found.source.slot}.{keyword}", menu.label, {"": unset} | options, chosen)
     return [dropdown(field, {}, hint)]
 

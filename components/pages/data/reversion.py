@@ -3,13 +3,13 @@
 from components.channels import Channel, Request
 from components.controls import dropdown, segments
 from components.diagnostics_view import diagnostics_view
-from components.formats import quoted
 from components.pages.data.inspected import PANEL_KEYS, SERIES, TENOR, inspected_panel
 from components.state import Choice
 from components.widgets import caption, card, notice
 from engine import InputError
 from engine.calibration.diagnostics import diagnose_ar1, diagnose_levels
 from engine.calibration.sample import choose_columns
+from engine.data.words import quoted
 
 TESTS = {
     "levels": (diagnose_levels, "The {} rate as it stands. Does it return to a mean?"),

@@ -118,6 +118,12 @@ def test_a_refusal_stands_by_the_one_control_that_settles_it(keyword, slot):
     assert "Workbench" in words(setup.view(Request(state))["data-setup"])
 
 
+@pytest.mark.parametrize("header", [b"date,1M,1M", b"date,High,Low"])
+def test_a_refusal_that_asks_for_the_columns_lists_them(header):
+    state = stored(("rates.csv", header + b"\n2020-01-13,3.1,3.2\n"))
+    assert {"data.columns:0", "data.columns:1"} <= set(controls(refusal(state)))
+
+
 @pytest.mark.parametrize("keyword", sorted(set(guesses.CONTROLS) - {"sheet"}))
 def test_nonsense_in_a_link_is_shown_by_its_control(keyword):
     box = refusal({f"data.{keyword}": "nonsense"})
