@@ -8,19 +8,20 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from engine.arrays import Array
 from engine.calibration import methods as m
 from engine.calibration.evaluation import evaluate
 from engine.calibration.fit import Fit
+from engine.calibration.inputs import as_numbers
 from engine.calibration.layout import ModelClass, factor_names
 from engine.calibration.notes import remarks, thinning
-from engine.calibration.problem import MOST_SEARCHED, Problem, Progress, quietly
+from engine.calibration.problem import MOST_SEARCHED, Problem
 from engine.calibration.request import checked_hold, conventions, require_usable, take_legs
 from engine.calibration.sample import SVENSSON, Sample
 from engine.calibration.solver import solve
 from engine.data.panel import RatePanel
 from engine.errors import InputError, require_choice
 from engine.models.base import DeclaredModel
+from engine.progress import Progress, quietly
 
 WEIGHTS = ("equal", "tau2")
 SIGMA_SOURCES = ("curves", "history")
@@ -94,19 +95,8 @@ def estimate(
     return calibrate(Model, panel, method=method, tenors=(), dt=dt, hold=hold)
 
 
-def _as_numbers(series: "pd.Series[float] | ArrayLike") -> Array:
-    try:
-        cells = np.asanyarray(series)
-        # Truth values, complex numbers and dates would be cast without complaint.
-        if cells.dtype.kind not in "bcmM":
-            return np.asarray(np.ma.filled(cells.astype(float), np.nan))
-    except (TypeError, ValueError):
-        pass
-    raise InputError("series must hold numbers, with NaN where missing.", "series")
-
-
 def _as_panel(series: "pd.Series[float] | ArrayLike") -> RatePanel:
-    values = _as_numbers(series)
+    values = as_numbers(series, "series")
     if values.ndim == 0 or values.size != len(values):
         raise InputError("series must be one column of rates. Choose a column.", "series")
     index = series.index if isinstance(series, pd.Series | pd.DataFrame) else None

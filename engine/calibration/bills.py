@@ -39,12 +39,14 @@ def fit_bills(problem: Problem) -> Solution:
     notes = [
         f"κ and σ are from the prices of the {sample.short} bill, given the first date's curve; "
         "κ is the HJM model's α. The level then follows from the history and λ from the curves.",
-        *found.notes,
     ]
+    if speed is None and found.alpha < 0:
+        notes.append("α is negative: volatility grows with maturity and rates do not revert.")
     if times[-1] > longest:
         notes.append(
             f"The dates run {times[-1]:.3g} years but the first curve ends at {longest:.3g}, so "
             "its forward rate was continued flat. A shorter window avoids that assumption."
         )
     model = chart.template.with_values(**{names.speed: found.alpha, names.volatility: found.sigma})
-    return Solution(model, notes=tuple(notes), bills=found.likelihood)
+    at_edge = frozenset([names.speed] if found.at_edge else [])
+    return Solution(model, notes=tuple(notes), at_edge=at_edge, bills=found.likelihood)

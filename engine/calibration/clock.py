@@ -14,6 +14,9 @@ BUSINESS_DAY, CALENDAR_DAY = 1 / 252, 1 / 365
 PERIODS = ((7.0, 1 / 52), (30.44, 1 / 12), (91.31, 1 / 4), (182.6, 1 / 2), (365.25, 1.0))
 # Markets close for up to three days in a row, and a year of 252 days allows for that.
 HOLIDAY_STEP = 4
+# How far the usual step may stray from the calendar over a sample: a share of it, and days more.
+SLACK_SHARE, SLACK_DAYS = 0.07, 10.0
+FAR_STEP = 2.0  # a given step beyond this multiple of the dates' own, either way, earns a note
 
 
 def read_clock(index: "pd.Index[int]", dt: float | None) -> tuple[Array, float]:
@@ -34,11 +37,34 @@ def read_clock(index: "pd.Index[int]", dt: float | None) -> tuple[Array, float]:
     return np.arange(len(index), dtype=float), float(dt)
 
 
+def step_notes(index: "pd.Index[int]", dt: float) -> list[str]:
+    """A note if a given step is far from what the dates say."""
+    if not isinstance(index, pd.DatetimeIndex):
+        return []
+    ratio = dt / _spacing(index)[1]
+    if 1 / FAR_STEP <= ratio <= FAR_STEP:
+        return []
+    return [
+        f"The time step was given as {dt:.3g} years, but the dates are {dt / ratio:.3g} years "
+        "apart. Speeds and volatilities from the history rest on it; leave it out to follow the "
+        "dates."
+    ]
+
+
 def _spacing(index: pd.DatetimeIndex) -> tuple[Array, float]:
+    """The steps between rows, and their length: a usual one, unless it misses the dates' span."""
     moments = (index if index.tz is None else index.tz_localize(None)).to_numpy()
     gaps = np.diff(moments) / np.timedelta64(1, "D")
     if not (gaps > 0).all():
         raise InputError("The dates must ascend, each appearing once. Sort them first.", "panel")
+    steps, years = _usual_spacing(moments, gaps)
+    days, count = float(gaps.sum()), float(steps.sum())
+    if abs(count * years * 365.25 - days) > SLACK_SHARE * days + SLACK_DAYS:
+        years = days / 365.25 / count
+    return steps, years
+
+
+def _usual_spacing(moments: np.ndarray, gaps: Array) -> tuple[Array, float]:
     usual = float(np.partition(gaps, (len(gaps) - 1) // 2)[(len(gaps) - 1) // 2])
     if 0.75 < usual < 1.25:
         days = moments.astype("datetime64[D]").astype(np.int64) + 3  # from a Monday

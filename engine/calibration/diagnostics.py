@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from scipy.special import chdtrc, ndtri
 
 from engine.arrays import Array
+from engine.calibration.inputs import as_numbers
 from engine.errors import InputError
 
 Subject = Literal["levels", "residuals"]
@@ -98,11 +99,8 @@ def diagnose_residuals(residuals: ArrayLike, fitted_lags: int = 1) -> Diagnostic
 
 def _observed(series: ArrayLike) -> tuple[Array, tuple[str, ...]]:
     """The values that are present, standardised, with a note on any gaps between them."""
-    try:
-        values = np.asarray(series, dtype=float)
-    except (TypeError, ValueError):
-        raise InputError("The series must be numbers, with NaN where missing.", "series") from None
-    if values.ndim != 1 or np.isinf(values).any():
+    values = as_numbers(series, "series")
+    if values.ndim != 1:
         raise InputError("Give one column of finite numbers, with NaN where missing.", "series")
     present = np.flatnonzero(~np.isnan(values))
     values, gaps = values[present], np.diff(present) - 1

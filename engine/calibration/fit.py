@@ -23,6 +23,7 @@ from engine.calibration.scan import Scan, make_scan
 from engine.calibration.uncertainty import Uncertainty, assess
 from engine.data.tenors import tenor_years
 from engine.data.words import quoted
+from engine.errors import InputError
 from engine.models.base import DeclaredModel
 from engine.models.parameters import Role
 
@@ -96,7 +97,8 @@ class Fit:
         problem = self._problem
         count = len(problem.free) - (scan_key(problem.Model) in problem.hold)
         if self.method == m.KALMAN:
-            return count + 1
+            # The legs share the likelihood and the one measurement error.
+            return count + (self.euro._estimated if self.euro else 1)
         unseen = {Role.RISK, Role.LEVEL} if self.method in m.FROM_BILLS else {Role.RISK}
         return count - sum(
             p.role in unseen and p.name in problem.free for p in self.model.parameters()
@@ -154,7 +156,21 @@ class Fit:
 
     def evaluate(self, model: DeclaredModel) -> Evaluation:
         """The curves and criteria of other parameters on the same data."""
+        if not self._can_evaluate(model):
+            raise InputError(
+                f"This fit can evaluate only a model like its own, {self.model.title}. Give one, "
+                "such as fit.model.with_values(...).",
+                "model",
+            )
         return evaluate(self._problem, self._solution, model)
+
+    def _can_evaluate(self, model: object) -> bool:
+        if not isinstance(model, DeclaredModel):
+            return False
+        if self.method == m.KALMAN:
+            return m.why_not_for_model(m.KALMAN, type(model)) is None
+        same_factors = len(model.state_parameters()) == len(self.model.state_parameters())
+        return same_factors or not is_observed(self._problem.Model)
 
     @cached_property
     def scan(self) -> Scan:

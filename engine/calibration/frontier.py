@@ -1,8 +1,7 @@
 """The trade-off between the likelihood of the history and the error of the curves."""
 
-from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -32,40 +31,16 @@ def has_frontier(Model: ModelClass) -> bool:
     return m.has_closed_form(Model)
 
 
-def frontier(
-    Model: ModelClass,
-    panel: RatePanel,
-    *,
-    euro: RatePanel | None = None,
-    method: str | None = None,
-    short: str | None = None,
-    tenors: Sequence[str] | None = None,
-    dt: float | None = None,
-    weights: str = "equal",
-    sigma_from: str = "curves",
-    hold: Mapping[str, float] | None = None,
-    tradeoff: float | None = None,
-) -> Frontier:
-    """Takes a fit's `options`, of which `method` and `tradeoff` play no part.
+def frontier(Model: ModelClass, panel: RatePanel, **options: Any) -> Frontier:
+    """Takes the keywords of `calibrate`, of which `method` and `tradeoff` play no part.
 
     In a convergence model each point takes the same trade-off for the euro leg, and shows the
     domestic criteria. A point that another beats on both is left out.
     """
-    fit = partial(
-        calibrate,
-        Model,
-        panel,
-        euro=euro,
-        short=short,
-        tenors=tenors,
-        dt=dt,
-        weights=weights,
-        sigma_from=sigma_from,
-        hold=hold,
-    )
 
     def point(method: str, tradeoff: float | None = None) -> tuple[float, float]:
-        found = fit(method=method, tradeoff=tradeoff)
+        options.update(method=method, tradeoff=tradeoff)
+        found = calibrate(Model, panel, **options)
         assert found.objective is not None
         assert found.loglik is not None
         return found.objective, found.loglik

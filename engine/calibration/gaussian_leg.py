@@ -23,18 +23,6 @@ SPEEDS = np.geomspace(SLOWEST, FASTEST, 161)
 MOST_E_FOLDS = 12.0
 
 
-def applies(problem: Problem) -> bool:
-    """Whether the closed forms can honour the method and what is held."""
-    if not (m.has_closed_form(problem.Model) and problem.method in m.CLOSED):
-        return False
-    names, fixed = factor_names(problem.Model)[0], problem.fixed
-    if problem.Model(
-        **{k: v for k, v in fixed.items() if k != scan_key(problem.Model)}
-    ).dynamics.rho:
-        return False
-    return problem.method in m.FROM_HISTORY or names.risk not in fixed
-
-
 def lowest_point(cost: Callable[[Array], Array], grid: Array) -> float:
     """The grid's best point, polished between its neighbours."""
     costs = np.nan_to_num(cost(grid), nan=np.inf)

@@ -76,14 +76,12 @@ class BillLikelihood:
 
 @dataclass(frozen=True, eq=False)
 class HJMFit:
-    """`stderr` is by name, from the observed information; it omits what is held or unidentified."""
+    """`at_edge` if α stopped at a limit of the search, so that the prices do not identify it."""
 
     sigma: float
     alpha: float
-    loglik: float
-    stderr: dict[str, float]
+    at_edge: bool
     likelihood: BillLikelihood
-    notes: tuple[str, ...] = ()
 
 
 def fit_hjm(
@@ -116,23 +114,12 @@ def fit_hjm(
         sums = likelihood.sums(speed)
         return sums.loglik(variance(sums))
 
-    notes = []
-    free = ["sigma"] if sigma is None else []
+    at_edge = False
     if alpha is None:
         fastest = _MOST_E_FOLDS / np.median(np.diff(likelihood.times))
-        alpha, interior = _best_speed(profile, span, fastest)
-        if not interior:
-            notes.append(
-                "α is at the edge of its range, so these prices do not identify it, and σ "
-                "depends on where the search stopped."
-            )
-        elif alpha < 0:
-            notes.append("α is negative: volatility grows with maturity and rates do not revert.")
-        free = [*free, "alpha"] if interior else []
-    sums = likelihood.sums(alpha)
-    sigma_hat, loglik = float(np.sqrt(variance(sums))), float(sums.loglik(variance(sums)))
-    stderr = _standard_errors(likelihood, sigma_hat, alpha, free)
-    return HJMFit(sigma_hat, float(alpha), loglik, stderr, likelihood, tuple(notes))
+        alpha, at_edge = _best_speed(profile, span, fastest)
+    best_sigma = float(np.sqrt(variance(likelihood.sums(alpha))))
+    return HJMFit(best_sigma, float(alpha), at_edge, likelihood)
 
 
 def _likelihood(
@@ -172,7 +159,7 @@ def _likelihood(
 def _best_speed(
     profile: Callable[[ArrayLike], Array], span: float, fastest: float
 ) -> tuple[float, bool]:
-    """The best α, and whether it is inside its range. The scan is even near 0, then geometric."""
+    """The best α, and whether it is at a limit. The scan is even near 0, then geometric."""
     ends = np.arcsinh([-_MOST_E_FOLDS, fastest * span])
     scan = np.linspace(ends[0], ends[1], _SCAN_POINTS)
     peak = int(profile(np.sinh(scan) / span).argmax())
@@ -181,20 +168,4 @@ def _best_speed(
         bounds=(scan[max(peak - 1, 0)], scan[min(peak + 1, _SCAN_POINTS - 1)]),
         method="bounded",
     )
-    return float(np.sinh(found.x) / span), bool(np.abs(ends - found.x).min() > 1e-3)
-
-
-def _standard_errors(
-    likelihood: BillLikelihood, sigma: float, alpha: float, free: list[str]
-) -> dict[str, float]:
-    """Invert the curvature of the log-likelihood, found by central differences."""
-    steps = 1e-3 * np.array([sigma, np.hypot(alpha, 1 / (likelihood.times[-1] + likelihood.life))])
-    around = np.array([-1.0, 0.0, 1.0])
-    values = likelihood(sigma + steps[0] * around[:, None], alpha + steps[1] * around)
-    bend, cross = np.array([1.0, -2.0, 1.0]), around @ values @ around / 4
-    curvature = np.array([[bend @ values[:, 1], cross], [cross, bend @ values[1]]])
-    kept = np.isin(["sigma", "alpha"], free)
-    information = -(curvature / np.outer(steps, steps))[kept][:, kept]
-    if (np.linalg.eigvalsh(information) <= 0).any():
-        return {}
-    return dict(zip(free, np.sqrt(np.diag(np.linalg.inv(information))).tolist(), strict=True))
+    return float(np.sinh(found.x) / span), bool(np.abs(ends - found.x).min() <= 1e-3)

@@ -9,9 +9,10 @@ from engine.calibration.criteria import Criteria
 from engine.calibration.curves import yield_errors
 from engine.calibration.filtering import YieldFilter
 from engine.calibration.optimise import NEARBY, TRIAL, Box, Effort, SearchFailed, approach, maximise
-from engine.calibration.problem import Problem, Progress, Solution
+from engine.calibration.problem import Problem, Solution
 from engine.calibration.starts import curve_starts
 from engine.calibration.symmetry import in_usual_form
+from engine.progress import Progress
 
 LEAST_NOISE, MOST_NOISE = 1e-7, 1.0
 TRIAL_DATES = 400

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.calibration.layout import ModelClass, is_observed
-from engine.calibration.sample import MONTH, SVENSSON
+from engine.calibration.sample import MONTH, SVENSSON, has_quotes
 from engine.data.panel import RatePanel
 from engine.errors import require_choice
 from engine.models.cores.gaussian import GaussianModel
@@ -127,16 +127,15 @@ def why_not(
 ) -> str | None:
     """A sentence on why a method does not suit this model or these data; None if it does."""
     panels = [panel] if euro is None or Model.euro_class is None else [panel, euro]
-    fewest = min(_curve_tenors(each) for each in panels)
     return (
         why_not_for_model(method_key, Model)
         or why_not_for_euro(Model, euro)
-        or why_not_for_tenors(method_key, Model, fewest)
+        or why_not_for_tenors(method_key, Model, min(map(_curve_tenors, panels)))
     )
 
 
 def _curve_tenors(panel: RatePanel) -> int:
-    tenors = panel.tenors[panel.rates.notna().any().to_numpy() & np.isfinite(panel.tenors)]
+    tenors = panel.tenors[has_quotes(panel) & np.isfinite(panel.tenors)]
     return int(np.count_nonzero(np.sort(tenors)[1:] > MONTH - 1e-9))
 
 

@@ -13,8 +13,9 @@ from engine.calibration.criteria import history_logliks
 from engine.calibration.evaluation import score
 from engine.calibration.layout import declared, factor_names
 from engine.calibration.orders import solve_by_search
-from engine.calibration.problem import Problem, Progress, Solution
+from engine.calibration.problem import Problem, Solution
 from engine.errors import InputError
+from engine.progress import Progress
 
 NESTED = {0.0: "Vasicek's", 0.5: "CIR's"}
 # Values of F within this share of each other are a tie, which the likelihood settles.

@@ -1,5 +1,7 @@
 """What a careful analyst would notice in a fit."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from engine.calibration import methods as m
@@ -38,8 +40,9 @@ def far_volatility(ratio: float) -> tuple[str, ...]:
 
 def thinning(problem: Problem) -> str | None:
     """What a numerical search leaves out of a very long sample."""
-    closed = m.has_closed_form(problem.Model) and problem.method not in (m.KALMAN, *m.ON_PRICES)
-    if closed or problem.method in m.FROM_HISTORY:
+    # The HJM methods leave the curves to likelihood-first.
+    on_curves = m.LIKELIHOOD_FIRST if problem.method in m.FROM_BILLS else problem.method
+    if problem.method in m.FROM_HISTORY or replace(problem, method=on_curves).in_closed_form:
         return None
     some = f"{len(problem.searched):,} evenly spaced dates of the {len(problem.sample):,}"
     if problem.method == m.KALMAN:

@@ -21,10 +21,11 @@ from engine.calibration.optimise import (
     maximise,
     minimise_squares,
 )
-from engine.calibration.problem import Problem, Progress, Solution
+from engine.calibration.problem import Problem, Solution
 from engine.calibration.starts import curve_starts, history_start
 from engine.calibration.symmetry import in_usual_form
 from engine.models.parameters import Role
+from engine.progress import Progress
 
 # Curves that push a volatility below this share of the history's are asking for none.
 LEAST_SHARE = 0.05

@@ -1,6 +1,6 @@
 """What a solver is asked, and what it answers."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -8,19 +8,13 @@ import numpy as np
 
 from engine.calibration.hjm import BillLikelihood
 from engine.calibration.layout import ModelClass, factor_names, own_parameters, scan_key
-from engine.calibration.methods import MLE
+from engine.calibration.methods import CLOSED, FROM_HISTORY, MLE, has_closed_form
 from engine.calibration.sample import Sample
 from engine.models.base import DeclaredModel
-
-Progress = Callable[[float, str], None]
 
 SLOWEST, FASTEST = 0.001, 200.0
 # A numerical search sees at most this many curves: ten years of business days.
 MOST_SEARCHED = 2600
-
-
-def quietly(fraction: float, text: str) -> None:
-    """The progress report of a caller who wants none."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +42,16 @@ class Problem:
     def free(self) -> list[str]:
         """The parameters that are not held by name."""
         return [p.name for p in own_parameters(self.Model) if p.name not in self.fixed]
+
+    @property
+    def in_closed_form(self) -> bool:
+        """Whether the Gaussian closed forms can honour the method and what is held."""
+        Model, fixed = self.Model, self.fixed
+        if not (has_closed_form(Model) and self.method in CLOSED):
+            return False
+        fixed.pop(scan_key(Model), None)
+        risk_is_free = self.method in FROM_HISTORY or factor_names(Model)[0].risk not in fixed
+        return risk_is_free and not Model(**fixed).dynamics.rho
 
     @cached_property
     def searched(self) -> Sample:

@@ -111,7 +111,7 @@ def take_legs(
     if euro is not None:
         panels = list(on_common_dates(panel, euro))
         if lost := len(panel.rates) - len(panels[0].rates):
-            notes.append(f"{counted(lost, 'domestic date')} with no euro rates were left out.")
+            notes.append(f"The fit leaves out {counted(lost, 'domestic date')} with no euro rates.")
     require_dates(len(panels[0].rates))
     columns = [choose_columns(panels[0], *asked)]
     if euro is not None:

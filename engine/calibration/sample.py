@@ -9,7 +9,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from engine.arrays import Array
-from engine.calibration.clock import read_clock
+from engine.calibration.clock import read_clock, step_notes
+from engine.calibration.inputs import as_numbers
 from engine.calibration.svensson import fit_svensson
 from engine.data.panel import RatePanel
 from engine.data.words import counted
@@ -114,13 +115,20 @@ class Columns:
     tenors: tuple[str, ...]
 
 
+def has_quotes(panel: RatePanel) -> NDArray[np.bool_]:
+    """Which columns hold any rate. The last row settles most, so a long panel costs no more."""
+    values = panel.rates.to_numpy(dtype=float)
+    empty = np.isnan(values[-1:]).all(axis=0)
+    empty[empty] = np.isnan(values[:, empty]).all(axis=0)
+    return np.asarray(~empty)
+
+
 def choose_columns(
     panel: RatePanel, short: str | None = None, tenors: Sequence[str] | None = None
 ) -> Columns:
     """Unless told: 1W or else the shortest tenor, and the others of a month and longer."""
-    quoted = ~np.isnan(panel.rates.to_numpy(dtype=float)).all(axis=0)
-    columns = zip(panel.rates.columns, panel.tenors.tolist(), quoted, strict=True)
-    years = {str(label): tau for label, tau, has_quotes in columns if has_quotes}
+    columns = zip(panel.rates.columns, panel.tenors.tolist(), has_quotes(panel), strict=True)
+    years = {str(label): tau for label, tau, quoted in columns if quoted}
     if not years:
         raise InputError("There are no rates in these dates. Choose another window.", "panel")
     if short is None:
@@ -130,7 +138,7 @@ def choose_columns(
         short = _column(panel, short, "short", years)
     if tenors is None:
         return Columns(short, tuple(c for c in years if c != short and years[c] > MONTH - 1e-9))
-    asked = [tenors] if isinstance(tenors, str) else tenors
+    asked = tenors if np.iterable(tenors) and not isinstance(tenors, str) else [str(tenors)]
     chosen = {_column(panel, tenor, "tenors", years) for tenor in asked}
     if unknown := sorted(label for label in chosen if not years[label] > 0):
         raise InputError(
@@ -161,9 +169,8 @@ def take_sample(
     """Every row of the panel, and notes on how its short rate was had."""
     require_dates(len(panel.rates))
     clock, step = read_clock(panel.rates.index, panel.dt if dt is None else dt)
-    values = panel.rates.to_numpy(dtype=float)
-    if np.isinf(values).any():
-        raise InputError("The rates hold an infinite value. Mark it as missing with NaN.", "panel")
+    notes = [] if dt is None and panel.dt is None else step_notes(panel.rates.index, step)
+    values = as_numbers(panel.rates, "panel")
     sizes = np.abs(values[~np.isnan(values)])
     # The reader has already settled a file's unit.
     if panel.reading is None and sizes.size and (usual := np.median(sizes)) > 1:
@@ -174,13 +181,12 @@ def take_sample(
         )
     place = {str(label): i for i, label in enumerate(panel.rates.columns)}
     fitted = [place[label] for label in columns.tenors]
-    notes: list[str] = []
     if not needs_short:
         short = values[:, :0]
     elif columns.short == SVENSSON:
         curves = fit_svensson(panel)
         short = curves.yields([SVENSSON_SHORT_END])
-        notes = ["The short rate is each date's Svensson curve, read at one day.", *curves.notes]
+        notes += ["The short rate is each date's Svensson curve, read at one day.", *curves.notes]
     else:
         short = values[:, [place[columns.short]]]
     tau = np.asarray(panel.tenors, dtype=float)[fitted]

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.arrays import Array
-from engine.calibration import gaussian_leg
 from engine.calibration import methods as m
 from engine.calibration.evaluation import LIKELIHOOD_SCORED, score
+from engine.calibration.gaussian_leg import SPEEDS, GaussianLeg, lowest_point
 from engine.calibration.layout import ModelClass, declared, factor_names, risk_moves_speed, scan_key
 from engine.calibration.problem import FASTEST, SLOWEST, Problem, Solution
 from engine.calibration.solver import solve
@@ -66,7 +66,7 @@ def make_scan(problem: Problem, solution: Solution) -> Scan:
     if free.hold != problem.hold:
         solution = _refit(free, None) or solution
     with np.errstate(all="ignore"):
-        if gaussian_leg.applies(free):
+        if free.in_closed_form:
             values, scores = _closed_scan(free, [here, position(solution.model)])
         else:
             grid = _grid(
@@ -84,13 +84,11 @@ def make_scan(problem: Problem, solution: Solution) -> Scan:
 
 
 def _closed_scan(problem: Problem, marked: list[float]) -> tuple[Array, Array]:
-    leg = gaussian_leg.GaussianLeg(problem)
+    leg = GaussianLeg(problem)
     if problem.method in m.FROM_HISTORY:
         speeds = leg.sign * _grid(problem, marked[-1], FINE)
     else:
-        speeds = np.append(
-            gaussian_leg.SPEEDS, gaussian_leg.lowest_point(leg.scores, gaussian_leg.SPEEDS)
-        )
+        speeds = np.append(SPEEDS, lowest_point(leg.scores, SPEEDS))
     values = np.unique([*(leg.sign * speeds), *marked])
     return values, leg.scores(leg.sign * values)
 

@@ -4,15 +4,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.calibration import gaussian_leg
 from engine.calibration import methods as m
 from engine.calibration.bills import fit_bills
+from engine.calibration.gaussian_leg import GaussianLeg
 from engine.calibration.kalman import solve_kalman
 from engine.calibration.layout import factor_names
 from engine.calibration.nesting import solve_with_nested
 from engine.calibration.optimise import SearchFailed
-from engine.calibration.problem import Problem, Progress, Solution, quietly
+from engine.calibration.problem import Problem, Solution
 from engine.errors import InputError
+from engine.progress import Progress, quietly
 
 
 def solve(problem: Problem, near: Solution | None = None, progress: Progress = quietly) -> Solution:
@@ -25,8 +26,8 @@ def solve(problem: Problem, near: Solution | None = None, progress: Progress = q
 
 
 def _solve(problem: Problem, near: Solution | None, progress: Progress) -> Solution:
-    if gaussian_leg.applies(problem):
-        return gaussian_leg.GaussianLeg(problem).solve()
+    if problem.in_closed_form:
+        return GaussianLeg(problem).solve()
     if problem.method == m.FRONTIER:
         raise InputError(
             "The frontier needs λ free and ρ at 0, as both of its ends do. Release them.", "hold"
@@ -38,4 +39,6 @@ def _solve(problem: Problem, near: Solution | None, progress: Progress) -> Solut
     bills, names = fit_bills(problem), factor_names(problem.Model)[0]
     found = {name: getattr(bills.model, name) for name in (names.speed, names.volatility)}
     rest = replace(problem.along_scan(), method=m.LIKELIHOOD_FIRST).holding(**found)
-    return replace(_solve(rest, near, progress), notes=bills.notes, bills=bills.bills)
+    solved = _solve(rest, near, progress)
+    at_edge = solved.at_edge | bills.at_edge
+    return replace(solved, notes=bills.notes, at_edge=at_edge, bills=bills.bills)

@@ -9,6 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from engine.arrays import Array, as_years
+from engine.calibration.inputs import as_numbers
 from engine.calibration.svensson_descent import Curves
 from engine.calibration.svensson_search import (
     LARGE_BETA,
@@ -116,18 +117,13 @@ def fit_svensson(
 
 
 def _as_quotes(yields: ArrayLike | pd.DataFrame, tau: Array) -> Array:
-    try:
-        quotes = np.asarray(yields, dtype=float)
-    except (TypeError, ValueError):
-        raise InputError("yields must be numbers, with NaN where missing.", "yields") from None
+    quotes = as_numbers(yields, "yields")
     if tau.ndim != 1 or quotes.ndim not in (1, 2) or quotes.shape[-1] != tau.size:
         raise InputError(
             f"yields has shape {quotes.shape} and tau has shape {tau.shape}. Give a list of "
             "tenors and one yield a tenor, in one row a date.",
             "yields",
         )
-    if np.isinf(quotes).any():
-        raise InputError("yields holds an infinite value. Mark it as missing with NaN.", "yields")
     if np.isnan(quotes).all():
         raise InputError("There is no yield to fit a curve to. Give at least one.", "yields")
     return quotes

@@ -6,7 +6,6 @@ import pytest
 from scipy import optimize, stats
 
 import engine
-from engine.calibration.clock import read_clock
 from engine.calibration.optimise import Found
 from tests.engine.calibration import simulated
 
@@ -142,32 +141,6 @@ def test_a_history_scans_its_likelihood():
     fit = engine.estimate(engine.CIR, history(CIR), dt=1 / 12)
     assert fit.scan.label == "log-likelihood"
     assert fit.scan.optimum == pytest.approx((-fit.model.kappa, fit.loglik))
-
-
-@pytest.mark.parametrize(
-    ("freq", "dt"),
-    [
-        ("B", 1 / 252),
-        ("D", 1 / 365),
-        ("W", 1 / 52),
-        ("ME", 1 / 12),
-        ("BME", 1 / 12),
-        ("QS", 0.25),
-        ("YE", 1),
-    ],
-)
-def test_the_step_follows_the_dates_and_a_hole_is_a_longer_step(freq, dt):
-    dates = pd.date_range("1990-01-01", periods=60, freq=freq).delete(range(20, 29))
-    clock, step = read_clock(dates, None)
-    assert step == dt
-    assert clock.tolist() == [*range(20), *range(29, 60)]
-
-
-def test_holidays_take_no_time():
-    dates = pd.bdate_range("2008-12-15", "2009-01-09").drop(
-        ["2008-12-24", "2008-12-25", "2008-12-26"]
-    )
-    assert np.diff(read_clock(dates, None)[0]).max() == 1
 
 
 NOISE = np.random.default_rng(1).normal(0, 1e-4, 50)

@@ -3,8 +3,10 @@ import pytest
 import QuantLib as ql
 from scipy import optimize, stats
 
+import engine
 from engine.calibration.hjm import fit_hjm
 from engine.errors import InputError
+from tests.engine.calibration import simulated
 
 LIFE, RATE = 0.25, 0.03
 
@@ -22,6 +24,10 @@ def law(times, sigma, alpha):
     variance = np.array([process.variance(0, RATE, t) for t in times])
     decay = np.exp(-alpha * np.abs(times[:, None] - times))
     return np.log(mean), loading**2 * np.minimum.outer(variance, variance) * decay
+
+
+def loglik(fit):
+    return float(fit.likelihood(fit.sigma, fit.alpha))
 
 
 def histories(sigma, alpha, size, runs=1):
@@ -47,9 +53,8 @@ def test_constant_volatility_has_mrukliks_closed_form_and_is_nested():
     variance = (-199 + np.sqrt(199**2 + 4 * (w @ w) * (x @ x))) / (2 * w @ w)
     fit = fit_hjm(times, LIFE, prices, discount, alpha=0)
     assert fit.sigma**2 == pytest.approx(variance, rel=1e-10)
-    assert fit.stderr == pytest.approx({"sigma": (2 * 199 / variance + 4 * w @ w) ** -0.5}, 1e-4)
-    assert fit.likelihood(fit.sigma, [-1e-9, 1e-9]) == pytest.approx(fit.loglik, abs=1e-6)
-    assert fit_hjm(times, LIFE, prices, discount).loglik >= fit.loglik
+    assert fit.likelihood(fit.sigma, [-1e-9, 1e-9]) == pytest.approx(loglik(fit), abs=1e-6)
+    assert loglik(fit_hjm(times, LIFE, prices, discount)) >= loglik(fit)
 
 
 @pytest.mark.parametrize("alpha", [0.01, 1.0, 15.0])
@@ -60,29 +65,30 @@ def test_nelder_mead_finds_the_same_optimum(alpha):
     assert [fit.sigma, fit.alpha] == pytest.approx(peer, rel=1e-3)
     held = fit_hjm(times, LIFE, prices, discount, sigma=fit.sigma)
     assert held.alpha == pytest.approx(fit.alpha, rel=1e-3)
-    assert list(held.stderr) == ["alpha"]
 
 
-def test_estimates_centre_on_the_truth_and_their_errors_match_their_spread():
+def test_estimates_centre_on_the_truth():
     times, runs = histories(0.02, 3.0, 800, runs=200)
     fits = [fit_hjm(times, LIFE, prices, discount) for prices in runs]
     for name, truth in ("sigma", 0.02), ("alpha", 3.0):
-        scores = np.array([(getattr(fit, name) - truth) / fit.stderr[name] for fit in fits])
-        assert abs(scores.mean()) < 0.35  # four standard errors, and α's small upward bias
-        assert scores.std() == pytest.approx(1, abs=0.2)
+        errors = np.array([getattr(fit, name) - truth for fit in fits])
+        # Four standard errors, and α's small upward bias.
+        assert abs(errors.mean()) < 0.35 * errors.std()
 
 
 def test_a_missing_price_is_a_longer_step():
     times, (prices,) = histories(0.02, 1.0, 50)
     kept = np.arange(50) % 7 != 3
     holed = fit_hjm(times, LIFE, np.where(kept, prices, np.nan), discount)
-    assert holed.loglik == fit_hjm(times[kept], LIFE, prices[kept], discount).loglik
+    assert loglik(holed) == loglik(fit_hjm(times[kept], LIFE, prices[kept], discount))
 
 
 def test_a_zigzag_leaves_alpha_unidentified():
-    fit = fit_hjm(np.arange(40) / 52, LIFE, -RATE * LIFE + 1e-4 * (-1) ** np.arange(40), discount)
-    assert fit.stderr == {}
-    assert "do not identify" in fit.notes[0]
+    rates = RATE + 1e-4 * np.outer((-1) ** np.arange(40), [1, 0.1])
+    panel = simulated.as_panel(rates, ["3M", "10Y"], "W")
+    fit = engine.calibrate(engine.Vasicek, panel, method="hjm-exponential")
+    assert "edge of the search" in fit.unidentified["kappa"]
+    assert any("edge of the search for κ" in note for note in fit.notes)
 
 
 @pytest.mark.parametrize(

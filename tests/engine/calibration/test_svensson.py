@@ -115,6 +115,13 @@ def test_a_flat_curve_stays_flat(level):
     assert curve.notes == ()
 
 
+def test_a_masked_or_nullable_quote_is_missing():
+    quotes = np.r_[9.0, TRUTH.yields(BONDS[1:])]
+    assert fit_svensson(BONDS, np.ma.masked_equal(quotes, 9.0)).rmse < 1e-9
+    table = pd.DataFrame([quotes], dtype="Float64")
+    assert fit_svensson(BONDS, table.mask(table == 9.0)).rmse < 1e-9
+
+
 def test_a_panel_with_holes():
     quotes = np.tile(np.r_[TRUTH.yields(BONDS), 9.0], (4, 1))
     quotes[1, [0, 4]] = quotes[2, 2:] = quotes[3] = np.nan
@@ -137,6 +144,7 @@ def test_a_panel_with_holes():
         ([1, 2], [np.nan, np.nan], "no yield"),
         ([], [], "no yield"),
         ([1, 2], ["a", "b"], "numbers"),
+        ([1, 2], [0.01, 0.02j], "numbers"),
         ([1, 2], None, "panel alone"),
         (RatePanel(pd.DataFrame([[0.01]]), np.array([np.nan])), None, "known tenor"),
     ],
