@@ -60,9 +60,11 @@ def column_rows(found: Attempt, keyword: str) -> list[Component]:
         guesses |= {name: "" for name in names if name not in guesses}
     if not guesses:
         return []
+    unknown = "No tenor found" if columns else "such as 3M"
+    prompts = {name: f"Guessed: {guess}" if guess else unknown for name, guess in guesses.items()}
     rows = [
-        _column_row(key, index, name, guess, name in used, given.get(name, ""))
-        for index, (name, guess) in enumerate(guesses.items())
+        _column_row(key, index, name, prompt, name in used, given.get(name, ""))
+        for index, (name, prompt) in enumerate(prompts.items())
     ]
     usual = pairs_text({name: given.get(name, "") for name in guesses if name in used})
     hint = (
@@ -79,7 +81,7 @@ def column_rows(found: Attempt, keyword: str) -> list[Component]:
     ]
 
 
-def _column_row(key: str, index: int, name: str, guess: str, used: bool, tenor: str) -> Component:
+def _column_row(key: str, index: int, name: str, prompt: str, used: bool, tenor: str) -> Component:
     tick_key, tenor_key = f"{key}:{index}", f"{key}:{index}:tenor"
     tick = dcc.Checklist({"1": name}, ["1"] if used else [], id=control_id(tick_key, KIND))
     box = dcc.Input(
@@ -87,7 +89,7 @@ def _column_row(key: str, index: int, name: str, guess: str, used: bool, tenor: 
         id=control_id(tenor_key, KIND),
         type="text",
         debounce=True,
-        placeholder=f"Guessed: {guess}" if guess else "No tenor found",
+        placeholder=prompt,
         autoComplete="off",
     )
     label = html.Label([html.Span(f"Tenor of {name}", className="unseen"), box])
