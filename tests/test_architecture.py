@@ -8,7 +8,7 @@ import pytest
 from engine.models.registry import MODELS
 
 ROOT = Path(__file__).parents[1]
-LEAVES = {"errors", "arrays", "progress"}
+LEAVES = {"errors", "arrays", "checks", "progress"}
 MAY_IMPORT = {
     "data": set(),
     "models": set(),

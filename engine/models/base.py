@@ -11,8 +11,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from engine.arrays import Array, as_years
+from engine.checks import unchecked_floats
 from engine.errors import InputError
-from engine.models.dynamics import Dynamics
+from engine.models.dynamics import REAL, Dynamics
 from engine.models.laws.base import Law, PointLaw
 from engine.models.parameters import Parameter, Quantity, Role
 
@@ -110,7 +111,7 @@ class Model(ABC):
             raise InputError("t must be one number: ask for one horizon at a time.", "t")
         if horizon == 0:
             return PointLaw(self.yields(0.0))
-        with np.errstate(all="ignore"):
+        with unchecked_floats():
             law = self.law_after(float(horizon))
         if not (math.isfinite(law.mean()) and math.isfinite(law.var())):
             raise InputError(
@@ -124,7 +125,7 @@ class Model(ABC):
         maturities = as_years(tau, "tau")
         flat = maturities.ravel()
         values = np.empty_like(flat)
-        with np.errstate(all="ignore"):
+        with unchecked_floats():
             for start in range(0, len(flat), CHUNK):
                 values[start : start + CHUNK] = curve(flat[start : start + CHUNK])
         if not np.isfinite(values).all():
@@ -221,7 +222,7 @@ class DeclaredModel(Model):
 
     def half_life(self) -> float | None:
         """Years until the slowest factor's expected gap has halved; None without reversion."""
-        slowest = float(np.diag(self.dynamics.reversion).min())  # K is triangular
+        slowest = float(self.dynamics.speeds(REAL).min())
         return math.log(2) / slowest if slowest > 0 else None
 
     def exact_step(self, dt: float, measure: str) -> Step | None:
@@ -230,7 +231,13 @@ class DeclaredModel(Model):
 
     @property
     def has_exact_scheme(self) -> bool:
-        return self.exact_step(1 / 252, "real") is not None
+        with unchecked_floats():
+            return self.exact_step(1 / 252, REAL) is not None
+
+
+def require_model(model: object) -> None:
+    if not isinstance(model, Model):
+        raise InputError("model must be a model, such as engine.Vasicek().", "model")
 
 
 @cache

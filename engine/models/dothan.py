@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from engine.checks import unchecked_floats
 from engine.models import parameters as p
 from engine.models.base import Step
 from engine.models.cores.pde import PdeModel
@@ -36,7 +37,7 @@ class Dothan(PdeModel):
         return Dynamics((Factor(0.0, (-self.a,), self.sigma, premium, 1.0, premium_power=1.0),))
 
     def _log_growth(self, measure: str) -> float:
-        return -float(self.dynamics.linear_drift(measure)[1][0, 0]) - self.sigma**2 / 2
+        return -float(self.dynamics.speeds(measure)[0]) - self.sigma**2 / 2
 
     def law_after(self, t: float) -> Law:
         centre = math.log(self.r0) + self._log_growth("real") * t
@@ -46,6 +47,7 @@ class Dothan(PdeModel):
         growth, spread = self._log_growth(measure) * dt, self.sigma * math.sqrt(dt)
         return lambda states, normals, _: states * np.exp(growth + spread * normals)
 
+    @unchecked_floats()
     def long_yield(self) -> float:
         # The rate at which the chance of ln r staying low decays.
         return max(self._log_growth("risk-neutral"), 0.0) ** 2 / (2 * self.sigma**2)

@@ -89,6 +89,21 @@ class Dynamics:
         coupled = (self.reversion - np.diag(np.diag(self.reversion))).any() or self.rho != 0
         return self.drivers == tuple(range(len(self.factors))) and not coupled
 
+    @cached_property
+    def is_gaussian(self) -> bool:
+        return all(factor.power == 0 for factor in self.factors)
+
+    def linear_measure(self, measure: str) -> str:
+        """`measure` if its drift is linear; otherwise the real one, whose drift always is."""
+        return measure if all(f.risk_power in (0, 1) for f in self.factors) else REAL
+
+    def speeds(self, measure: str) -> Array:
+        """Each factor's speed of reversion, in the linear part of the drift. K is triangular."""
+        return np.diag(self.linear_drift(self.linear_measure(measure))[1])
+
+    def fastest_speed(self, measure: str) -> float:
+        return float(np.abs(self.speeds(measure)).max())
+
     def volatilities(self, x: Array) -> Array:
         pairs = zip(self.factors, self.drivers, strict=True)
         return np.stack([factor.sigma * x[driver] ** factor.power for factor, driver in pairs])

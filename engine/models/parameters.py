@@ -3,8 +3,8 @@
 import math
 from dataclasses import dataclass, field, replace
 from enum import Enum, StrEnum
-from numbers import Real
 
+from engine.checks import as_number
 from engine.errors import InputError
 
 
@@ -76,12 +76,12 @@ class Parameter:
 
     def checked(self, value: object) -> float:
         """`value` as a float, or an InputError that names the parameter, value and rule."""
-        if isinstance(value, bool) or not isinstance(value, Real):
+        if (number := as_number(value)) is None:
             shown, rule = repr(value), "a number"
-        elif float(value) not in self.domain:
-            shown, rule = f"{float(value):g}", self.domain.rule
+        elif number not in self.domain:
+            shown, rule = f"{number:g}", self.domain.rule
         else:
-            return float(value)
+            return number
         raise InputError(
             f"{self.name} = {shown} is not allowed: {self.symbol}, the {self.meaning}, "
             f"must be {rule}.",

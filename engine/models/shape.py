@@ -2,16 +2,24 @@
 
 import numpy as np
 
-from engine.models.base import Model
+from engine.arrays import as_years
+from engine.checks import positive_years, unchecked_floats
+from engine.models.base import Model, require_model
 
 NAMES = {"": "flat", "+": "normal", "-": "inverse", "+-": "humped", "-+": "dipped"}
 FLAT_WITHIN = 1e-7  # above the numerical models' own error
 
 
 def curve_shape(model: Model, longest: float = 30.0) -> str:
-    """From the slope's signs up to `longest` years: a name, or a word in H (hump) and D (dip)."""
-    tau = np.geomspace(1 / 365, longest, 160)
-    with np.errstate(all="ignore"):
+    """From the slope's signs up to `longest` years: a name, or a word in H (hump) and D (dip).
+
+    Where bond prices end sooner, it is the shape as far as they go.
+    """
+    require_model(model)
+    longest = positive_years("longest", as_years(longest, "longest")[()])
+    tau = np.geomspace(min(1 / 365, longest / 2), longest, 160)
+    model.yields(tau[0])  # without any yield, the curve would pass for flat
+    with unchecked_floats():
         # The yield rises exactly where the forward rate lies above it.
         gap = model.forward_curve(tau) - model.yields_at(tau, model.base.state[None])[0]
     rising = gap[np.abs(gap) > FLAT_WITHIN] > 0

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from engine.arrays import Array
 from engine.errors import InputError
-from engine.models.base import DeclaredModel, Model
+from engine.models.base import DeclaredModel, Model, require_model
 from engine.models.cores.maturity import settled_forward
 from engine.models.laws.base import Law, MovedLaw
 
@@ -30,9 +30,8 @@ class Shifted(Model):
     curve: Curve
 
     def __post_init__(self) -> None:
-        if not isinstance(self.model, Model):
-            raise InputError("model must be a model, such as engine.Vasicek().", "model")
-        if not isinstance(self.curve, Curve):
+        require_model(self.model)
+        if isinstance(self.curve, type) or not isinstance(self.curve, Curve):
             raise InputError("curve must be a curve, such as fit_svensson returns.", "curve")
 
     @property

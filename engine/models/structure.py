@@ -1,12 +1,14 @@
 """The structure of two-factor models (Brezak 2024, §3.1–3.7)."""
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from engine.arrays import Array
+from engine.arrays import Array, as_years
+from engine.checks import not_allowed, positive_years
 from engine.errors import InputError
 from engine.models.base import DeclaredModel
 from engine.models.canonical_two_factor import CanonicalTwoFactor
@@ -38,14 +40,15 @@ def canonical_form(
         for name, value in (("a", a), ("sigma", sigma), ("epsilon", epsilon), ("x", x))
     )
     reversion = _numbers("b", b, (2, 2))
-    if not (abs(nu) < 1 and sigmas.all()):
+    nu, epsilon0 = float(_numbers("nu", nu, ())), float(_numbers("epsilon0", epsilon0, ()))
+    root = lower_root(np.outer(sigmas, sigmas) * np.array([[1, nu], [nu, 1]]))
+    if not np.diag(root).all():
         raise InputError(
             f"sigma = {sigmas.tolist()} with nu = {nu:g} leaves one source of randomness. The "
             "canonical form needs both volatilities non-zero and a correlation inside (−1, 1).",
             "nu",
         )
     # Whiten the shocks, then rotate (which keeps them white) until the drift is triangular.
-    root = lower_root(np.outer(sigmas, sigmas) * np.array([[1, nu], [nu, 1]]))
     white = np.linalg.solve(root, reversion @ root)
     slow, fast = _speeds(reversion)
     along = np.linalg.svd(white.T - slow * np.eye(2))[2][-1]
@@ -60,10 +63,11 @@ def canonical_form(
 
 
 def _numbers(name: str, value: ArrayLike, shape: tuple[int, ...]) -> Array:
-    numbers = np.asarray(value, dtype=float)
-    if numbers.shape != shape or not np.isfinite(numbers).all():
-        raise InputError(f"{name} must be finite numbers of shape {shape}.", name)
-    return numbers
+    with suppress(TypeError, ValueError, OverflowError):
+        numbers = np.asarray(value, dtype=float)
+        if numbers.shape == shape and np.isfinite(numbers).all():
+            return numbers
+    raise not_allowed(name, value, f"finite numbers of shape {shape}" if shape else "a number")
 
 
 def _speeds(reversion: Array) -> tuple[float, float]:
@@ -114,10 +118,13 @@ class ShortLongForm:
 
 def short_long_form(model: GaussianModel, maturity: float) -> ShortLongForm:
     """The same model with the short rate r and the yield L of `maturity` as its factors."""
-    if len(model.state) != 2 or not isinstance(model, GaussianModel):
-        raise InputError("The short and long form needs a two-factor Gaussian model.", "model")
-    if not 0 < maturity < math.inf:
-        raise InputError(f"maturity = {maturity:g} must be greater than 0 years.", "maturity")
+    if not isinstance(model, GaussianModel) or len(model.state) != 2:
+        raise InputError(
+            "The short and long form needs a two-factor Gaussian model that is not shifted.",
+            "model",
+        )
+    maturity = positive_years("maturity", as_years(maturity, "maturity")[()])
+    model.yields(maturity)  # refuses a long rate that does not exist
     dynamics = model.dynamics
     a, b = model.affine_terms(np.array([maturity]))
     mixing = np.array([dynamics.weights, b[0] / maturity])

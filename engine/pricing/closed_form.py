@@ -12,7 +12,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from engine.arrays import Array
-from engine.errors import InputError
+from engine.checks import unchecked_floats
 from engine.models.base import Model
 from engine.models.cores.gaussian import GaussianModel
 from engine.models.cores.linear import lower_root
@@ -20,6 +20,7 @@ from engine.models.cores.riccati import RiccatiModel
 from engine.models.dynamics import RISK_NEUTRAL
 from engine.models.laws.chi_square import ChiSquareLaw
 from engine.pricing.claims import Right
+from engine.pricing.runaway import refusal
 
 REACH = 8.5  # standard deviations
 SPACING = 0.25
@@ -50,7 +51,7 @@ class OptionFormulas:
         self._known: dict[tuple[float, bytes], tuple[Array, Formula]] = {}
 
     def value(self, right: Right) -> float:
-        with np.errstate(all="ignore"):
+        with unchecked_floats():
             if right.dates not in self._known:
                 self._known[right.dates] = self._prepare(right.expiry, right.payments.times)
             discounts, formula = self._known[right.dates]
@@ -74,10 +75,10 @@ def _intrinsic(present: Array) -> float:
 
 def _gaussian(model: GaussianModel, expiry: float, times: Array) -> Formula:
     covariance = model.transition(np.array([expiry]), RISK_NEUTRAL)[2][0]
-    return _normal_formula(model.affine_terms(times - expiry)[1] @ lower_root(covariance))
+    return _normal_formula(model, model.affine_terms(times - expiry)[1] @ lower_root(covariance))
 
 
-def _normal_formula(exposures: Array) -> Formula:
+def _normal_formula(model: Model, exposures: Array) -> Formula:
     """Each log bond price at expiry falls by its row times a vector of standard normals."""
     largest = float(np.linalg.norm(exposures, axis=1).max())
     if largest < CERTAIN:
@@ -85,11 +86,8 @@ def _normal_formula(exposures: Array) -> Formula:
     if len(exposures) == 2 and math.isfinite(largest):
         return lambda present: _black(present, largest)
     if not largest < WILDEST:
-        raise InputError(
-            "Bond prices at expiry vary too wildly to value an option on them. Use a shorter "
-            "maturity, less volatility or more mean reversion.",
-            "maturity",
-        )
+        fault = "Bond prices at expiry vary too wildly to value an option on them."
+        raise refusal(model, fault, "maturity")
     return lambda present: _gaussian_integral(present, exposures)
 
 
@@ -133,7 +131,7 @@ def _square_root(model: RiccatiModel, expiry: float, times: Array, discounts: Ar
     carried = float(model.state[0]) * max(1 - speed * own - (sigma * own) ** 2 / 2, 0.0)
     spread = math.sqrt(2 * scale * (scale * df + 2 * carried))
     if spread <= NORMAL_BELOW * (scale * df + carried):
-        return _normal_formula(spread * slopes[:, None])
+        return _normal_formula(model, spread * slopes[:, None])
     tilts = 1 + 2 * scale * slopes
     laws = [ChiSquareLaw(scale / tilt, df, carried / scale / tilt) for tilt in tilts.tolist()]
     log_means = -df / 2 * np.log1p(2 * scale * slopes) - carried * slopes / tilts

@@ -11,11 +11,12 @@ from engine.errors import InputError
 from engine.models.base import Model
 from engine.models.dynamics import RISK_NEUTRAL
 from engine.pricing.monte_carlo import Sampling
-from engine.pricing.terms import LONGEST, require_prices
+from engine.pricing.runaway import require_prices
+from engine.pricing.terms import LONGEST
 from engine.progress import FractionDone
-from engine.simulation.blocks import Block
-from engine.simulation.discounted import DiscountedPaths, pair_means, run_blocks
-from engine.simulation.estimates import FEW_PATHS, NEGLIGIBLE, Z_95, Tally
+from engine.simulation.blocks import Block, run_blocks
+from engine.simulation.discounted import DiscountedPaths, pair_means
+from engine.simulation.estimates import FEW_PATHS, NEGLIGIBLE, Z_95, Tally, require_finite
 
 FALSE_ALARMS = 0.01
 
@@ -67,7 +68,8 @@ def martingale_test(
     tally = Tally(len(tested))
     for drawn in run_blocks(discounts, blocks, progress):
         tally.add(drawn)
-    means, errors = require_finite(np.array([(e.value, e.stderr) for e in tally.estimates()])).T
+    found = np.array([(e.value, e.stderr) for e in tally.estimates()])
+    means, errors = require_finite(found, "horizon").T
     base, maturities = paths.model.base, paths.dates[tested]
     prices = paths.model.discount(maturities)
     limit = float(-stdtrit(tally.draws - 1, FALSE_ALARMS / 2 / len(tested)))
@@ -92,16 +94,6 @@ def martingale_test(
     return MartingaleTest(
         maturities, prices, means, errors, passed, verdict, tuple(filter(None, notes))
     )
-
-
-def require_finite(values: Array) -> Array:
-    if not np.isfinite(values).all():
-        raise InputError(
-            "The paths grow past any number that can be held. Use a shorter horizon, less "
-            "volatility or more mean reversion.",
-            "horizon",
-        )
-    return values
 
 
 def bond_price_error(

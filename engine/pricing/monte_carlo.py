@@ -10,16 +10,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.arrays import Array
-from engine.errors import InputError
 from engine.models.base import Model
 from engine.pricing.bonds import Bond
 from engine.pricing.claims import SAME_DATE, Right, normal_time_value
 from engine.pricing.instrument import Instrument
 from engine.pricing.terms import SEED, Declared, Term, count_between, declare
 from engine.progress import FractionDone
-from engine.simulation.blocks import Block, split
-from engine.simulation.discounted import DiscountedPaths, pair_means, run_blocks
-from engine.simulation.estimates import FEW_PATHS, NEGLIGIBLE, Estimate, Tally
+from engine.simulation.blocks import Block, run_blocks, split
+from engine.simulation.discounted import DiscountedPaths, pair_means
+from engine.simulation.estimates import FEW_PATHS, NEGLIGIBLE, Estimate, Tally, require_finite
 
 LEAST_PATHS, MOST_PATHS = 100, 10_000_000
 TRACE_POINTS = 40
@@ -43,7 +42,10 @@ class Sampling(Declared):
 
 @dataclass(frozen=True)
 class MonteCarlo(Estimate):
-    """`trace` is the estimate as the paths come in, at evenly spaced logarithms of their count."""
+    """`trace` is the estimate as the paths come in, at evenly spaced logarithms of their count.
+
+    The first note describes the time step. Any others are reasons to doubt the interval.
+    """
 
     seed: int
     trace: tuple[Estimate, ...]
@@ -142,12 +144,7 @@ def work_per_path(
 
 def finite_estimates(tally: Tally, size: float = 1.0) -> list[Estimate]:
     estimates = [Estimate(size * e.value, size * e.stderr, e.paths) for e in tally.estimates()]
-    if not np.isfinite([(e.value, e.stderr) for e in estimates]).all():
-        raise InputError(
-            "The paths grow past any number that can be held. Use a shorter maturity, less "
-            "volatility or more mean reversion.",
-            "maturity",
-        )
+    require_finite(np.array([(e.value, e.stderr) for e in estimates]), "maturity")
     return estimates
 
 
@@ -179,7 +176,7 @@ def monte_carlo(
         )
     if tally.is_lopsided():
         notes.append(FEW_PATHS)
-    elif last.value == last.stderr == 0 and instrument.rights():
+    elif last.value == last.stderr == 0 and last_expiry > 0:
         notes.append(
             f"No path ended in the money. The chance of exercise is below {6 / last.paths:.1g}, "
             "but need not be zero."

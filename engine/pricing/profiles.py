@@ -14,7 +14,7 @@ from engine.pricing.instrument import Instrument, Option
 from engine.pricing.monte_carlo import Payoffs, Sampling, finite_estimates
 from engine.pricing.valuation import caveats, closed_forms, has_closed_form, settle
 from engine.progress import FractionDone
-from engine.simulation.discounted import run_blocks
+from engine.simulation.blocks import run_blocks
 from engine.simulation.estimates import Tally
 
 PATHS = 10_000
@@ -70,8 +70,14 @@ def by_expiry(
                 options[years] = settle(model, option.with_horizon(years))
             except InputError:
                 continue  # before a cap's start, or past the model's last bond price
-    points = sorted(options)
-    return _profile(model, points, [options[p] for p in points], Sampling(paths, seed), progress)
+    points, sampling = sorted(options), Sampling(paths, seed)
+    while True:
+        try:
+            return _profile(model, points, [options[p] for p in points], sampling, progress)
+        except InputError:
+            # A formula gives out at the longest expiries first, and is quick to try again.
+            if points.pop() == option.horizon or not has_closed_form(model, option):
+                raise
 
 
 def horizons_around(own: float) -> list[float]:

@@ -15,19 +15,13 @@ from engine.models.base import Model
 from engine.models.dynamics import REAL, RISK_NEUTRAL
 from engine.models.parameters import Unit
 from engine.models.shifted import Shifted
-from engine.pricing.martingale import MartingaleTest, martingale_test, require_finite
-from engine.pricing.terms import (
-    AFTER_TODAY,
-    SEED,
-    Declared,
-    Term,
-    count_between,
-    declare,
-    require_prices,
-)
+from engine.pricing.martingale import MartingaleTest, martingale_test
+from engine.pricing.runaway import require_prices
+from engine.pricing.terms import AFTER_TODAY, SEED, Declared, Term, count_between, declare
 from engine.progress import FractionDone
 from engine.simulation.blocks import BLOCK_PATHS, Block
 from engine.simulation.discounted import DiscountedPaths
+from engine.simulation.estimates import require_finite
 
 MOST_ROWS = 20_000_000
 MOST_TENORS = 12
@@ -151,14 +145,12 @@ class Scenarios(Declared):
         with np.errstate(all="ignore"):
             for row, now in zip(drawn, self._walk.walk(batch), strict=True):
                 row[:-1], row[-1] = now.factors, now.discount
-        return require_finite(drawn)
+        return require_finite(drawn, "horizon")
 
     def _shifts(self) -> Array:
         """Times × columns: what the model's shift adds to its base's columns."""
-        shifts, start = (
-            np.zeros((len(self.times), 2 + len(self.tenors))),
-            self._walk.shift_integrals,
-        )
+        shifts = np.zeros((len(self.times), 2 + len(self.tenors)))
+        start = self._walk.shift_integrals
         shifts[:, 0] = self.model.shift(self.times)
         for column, tenor in enumerate(self.tenors, 2):
             shifts[:, column] = (self.model.shift_integral(self.times + tenor) - start) / tenor
@@ -170,7 +162,7 @@ class Scenarios(Declared):
         flat = drawn.transpose(0, 2, 1).reshape(-1, drawn.shape[1])
         rates = base.yields_at(np.array([0.0, *self.tenors]), flat[:, :-1])
         table = np.insert(rates, 1, flat[:, -1], axis=1).reshape(len(drawn), *shifts.shape)
-        return require_finite(table + shifts)
+        return require_finite(table + shifts, "horizon")
 
 
 def _recipe(value: object) -> str:

@@ -12,11 +12,10 @@ from engine.models.parameters import Parameter
 from engine.models.shifted import Shifted
 from engine.pricing.instrument import Instrument
 from engine.pricing.monte_carlo import Payoffs, Sampling, finite_estimates
-from engine.pricing.terms import require_prices
+from engine.pricing.runaway import require_prices
 from engine.pricing.valuation import closed_forms, has_closed_form, settle
 from engine.progress import FractionDone
-from engine.simulation.blocks import Block
-from engine.simulation.discounted import run_blocks
+from engine.simulation.blocks import Block, run_blocks
 from engine.simulation.estimates import Tally
 
 PATHS = 4000

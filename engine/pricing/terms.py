@@ -1,12 +1,14 @@
 """The declaration of an input. A page's form, its URL keys and its messages derive from it."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import Field, dataclass, field, fields, replace
 from numbers import Real
 from typing import Generic, TypeVar, cast
 
+import numpy as np
+
+from engine.checks import as_number
 from engine.errors import InputError
-from engine.models.base import Model
 from engine.models.parameters import ANY, Domain, Unit
 
 LONGEST = 100
@@ -39,8 +41,8 @@ class Term(Generic[Value]):
         if self.choices:
             return self._chosen(value, list(self.choices))
         if isinstance(self.default, tuple):
-            several = list(value) if hasattr(value, "__iter__") else [value]
-            return tuple(map(self._number, [value] if isinstance(value, str) else several))
+            several = np.iterable(value) and not isinstance(value, str)
+            return tuple(map(self._number, cast(Iterable[object], value) if several else [value]))
         return self._number(value)
 
     def _chosen(self, value: object, choices: list[object]) -> object:
@@ -52,14 +54,12 @@ class Term(Generic[Value]):
 
     def _number(self, value: object) -> float:
         whole = isinstance(self.default, int)
-        if isinstance(value, bool) or not isinstance(value, Real):
+        if (number := as_number(value)) is None:
             shown, rule = repr(value), "a number"
-        elif not (value < 1e300 and not value < -1e300):
-            shown, rule = str(value)[:12], "a finite number"
-        elif float(value) not in self.domain or (whole and not float(value).is_integer()):
-            shown, rule = f"{float(value):.12g}", self.domain.rule
+        elif number not in self.domain or (whole and not number.is_integer()):
+            shown, rule = f"{number:.12g}", self.domain.rule
         else:
-            return int(float(value)) if whole else float(value)
+            return int(number) if whole else number
         raise InputError(f"{self.name} = {shown} is not allowed: it must be {rule}.", self.name)
 
 
@@ -93,23 +93,3 @@ def _named(each: Field[object]) -> Term[object]:
 
 
 SEED = Term(1, "Seed", domain=Domain(0, 2**53 - 1, "a whole number from 0 to 2^53 − 1"))
-
-
-def require_model(model: object) -> None:
-    if not isinstance(model, Model):
-        raise InputError("model must be a model, such as engine.Vasicek().", "model")
-
-
-def require_prices(model: Model, years: float, argument: str) -> None:
-    """Refuses, by the field at fault, a date at which the model has no usable bond price."""
-    require_model(model)
-    try:
-        usable = 1e-100 < model.discount(years) < 1e100
-    except InputError:
-        usable = False
-    if not usable:
-        raise InputError(
-            f"{model.name} has no usable bond price at {years:g} years with these parameters. "
-            f"Use a shorter {argument}, less volatility or more mean reversion.",
-            argument,
-        )

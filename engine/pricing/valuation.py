@@ -1,11 +1,12 @@
 """The price of an instrument: by formula where there is one, and by Monte Carlo."""
 
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TypeVar
 
 from engine.errors import InputError
-from engine.models.base import Model
+from engine.models.base import Model, require_model
 from engine.models.cores.gaussian import GaussianModel
 from engine.models.parameters import Quantity
 from engine.pricing.bonds import BondOption
@@ -13,9 +14,12 @@ from engine.pricing.claims import normal_volatility
 from engine.pricing.closed_form import OptionFormulas, has_option_formula
 from engine.pricing.instrument import Instrument, Option
 from engine.pricing.monte_carlo import MonteCarlo, Sampling, monte_carlo
-from engine.pricing.terms import require_prices
+from engine.pricing.runaway import refusal, require_prices, runaway_note
 from engine.progress import FractionDone
 from engine.simulation.estimates import NEGLIGIBLE
+
+# A bare number cannot show its error, so it takes more paths, and warns past this relative margin.
+BOND_OPTION_PATHS, BOND_OPTION_ERROR = 100_000, 0.005
 
 Kind = TypeVar("Kind", bound=Instrument)
 
@@ -42,7 +46,11 @@ def settle(model: Model, instrument: Kind) -> Kind:
     if not isinstance(instrument, Instrument):
         raise InputError("instrument must be an instrument, such as engine.Cap().", "instrument")
     require_prices(model, instrument.end, "maturity")
-    return instrument.settled(model)
+    try:
+        return instrument.settled(model)
+    except InputError:
+        fault = f"{model.name} puts the at-the-money level out of all range."
+        raise refusal(model, fault, "maturity") from None
 
 
 def has_closed_form(model: Model, instrument: Instrument) -> bool:
@@ -59,12 +67,12 @@ def closed_forms(model: Model, instruments: Sequence[Instrument]) -> list[float]
 
 
 def caveats(model: Model) -> tuple[str, ...]:
-    if not model.base.price_caveat:
-        return ()
-    return (
+    """What any price under this model must be read with."""
+    approximate = model.base.price_caveat and (
         f"{model.base.price_caveat} Monte Carlo discounts along the true paths, but forward "
-        "rates, implied volatilities and an option's payoff use the approximate yields.",
+        "rates, implied volatilities and an option's payoff use the approximate yields."
     )
+    return tuple(filter(None, (approximate, runaway_note(model))))
 
 
 def price(
@@ -125,8 +133,19 @@ def method(model: Model, instrument: Instrument) -> str:
 def bond_option(model: Model, kind: str, strike: float, expiry: float, maturity: float) -> float:
     """A European "call" or "put" on the zero-coupon bond that pays 1 at `maturity`.
 
-    Without a closed form it is a Monte Carlo estimate from a fixed seed; `price` gives its error.
+    Without a closed form it is a Monte Carlo estimate from a fixed seed. It then warns, with its
+    interval, unless that is within 0.5% and there is no reason to doubt it.
     """
     option = BondOption(kind=kind, strike=strike, expiry=expiry, maturity=maturity)
-    paths = None if isinstance(model, Model) and has_option_formula(model) else 100_000
-    return price(model, option, paths=paths).value
+    require_model(model)
+    result = price(model, option, paths=None if has_option_formula(model) else BOND_OPTION_PATHS)
+    if estimate := result.monte_carlo:
+        doubts = (*filter(None, [model.base.price_caveat]), *estimate.notes[1:])
+        if doubts or estimate.margin > BOND_OPTION_ERROR * estimate.value + NEGLIGIBLE:
+            warnings.warn(
+                f"{model.name} has no closed form for this option, and Monte Carlo gives "
+                f"{estimate.value:.6g} ± {estimate.margin:.2g} (95%). "
+                + " ".join([*doubts, "engine.price takes more paths and finer steps."]),
+                stacklevel=2,
+            )
+    return result.value

@@ -1,22 +1,24 @@
 """Paths in blocks that each have their own random stream, so cores do not change a result."""
 
 import os
+from collections import deque
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
-from numbers import Integral
 from typing import TypeVar
 
 import numpy as np
 
 from engine.arrays import Array
-from engine.errors import InputError
+from engine.checks import unchecked_floats, whole_number
 from engine.models.base import Step
+from engine.progress import FractionDone
 
 # Part of what a seed means: changing it changes every seeded path.
 BLOCK_PATHS = 5000
 # Normals are drawn this many at a time, which changes speed and memory but no result.
 DRAW_SIZE = 80_000
+BLOCKS_AHEAD = 2  # for each thread
 
 Result = TypeVar("Result")
 
@@ -60,25 +62,30 @@ def available_cores() -> int:
     return os.cpu_count() or 1
 
 
-def map_blocks(work: Callable[[Block], Result], blocks: list[Block]) -> Iterator[Result]:
-    """`work` on each block, in order. Threads are enough, as numpy releases the GIL."""
+def run_blocks(
+    work: Callable[[Block], Result], blocks: list[Block], progress: FractionDone | None = None
+) -> Iterator[Result]:
+    """`work` on each block, on all cores and in order. Overflow is the caller's to check."""
+    for done, result in enumerate(_in_order(unchecked_floats()(work), blocks), 1):
+        yield result
+        if progress:
+            progress(done / len(blocks))
+
+
+def _in_order(work: Callable[[Block], Result], blocks: list[Block]) -> Iterator[Result]:
+    """Threads are enough, as numpy releases the GIL. They run only a little ahead of the reader."""
     threads = min(len(blocks), available_cores())
     if threads < 2:
         yield from map(work, blocks)
         return
     with ThreadPoolExecutor(threads) as pool:
-        yield from pool.map(work, blocks)
-
-
-def whole_number(name: str, value: object, least: int) -> int:
-    if isinstance(value, float) and value.is_integer():
-        value = int(value)
-    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < least:
-        raise InputError(
-            f"{name} = {value!r} is not allowed: it must be a whole number of {least} or more.",
-            name,
-        )
-    return int(value)
+        started: deque[Future[Result]] = deque()
+        for block in blocks:
+            started.append(pool.submit(work, block))
+            if len(started) > BLOCKS_AHEAD * threads:
+                yield started.popleft().result()
+        while started:
+            yield started.popleft().result()
 
 
 def resolve_seed(seed: int | None) -> int:

@@ -1,30 +1,27 @@
 """Paths that carry their discount factor, read at chosen dates."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache, cached_property
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 import numpy as np
 
 from engine.arrays import Array
+from engine.checks import unchecked_floats, whole_number
 from engine.errors import InputError, require_choice
 from engine.models.base import Model, Step
 from engine.models.cores.linear import lower_root
 from engine.models.dynamics import MEASURES, RISK_NEUTRAL
-from engine.progress import FractionDone
 from engine.simulation import integral_steps as steps
-from engine.simulation.blocks import Block, map_blocks, whole_number
+from engine.simulation.blocks import Block
 
 LEAST_STEPS_A_YEAR, MOST_STEPS_A_YEAR = 24, 2000
 STEPS_A_REVERSION = 16
 # However near a date is, the steps before it are at most this fraction of the time to it.
 STEPS_TO_A_DATE = 24
 MOST_WORK = 2_000_000_000  # paths × steps
-WAVE = 16  # blocks in memory at once
-
-Result = TypeVar("Result")
 
 
 class Snapshot(NamedTuple):
@@ -65,10 +62,11 @@ class DiscountedPaths:
         require_choice("measure", measure, MEASURES)
         self.model, self.dates, self.measure = model, dates, measure
         self._dynamics = model.base.dynamics
-        self.is_exact = steps.is_gaussian(self._dynamics) and not smooth
+        self._speed = self._dynamics.fastest_speed(measure)
+        self.is_exact = self._dynamics.is_gaussian and not smooth
         self._is_bridged = model.base.has_exact_scheme and not smooth
         if steps_per_year is None:
-            wanted = max(LEAST_STEPS_A_YEAR, STEPS_A_REVERSION * self._fastest_speed())
+            wanted = max(LEAST_STEPS_A_YEAR, STEPS_A_REVERSION * self._speed)
             steps_per_year = math.ceil(min(wanted, MOST_STEPS_A_YEAR))
         self.steps_per_year = whole_number("steps_per_year", steps_per_year, 1)
         if self.steps_per_year > MOST_STEPS_A_YEAR:
@@ -80,13 +78,9 @@ class DiscountedPaths:
         starts = np.append(0.0, dates[:-1]).tolist()
         self._legs = [self._leg(*ends) for ends in zip(starts, dates.tolist(), strict=True)]
         self.step_count = sum(count for count, _ in self._legs)
-        with np.errstate(all="ignore"):
+        with unchecked_floats():
             self._steps = {dt: self._step(dt) for dt in {dt for _, dt in self._legs}}
             self.shift_integrals = model.shift_integral(dates)
-
-    def _fastest_speed(self) -> float:
-        measure = steps.linear_measure(self._dynamics, self.measure)
-        return float(np.abs(np.diag(self._dynamics.linear_drift(measure)[1])).max())
 
     def _leg(self, start: float, end: float) -> tuple[int, float]:
         """The number and length of the steps between two dates."""
@@ -118,7 +112,7 @@ class DiscountedPaths:
             return "The rate and its integral are drawn exactly, so the time step adds no bias."
         longest = max(dt for _, dt in self._legs)
         what = "The rate is drawn exactly, but its integral" if self._is_bridged else "Each path"
-        coarseness = self._fastest_speed() * longest
+        coarseness = self._speed * longest
         size = "To see its size, halve the step."
         if coarseness > 0.25:
             size = f"Speed × step is {coarseness:.2g}, so that bias may be large."
@@ -176,19 +170,3 @@ def pair_means(values: Array) -> Array:
     """The mean of each antithetic pair, along the last axis. Pairs are independent; paths not."""
     half = values.shape[-1] // 2
     return (values[..., :half] + values[..., half:]) / 2
-
-
-def run_blocks(
-    work: Callable[[Block], Result], blocks: list[Block], progress: FractionDone | None = None
-) -> Iterator[Result]:
-    """`work` on each block, in order and a few at a time. Overflow is the caller's to check."""
-
-    def quiet(block: Block) -> Result:
-        with np.errstate(all="ignore"):
-            return work(block)
-
-    for first in range(0, len(blocks), WAVE):
-        for done, result in enumerate(map_blocks(quiet, blocks[first : first + WAVE]), first + 1):
-            yield result
-            if progress:
-                progress(done / len(blocks))

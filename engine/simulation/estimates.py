@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.arrays import Array
+from engine.errors import InputError
 
 Z_95 = 1.959963984540054
 # A control is built to move one for one with its value. A fit far from that is noise.
@@ -18,6 +19,17 @@ FEW_PATHS = (
     "The result rests on a few rare paths, so its true error may be well above the interval. "
     "Use more paths."
 )
+
+
+def require_finite(values: Array, argument: str) -> Array:
+    """`argument` names the length of the paths that gave these values."""
+    if not np.isfinite(values).all():
+        raise InputError(
+            f"The paths grow past any number that can be held. Use a shorter {argument}, less "
+            "volatility or more mean reversion.",
+            argument,
+        )
+    return values
 
 
 @dataclass(frozen=True)

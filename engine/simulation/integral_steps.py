@@ -6,32 +6,21 @@ States are (factors + 1) × paths, with the integral last.
 import math
 
 import numpy as np
-from scipy.special import log_ndtr
 
 from engine.arrays import Array
 from engine.models.base import DeclaredModel, Step
 from engine.models.cores.linear import lower_root, transition
-from engine.models.dynamics import REAL, Dynamics
+from engine.models.cores.positive import positive_draw
+from engine.models.dynamics import Dynamics
 from engine.simulation.schemes import EXACT, make_step
 
 # An exploding factor is held here, where its discount factor is zero, and not at infinity.
 CEILING = 1e6
-# Past this variance over squared mean, a draw needs a mass at zero.
-WIDE = 1.5
-
-
-def is_gaussian(dynamics: Dynamics) -> bool:
-    return all(factor.power == 0 for factor in dynamics.factors)
-
-
-def linear_measure(dynamics: Dynamics, measure: str) -> str:
-    """`measure` if its drift is linear; otherwise the real one, whose drift always is."""
-    return measure if all(f.risk_power in (0, 1) for f in dynamics.factors) else REAL
 
 
 def joint_transition(dynamics: Dynamics, dt: float, measure: str) -> tuple[Array, Array, Array]:
     """(flow, offset as a column, covariance) under the linear part of the drift."""
-    constant, reversion = dynamics.linear_drift(linear_measure(dynamics, measure))
+    constant, reversion = dynamics.linear_drift(dynamics.linear_measure(measure))
     reversion = np.pad(reversion, (0, 1))
     reversion[-1, :-1] = -dynamics.weights
     flow, offset, covariance = transition(
@@ -72,7 +61,7 @@ def split_step(dynamics: Dynamics, dt: float, measure: str) -> Step:
     """
     flow, offset, _ = joint_transition(dynamics, dt / 2, measure)
     mixing, floors = lower_root(dynamics.correlation), dynamics.floors
-    curved = linear_measure(dynamics, measure) != measure
+    curved = dynamics.linear_measure(measure) != measure
     ceilings = np.where(floors == 0, CEILING, np.inf)
 
     def drifted(states: Array) -> Array:
@@ -89,34 +78,9 @@ def split_step(dynamics: Dynamics, dt: float, measure: str) -> Step:
         spreads, shocks = dynamics.volatilities(middle) * math.sqrt(dt), np.dot(mixing, normals)
         for i, factor in enumerate(dynamics.factors):
             if floors[i, 0] == 0:
-                states[i] = _positive_draw(means[i], spreads[i], shocks[i], factor.power)
+                states[i] = positive_draw(means[i], spreads[i], shocks[i], factor.power)
             else:
                 states[i] = means[i] + spreads[i] * shocks[i]
         return drifted(states)
 
     return step
-
-
-def _positive_draw(mean: Array, spread: Array, normals: Array, power: float) -> Array:
-    """A draw of that mean and spread that stays at or above zero.
-
-    A squared normal has the skew of power ½ and a lognormal that of power 1, so they are mixed.
-    """
-    ratio = np.square(spread / np.maximum(mean, 1e-100))
-    share = min(max(2 * power - 1, 0.0), 1.0)
-    multiple = (1 - share) * _quadratic_exponential(ratio, normals) if share < 1 else 0.0
-    if share > 0:
-        variance = np.log1p(ratio)
-        multiple = multiple + share * np.exp(np.sqrt(variance) * normals - variance / 2)
-    return np.asarray(mean * multiple)
-
-
-def _quadratic_exponential(variance: Array, normals: Array) -> Array:
-    """Andersen's two-branch draw, of mean 1."""
-    half = np.minimum(variance, WIDE) / 2
-    steady = np.sqrt(1 - half)
-    draw: Array = np.square(np.sqrt(steady) + np.sqrt(half / (1 + steady)) * normals)
-    if (wide := variance > WIDE).any():
-        size = (variance[wide] + 1) / 2
-        draw[wide] = size * np.maximum(-np.log(size) - log_ndtr(-normals[wide]), 0)
-    return draw

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.arrays import Array, as_years
+from engine.checks import positive_years, unchecked_floats, whole_number
 from engine.errors import InputError
-from engine.models.base import DeclaredModel, Model
+from engine.models.base import DeclaredModel, Model, require_model
 from engine.models.dynamics import REAL
-from engine.simulation.blocks import Block, map_blocks, resolve_seed, split, whole_number
+from engine.simulation.blocks import Block, resolve_seed, run_blocks, split
 from engine.simulation.schemes import EULER, best_scheme, make_step
 
 MOST_VALUES = 1_000_000_000  # 8 GB
@@ -41,10 +42,8 @@ def simulate(
     `scheme` is "exact" or "euler"; by default exact, where the model has that. A seed gives the
     same paths on any number of cores.
     """
-    if not isinstance(model, Model):
-        raise InputError("model must be a model, such as engine.Vasicek().", "model")
-    if not as_years(horizon, "horizon") > 0:
-        raise InputError("horizon = 0 is not allowed: it must be greater than 0 years.", "horizon")
+    require_model(model)
+    horizon = positive_years("horizon", as_years(horizon, "horizon")[()])
     steps, paths = whole_number("steps", steps, 1), whole_number("paths", paths, 1)
     base, seed = model.base, resolve_seed(seed)
     dynamics, state = base.dynamics, base.state
@@ -61,19 +60,18 @@ def simulate(
 
     def fill(block: Block) -> None:
         own = by_time[:, :, block.start : block.start + block.size]
-        with np.errstate(all="ignore"):
-            for index, states in enumerate(block.walk(step, state, steps), 1):
-                own[:, index] = states
+        for index, states in enumerate(block.walk(step, state, steps), 1):
+            own[:, index] = states
 
-    with np.errstate(all="ignore"):
+    with unchecked_floats():
         step = make_step(base, horizon / steps, scheme, measure)
-        list(map_blocks(fill, split(paths, seed)))
+        list(run_blocks(fill, split(paths, seed)))
         if not np.isfinite(by_time[:, -1]).all():
             raise InputError(_explosion(scheme), "steps")
         if scheme == EULER:
             np.maximum(by_time, dynamics.floors[:, :, None], out=by_time)
         rates = _short_rates(model, by_time, times)
-    notes = _euler_notes(base, horizon / steps, by_time) if scheme == EULER else ()
+    notes = _euler_notes(base, horizon / steps, measure, by_time) if scheme == EULER else ()
     return Run(times, rates.T, by_time.transpose(0, 2, 1), scheme, measure, seed, notes)
 
 
@@ -98,8 +96,8 @@ def _explosion(scheme: str) -> str:
     return f"The paths grow past any number that can be held. Use {remedy} or less volatility."
 
 
-def _euler_notes(model: DeclaredModel, dt: float, by_time: Array) -> tuple[str, ...]:
-    coarseness = float(np.abs(np.diag(model.dynamics.reversion)).max()) * dt
+def _euler_notes(model: DeclaredModel, dt: float, measure: str, by_time: Array) -> tuple[str, ...]:
+    coarseness = model.dynamics.fastest_speed(measure) * dt
     if coarseness >= 0.5:
         effect = "unstable" if coarseness >= 2 else "biased"
         return (f"Speed × step is {coarseness:.3g}, so Euler's scheme is {effect}: add steps.",)

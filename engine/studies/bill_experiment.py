@@ -10,11 +10,11 @@ import pandas as pd
 from engine.arrays import Array
 from engine.calibration.problem import FASTEST, SLOWEST
 from engine.calibration.svensson_search import SVENSSON_QUOTES
+from engine.checks import number_within, whole_number
 from engine.data.words import counted
 from engine.errors import InputError, require_choice
 from engine.models.vasicek import Vasicek
 from engine.progress import Progress, quietly
-from engine.simulation.blocks import whole_number
 from engine.studies.bill_routes import ON_PRICES, ROUTES, Bills
 from engine.studies.runs import (
     MOST_NOISE,
@@ -23,7 +23,6 @@ from engine.studies.runs import (
     histories,
     margin,
     mean_and_error,
-    number_within,
 )
 from engine.studies.scores import integrated_errors
 

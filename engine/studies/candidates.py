@@ -1,9 +1,7 @@
 """What the comparisons share: the models and methods to try, size limits, and failures as rows."""
 
-import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence, Sized
 from dataclasses import dataclass
-from numbers import Real
 from typing import Any, TypedDict, TypeVar
 
 import numpy as np
@@ -93,16 +91,16 @@ def line_up(
     models = usual_models(panel, euro) if models is None else models
     methods = usual_methods(panel) if methods is None else methods
     for argument, chosen in (("models", models), ("methods", methods)):
-        if isinstance(chosen, str | type) or not len(chosen):
+        if isinstance(chosen, str) or not isinstance(chosen, Sized) or not len(chosen):
             raise InputError(f"Choose a list of one or more {argument}.", argument)
     for Model in models:
-        require_model(Model, "models")
+        require_model_class(Model, "models")
     for method in methods:
         require_choice("methods", method, m.METHODS)
     return list(dict.fromkeys(Candidate(Model, method) for Model in models for method in methods))
 
 
-def require_model(Model: object, argument: str) -> None:
+def require_model_class(Model: object, argument: str) -> None:
     if not (isinstance(Model, type) and issubclass(Model, DeclaredModel)):
         raise InputError("Give a model class, such as engine.Vasicek, without brackets.", argument)
 
@@ -138,15 +136,6 @@ def require_size(
             raise InputError(
                 f"This run needs {size:,} {noun}, and the limit is {limit:,}. {remedy}", argument
             )
-
-
-def positive_years(argument: str, value: object) -> float:
-    if isinstance(value, bool) or not isinstance(value, Real) or not 0 < float(value) < math.inf:
-        raise InputError(
-            f"{argument} = {value!r} is not allowed: it must be a time in years, greater than 0.",
-            argument,
-        )
-    return float(value)
 
 
 def attempt(work: Callable[[], Result]) -> tuple[Result | None, str]:

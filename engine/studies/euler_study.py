@@ -9,17 +9,16 @@ import numpy as np
 import pandas as pd
 
 from engine.arrays import Array
+from engine.checks import number_within, unchecked_floats, whole_number
 from engine.errors import InputError
-from engine.models.base import Model
+from engine.models.base import Model, require_model
 from engine.models.cores.affine import AffineModel
-from engine.models.dynamics import REAL, RISK_NEUTRAL
+from engine.models.dynamics import MEASURES, REAL, RISK_NEUTRAL
 from engine.progress import Progress, quietly
-from engine.simulation.blocks import Block, split, whole_number
-from engine.simulation.discounted import DiscountedPaths, run_blocks
+from engine.simulation.blocks import Block, run_blocks, split
+from engine.simulation.discounted import DiscountedPaths
 from engine.simulation.estimates import FEW_PATHS, Z_95, Estimate, Tally
-from engine.simulation.integral_steps import is_gaussian, linear_measure
 from engine.simulation.schemes import euler_step
-from engine.studies.runs import number_within
 
 MEAN, DEVIATION, BOND = QUANTITIES = ("mean", "deviation", "bond")
 FEWEST_PATHS, MOST_STEPS = 100, 4096
@@ -28,7 +27,6 @@ MOST_WORK = 200_000_000  # paths × steps at the finest step
 ROUNDING, NUMERICAL_PRICE = 1e-11, 1e-7
 ORDER_POINTS, CLEAR = 3, 10  # an order rests on this many errors, each this many stderrs from 0
 STRAIGHT = 0.3  # and on slopes between them that differ by less than this
-
 FEWEST_ORDER_STEPS = 4
 
 Values = dict[str, Estimate]
@@ -79,8 +77,7 @@ class EulerStudy:
     seed: int = 1
 
     def __post_init__(self) -> None:
-        if not isinstance(self.model, Model):
-            raise InputError("model must be a model, such as engine.Vasicek().", "model")
+        require_model(self.model)
         number_within("horizon", self.horizon, 0.01, 50)
         for name, least in (("steps", 2), ("paths", FEWEST_PATHS), ("seed", 0)):
             object.__setattr__(self, name, whole_number(name, getattr(self, name), least))
@@ -95,14 +92,14 @@ class EulerStudy:
 
     @property
     def is_simulated(self) -> bool:
-        return not is_gaussian(self.model.base.dynamics)
+        return not self.model.base.dynamics.is_gaussian
 
     def run(self, progress: Progress = quietly) -> EulerResult:
         """`progress(fraction, text)` is called now and then."""
         counts = np.unique([*2 ** np.arange(self.steps.bit_length()), self.steps])
         notes: list[str] = []
         rows = []
-        with np.errstate(all="ignore"):
+        with unchecked_floats():
             exact = self._exact(progress, notes)
             for count in counts.tolist():
                 if self.is_simulated:
@@ -174,7 +171,7 @@ class EulerStudy:
 
     @property
     def _fastest_speed(self) -> float:
-        return float(np.abs(np.diag(self.model.base.dynamics.reversion)).max())
+        return max(map(self.model.base.dynamics.fastest_speed, MEASURES))
 
     @property
     def _last_shift(self) -> float:
@@ -215,7 +212,7 @@ class EulerStudy:
     def _loadings(self, count: int, measure: str) -> tuple[Array, Array]:
         """Steps × factors: each shock's linear effect on the last rate, and on its integral."""
         dynamics, dt = self.model.base.dynamics, self.horizon / count
-        reversion = dynamics.linear_drift(linear_measure(dynamics, measure))[1]
+        reversion = dynamics.linear_drift(dynamics.linear_measure(measure))[1]
         flow = np.eye(len(reversion)) - dt * reversion
         later = np.array(list(accumulate([flow] * (count - 1), np.dot, initial=dynamics.weights)))
         return later[::-1], dt * (later.cumsum(axis=0) - later)[::-1]

@@ -14,12 +14,12 @@ from engine.calibration.fit import Fit
 from engine.calibration.layout import ModelClass
 from engine.calibration.methods import why_not
 from engine.calibration.sample import SVENSSON, choose_columns, row_name, span
+from engine.checks import whole_number
 from engine.data.panel import Bound, RatePanel
 from engine.data.words import counted, listed
 from engine.errors import InputError
 from engine.models.parameters import Role
 from engine.progress import Progress
-from engine.simulation.blocks import whole_number
 from engine.studies.candidates import (
     Candidate,
     FitOptions,

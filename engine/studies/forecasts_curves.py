@@ -71,7 +71,7 @@ def forecaster(
     """From a state to the real-world mean of the yields in `horizon` years, and a band's ends."""
     dynamics, scheme, steps = model.dynamics, best_scheme(model), 1
     if scheme == EULER:
-        reversions = horizon * float(np.abs(np.diag(dynamics.reversion)).max())
+        reversions = horizon * dynamics.fastest_speed(REAL)
         steps = min(max(math.ceil(STEPS_PER_REVERSION * reversions), FEWEST_STEPS), MOST_STEPS)
         if reversions > steps / 2:
             raise InputError(_unusable(model, horizon))

@@ -10,9 +10,10 @@ from numpy.typing import NDArray
 
 from engine.arrays import Array
 from engine.calibration.sample import FEWEST_DATES, span
+from engine.checks import positive_years
 from engine.data.panel import Bound, RatePanel
 from engine.errors import InputError
-from engine.studies.candidates import DAYS_A_YEAR, elapsed_years, positive_years
+from engine.studies.candidates import DAYS_A_YEAR, elapsed_years
 
 Rows = NDArray[np.intp]
 
@@ -101,7 +102,7 @@ def _first_origin(panel: RatePanel, euro: RatePanel | None, start: Bound) -> int
 
 
 def _checked(horizons: Sequence[float]) -> tuple[float, ...]:
-    if np.ndim(horizons) != 1 or not 0 < len(horizons) <= MOST_HORIZONS:
+    if np.asarray(horizons, dtype=object).ndim != 1 or not 0 < len(horizons) <= MOST_HORIZONS:
         raise InputError(f"Choose a list of 1 to {MOST_HORIZONS} horizons.", "horizons")
     return tuple(sorted({positive_years("horizons", horizon) for horizon in horizons}))
 

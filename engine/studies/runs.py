@@ -5,7 +5,6 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from numbers import Real
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +12,7 @@ from numpy.typing import ArrayLike
 from scipy.special import stdtrit
 
 from engine.arrays import Array
+from engine.checks import number_within
 from engine.data.words import counted
 from engine.errors import InputError
 from engine.models.base import DeclaredModel
@@ -50,15 +50,6 @@ def histories(
         for run in range(max(runs.start, group * GROUP), min(runs.stop, (group + 1) * GROUP)):
             noise = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(run,)))
             yield History(run, paths[:, run % GROUP, ::substeps].T, noise)
-
-
-def number_within(name: str, value: object, low: float, high: float) -> float:
-    if isinstance(value, bool) or not isinstance(value, Real) or not low <= float(value) <= high:
-        raise InputError(
-            f"{name} = {value!r} is not allowed: it must be a number from {low:g} to {high:g}.",
-            name,
-        )
-    return float(value)
 
 
 def ascending_years(name: str, values: Sequence[float], fewest: int, most: int) -> Array:

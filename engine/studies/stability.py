@@ -13,6 +13,7 @@ from engine.calibration import methods as m
 from engine.calibration.layout import ModelClass, parameters
 from engine.calibration.request import checked_hold
 from engine.calibration.sample import row_name, span
+from engine.checks import positive_years
 from engine.data.panel import RatePanel
 from engine.data.words import listed
 from engine.errors import InputError, require_choice
@@ -22,9 +23,8 @@ from engine.studies.candidates import (
     FitOptions,
     attempt,
     elapsed_years,
-    positive_years,
     require_data,
-    require_model,
+    require_model_class,
     require_size,
     rows_of,
     share,
@@ -107,7 +107,7 @@ def plan_windows(
     options: FitOptions,
 ) -> tuple[Candidate, str, list[tuple[str, RatePanel]]]:
     """The labelled windows to fit, or an InputError for a run that must not start."""
-    require_model(Model, "Model")
+    require_model_class(Model, "Model")
     require_data(panel, euro, options)
     candidate = Candidate(Model, method or m.default_method(Model, panel, euro))
     require_choice("method", candidate.method, m.METHODS)

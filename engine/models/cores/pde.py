@@ -11,6 +11,7 @@ import numpy as np
 from scipy.interpolate import make_interp_spline
 
 from engine.arrays import Array
+from engine.errors import InputError
 from engine.models.base import DeclaredModel
 from engine.models.cores.maturity import MaturitySolution, settled_forward
 from engine.models.dynamics import RISK_NEUTRAL, Dynamics
@@ -67,11 +68,22 @@ def _across_rates(values: Array, rates: Array) -> Array:
 
 @dataclass(frozen=True)
 class PdeModel(DeclaredModel):
+    def _solution(self) -> MaturitySolution:
+        """A path may stray past the grid, where bonds are worthless, but today's rate may not."""
+        if (rate := self.state[0]) > RATES[-1]:
+            name = self.state_parameters()[0].name
+            raise InputError(
+                f"{name} = {rate:g} is {rate:,.0%}, and {self.title} prices bonds only up to "
+                f"{RATES[-1]:,.0%}. Give rates as decimals: 0.03 for 3%.",
+                name,
+            )
+        return _solve(self.dynamics)
+
     def log_discount_at(self, tau: Array, states: Array, t: float = 0.0) -> Array:
-        return -_across_rates(_solve(self.dynamics)(tau), states[:, 0])
+        return -_across_rates(self._solution()(tau), states[:, 0])
 
     def forward_curve(self, tau: Array) -> Array:
-        return np.asarray(_across_rates(_solve(self.dynamics)(tau, derivative=1), self.state)[0])
+        return np.asarray(_across_rates(self._solution()(tau, derivative=1), self.state)[0])
 
     def long_yield(self) -> float | None:
         return settled_forward(self.forward_curve)

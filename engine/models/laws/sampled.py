@@ -8,6 +8,7 @@ from scipy.ndimage import gaussian_filter1d
 
 from engine.arrays import Array
 from engine.models.cores.linear import lower_root, transition
+from engine.models.cores.positive import positive_draw
 from engine.models.dynamics import Dynamics
 from engine.models.laws.base import Law, normal_law
 from engine.models.laws.grid import GridLaw
@@ -40,11 +41,18 @@ def sampled_law(dynamics: Dynamics, start: Array, t: float) -> Law:
     for flow, offset, carrier, shocks in zip(
         flows, offsets, carriers, _shocks(len(start)), strict=True
     ):
-        moved = flow @ states + offset[:, None]
-        middle = np.maximum((states + moved) / 2, dynamics.floors)
-        states = moved + carrier @ (dynamics.volatilities(middle) * (mixing @ shocks))
+        moved = np.maximum(flow @ states + offset[:, None], dynamics.floors)
+        volatilities = dynamics.volatilities((states + moved) / 2)
+        surprises = carrier @ (volatilities * (mixing @ shocks))
+        states = moved + surprises
+        # Where normal shocks cross zero, cutting them off would inflate the rate step by step.
+        for i in np.flatnonzero((states < dynamics.floors).any(axis=1)):
+            exposures = mixing.T @ (carrier[i][:, None] * volatilities)
+            spread = np.sqrt(np.square(exposures).sum(axis=0)) + 1e-300
+            power = dynamics.factors[i].power
+            states[i] = positive_draw(moved[i], spread, surprises[i] / spread, power)
         means = flow @ means + offset
-    sample = dynamics.weights @ np.maximum(states, dynamics.floors)
+    sample = dynamics.weights @ states
     floored = bool((dynamics.floors[dynamics.weights != 0] == 0).all())
     return _smoothed(sample, float(dynamics.weights @ means), floored)
 

@@ -3,6 +3,7 @@
 import re
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import engine
@@ -10,6 +11,7 @@ from engine.models.registry import MODELS
 from tests.engine.models.drawing import slider_positions
 
 every_model = pytest.mark.parametrize("model_class", MODELS.values(), ids=list(MODELS))
+DATES = np.timedelta64(365, "D"), pd.to_timedelta([365], "D"), pd.to_datetime(["2030-01-01"])
 TAU = np.array([0.1, 1.0, 4.0, 10.0])
 
 
@@ -77,6 +79,7 @@ def test_defaults_and_presets_are_valid(model_class):
         (engine.Convergence, {"rho": 1.2}, "rho = 1.2 .* between −1 and 1"),
         (engine.Vasicek, {"sigma": -1}, "sigma = -1 .* 0 or greater"),
         (engine.Vasicek, {"kappa": float("nan")}, "kappa = nan .* a finite number"),
+        (engine.Vasicek, {"kappa": 10**400}, "kappa = inf .* a finite number"),
         (engine.Vasicek, {"theta": "4%"}, "theta = '4%' .* a number"),
         (engine.Dothan, {"r0": 0}, "r0 = 0 .* greater than 0"),
         (engine.CKLS, {"r0": -0.01, "gamma": 0.5}, "r0 = -0.01 .* Only γ = 0 allows"),
@@ -89,7 +92,9 @@ def test_a_bad_parameter_is_named_with_its_value_and_rule(model_class, values, s
     assert caught.value.argument == next(iter(values))
 
 
-@pytest.mark.parametrize("tau", [-1, [1, float("nan")], float("inf"), "ten"])
+@pytest.mark.parametrize(
+    "tau", [-1, [1, float("nan")], float("inf"), "ten", pytest.param(10**400, id="huge"), *DATES]
+)
 def test_a_bad_maturity_is_refused(tau):
     with pytest.raises(engine.InputError, match="tau"):
         engine.Vasicek().yields(tau)
@@ -115,3 +120,26 @@ def test_feller_condition(sigma, word):
     model = engine.CIR(kappa=0.5, theta=0.04, sigma=sigma)
     assert model.conditions() == {"Feller condition": word}
     assert word in model.notes()[0]
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda: engine.CIR(sigma=1e200).yields(1),
+        lambda: engine.CIR(sigma=1e-200).law(1),
+        lambda: engine.Dothan(sigma=1e-200).long_yield(),
+        lambda: engine.simulate(engine.CIR(sigma=1e-200)),
+        lambda: engine.price(engine.CIR(sigma=1e-200), engine.Cap()),
+    ],
+)
+def test_parameters_past_the_range_of_floats_are_refused(call):
+    with pytest.raises(engine.InputError, match="too large or too near zero"):
+        call()
+
+
+def test_a_rate_off_the_pde_grid_is_not_priced_as_if_on_its_edge():
+    values = {"theta": 24, "sigma": 0.2, "r0": 20}
+    model = engine.CKLS(**values, gamma=0.5)
+    assert model.yields(1) == pytest.approx(engine.CIR(**values).yields(1))
+    with pytest.raises(engine.InputError, match="Give rates as decimals"):
+        engine.price(model.with_values(r0=50), engine.Bond(maturity=0.1))

@@ -100,3 +100,13 @@ def test_ho_lee_drifts_above_the_forward_by_half_the_variance_times_time():
     curve = engine.CIR()
     law = engine.Shifted(engine.Vasicek(kappa=0, sigma=0.02), curve).law(5)
     assert law.mean() == pytest.approx(curve.forwards(5) + (0.02 * 5) ** 2 / 2)
+
+
+@pytest.mark.parametrize(("sigma", "deviations"), [(0.05, 0.1), (0.25, 0.1), (0.6, 1)])
+def test_the_sampled_law_is_cirs_even_where_the_rate_reaches_zero(sigma, deviations):
+    """To the accuracy that docs/models.md states. At 0.6, paths linger at zero."""
+    # With a euro rate of zero, the domestic rate is a CIR process of its own.
+    model = engine.ConvergenceCKLS(a=0.004, b=0.1, d=0, r_e=0, sigma_d=sigma, gamma_d=0.5, r_d=0.03)
+    found, exact = model.law(5), engine.CIR(0.1, 0.04, sigma, r0=0.03).law(5)
+    levels = [0.05, 0.25, 0.5, 0.75, 0.9]
+    np.testing.assert_allclose(found.ppf(levels), exact.ppf(levels), atol=deviations * exact.std())

@@ -99,3 +99,35 @@ def test_two_factors_give_dips_and_words():
         ),
     )
     assert curve_shape(wavy, 20) == "HD"
+
+
+def reduced(**changes):
+    general = {"a": [0, 0], "b": np.eye(2), "sigma": [0.01, 0.01], "nu": 0, "epsilon0": 0}
+    return canonical_form(**general | changes, epsilon=[1, 1], x=[0, 0])
+
+
+@pytest.mark.parametrize(
+    ("call", "argument"),
+    [
+        (lambda: curve_shape(engine.Vasicek(), float("nan")), "longest"),
+        (lambda: curve_shape(engine.Vasicek(), 0), "longest"),
+        (lambda: curve_shape(engine.Vasicek), "model"),
+        (lambda: curve_shape(engine.Vasicek(sigma=1e200)), "tau"),
+        (lambda: short_long_form(engine.Shifted(engine.Convergence(), engine.CIR()), 5), "model"),
+        (lambda: short_long_form(engine.Convergence(), "long"), "maturity"),
+        (lambda: short_long_form(engine.TwoFactorVasicek(kappa1=-5), 300), "tau"),
+        (lambda: reduced(nu=1 - 1e-16), "nu"),
+        (lambda: reduced(nu=1.5), "nu"),
+        (lambda: reduced(sigma=[0, 0.01]), "nu"),
+        (lambda: reduced(epsilon0=None), "epsilon0"),
+        (lambda: reduced(b=[[1, 2], [3]]), "b"),
+    ],
+)
+def test_bad_input_is_named(call, argument):
+    with pytest.raises(engine.InputError) as caught:
+        call()
+    assert caught.value.argument == argument
+
+
+def test_a_shape_within_the_first_day_keeps_its_direction():
+    assert curve_shape(engine.Vasicek(kappa=1000, theta=0.01), 1e-3) == "inverse"

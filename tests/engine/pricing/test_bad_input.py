@@ -5,10 +5,11 @@ import pytest
 import engine
 from engine import Bond, BondOption, Cap, InputError, Scenarios, Swap, Swaption, price
 from engine.models.registry import MODELS
-from engine.pricing.profiles import by_strike
+from engine.pricing.profiles import by_expiry, by_strike
 from engine.pricing.registry import INSTRUMENTS
 
 MODEL, WILD = engine.Vasicek(), engine.Vasicek(kappa=-0.2, sigma=0.05)
+RUNAWAY, LONG = engine.Vasicek(kappa=-1.5, sigma=0.003), Swaption(expiry=20, maturity=50)
 
 
 @pytest.mark.parametrize(
@@ -28,6 +29,10 @@ MODEL, WILD = engine.Vasicek(), engine.Vasicek(kappa=-0.2, sigma=0.05)
         (lambda: price(engine.CIR(), Bond(maturity=50), paths=10**7), "paths", "Use at most"),
         (lambda: price(engine.CKLS(), Cap(), steps_per_year=9999), "steps_per_year", "limit"),
         (lambda: price(WILD, Cap(maturity=60)), "maturity", "no usable bond price"),
+        (lambda: price(WILD.with_values(kappa=-3), Bond()), "maturity", "is −3, below zero"),
+        (lambda: price(RUNAWAY, BondOption()), "maturity", "at-the-money .* is −1.5, below zero"),
+        (lambda: price(engine.Shifted(WILD, MODEL), LONG), "maturity", "wildly .* below zero"),
+        (lambda: price(engine.Vasicek(lam=-1e9), Bond()), "maturity", "price of risk are too"),
         (lambda: price(engine.Vasicek, Bond()), "model", "must be a model"),
         (lambda: price(MODEL, "cap"), "instrument", "must be an instrument"),
         (lambda: by_strike(MODEL, Swap()), "instrument", "Only an option"),
@@ -59,3 +64,18 @@ def test_terms_and_parameters_can_share_a_url():
     parameters = {p.name for model in MODELS.values() for p in model.parameters()}
     for declared in (*INSTRUMENTS.values(), Scenarios):
         assert not parameters & {term.name for term in declared.terms()}
+
+
+def test_a_price_under_a_runaway_model_says_so():
+    assert "is −1.5, below zero" in price(RUNAWAY, Bond()).notes[0]
+    for tame in MODEL, engine.Vasicek(kappa=0), engine.Dothan(a=0.1):
+        assert price(tame, Bond()).notes == ()
+
+
+def test_a_profile_keeps_the_expiries_that_a_runaway_model_can_price():
+    model = engine.Shifted(engine.Vasicek(kappa=-1.2, sigma=0.004), MODEL)
+    profile = by_expiry(model, Swaption())
+    assert 1 < profile.points[-1] < 10
+    assert profile.values[profile.points == 1] == price(model, Swaption()).value
+    with pytest.raises(InputError, match="too wildly"):
+        by_expiry(model, Swaption(expiry=10, maturity=14))

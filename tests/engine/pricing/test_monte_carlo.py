@@ -1,3 +1,5 @@
+import warnings
+
 import numpy as np
 import pytest
 
@@ -101,6 +103,7 @@ def test_doubtful_results_say_so():
     assert FEW_PATHS in notes(engine.Vasicek(), Swaption(strike=0.048))
     assert FEW_PATHS in notes(engine.Vasicek(kappa=0, sigma=0.05), Bond(maturity=30))
     assert "No path ended in the money" in notes(engine.Vasicek(), Swaption(strike=0.2))
+    assert "No path" not in notes(engine.CKLS(), Swaption(strike=0.2, expiry=0))
     assert "adds no bias" in notes(engine.Vasicek(), Bond())
     assert "leaves a bias" in notes(engine.CIR(), Bond())
     sticky = notes(engine.CKLS(gamma=0.1, lam=1), Swaption(expiry=2))
@@ -109,3 +112,25 @@ def test_doubtful_results_say_so():
     assert "miss" not in notes(engine.CKLS(), Swaption(expiry=2))
     assert "may be large" in notes(engine.CKLS(kappa=5), Bond(), steps_per_year=1)
     assert engine.ConvergenceCKLS.price_caveat in notes(engine.ConvergenceCKLS(), Bond(maturity=1))
+
+
+def test_a_simulated_bond_option_is_silent_only_within_half_a_percent():
+    model, terms = engine.CKLS(0.3, 0.03, 0.3, -0.4, 0.02, gamma=0.5), ("call", 0.9, 1, 5)
+    with warnings.catch_warnings(action="error"):
+        value = engine.bond_option(model, *terms)
+    assert type(value) is float
+    assert value == pytest.approx(engine.bond_option(FELLER_BROKEN, *terms), rel=0.005)
+
+
+@pytest.mark.parametrize(
+    ("model", "strike", "words"),
+    [
+        (engine.FongVasicek(), 0.9, r"gives \S+ ± \S+ \(95%\)"),
+        (engine.CKLS(), 0.99, "No path ended in the money"),
+        (engine.CKLS(gamma=0.1, lam=1), 0.7, "miss the model's own"),
+        (engine.ConvergenceCKLS(), 0.8, "Yields are approximate"),
+    ],
+)
+def test_a_doubtful_bond_option_warns_with_its_error(model, strike, words):
+    with pytest.warns(UserWarning, match=words):
+        engine.bond_option(model, "call", strike, 1, 5)

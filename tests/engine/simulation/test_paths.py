@@ -1,3 +1,5 @@
+import threading
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -26,6 +28,46 @@ def test_a_seed_gives_the_same_paths_on_any_number_of_cores(model, monkeypatch):
         runs.append(engine.simulate(model, 1, 5, 12_345, seed=7).rates)
     np.testing.assert_array_equal(*runs)
     assert len(np.unique(runs[0][:, -1])) == 12_345
+
+
+@pytest.mark.parametrize(
+    "work",
+    [
+        lambda paths: engine.simulate(engine.Vasicek(), steps=1, paths=paths),
+        lambda paths: engine.price(engine.Vasicek(), engine.Bond(), paths=paths),
+    ],
+    ids=["paths", "price"],
+)
+def test_a_large_run_has_a_block_under_way_on_every_core(work, monkeypatch):
+    cores, threads, generator = 20, set(), blocks.Block.generator
+    together = threading.Barrier(cores, timeout=30)
+
+    def once_all_have_started(block, stream):
+        threads.add(threading.get_ident())
+        together.wait()
+        return generator(block, stream)
+
+    monkeypatch.setattr(blocks, "available_cores", lambda: cores)
+    monkeypatch.setattr(blocks.Block, "generator", once_all_have_started)
+    work(2 * cores * blocks.BLOCK_PATHS)
+    assert len(threads) == cores
+
+
+@pytest.mark.parametrize(
+    ("model", "first", "last"),
+    [
+        (engine.Vasicek(), 0.0397250875943, 0.0197295985006),
+        (engine.CIR(), 0.0408496811652, 0.0197381480018),
+        (engine.CIR(sigma=0.4), 0.0555125136932, 0.000115467727724),
+        (engine.Dothan(), 0.0331202111499, 0.016594348813),
+        (engine.Convergence(rho=0.3), 0.040778993695, 0.0108185954005),
+        (engine.FongVasicek(), 0.0343476025657, 0.00718128752963),
+    ],
+)
+def test_a_seed_keeps_its_released_paths(model, first, last):
+    """Users' results rest on these streams, so here the noise itself is what is pinned."""
+    ends = engine.simulate(model, 1, 5, 12_345, seed=7).rates[[0, -1], -1]
+    assert ends == pytest.approx([first, last], rel=1e-9)
 
 
 @pytest.mark.parametrize(
@@ -72,6 +114,8 @@ def test_a_nudged_parameter_only_nudges_the_paths(model):
         ({"steps": 0}, "steps = 0"),
         ({"paths": 2.5}, "paths = 2.5"),
         ({"horizon": -1}, "horizon = -1"),
+        ({"horizon": 0}, "horizon = 0"),
+        ({"horizon": [1, 2]}, "must be a time in years"),
         ({"seed": -1}, "seed = -1"),
         ({"scheme": "milstein"}, "exact, euler"),
         ({"measure": "Q"}, "real, risk-neutral"),
@@ -91,6 +135,8 @@ def test_exact_is_offered_only_where_it_is_exact():
 
 def test_an_unstable_euler_step_is_reported():
     assert "unstable" in engine.simulate(engine.Vasicek(kappa=5), 1, 2, 5, 1, "euler").notes[0]
+    priced = engine.simulate(engine.CIR(kappa=0.1, lam=50), 5, 5, 2, 1, "euler", "risk-neutral")
+    assert "3.1, so Euler's scheme is unstable" in priced.notes[0]
     with pytest.raises(engine.InputError, match="more steps"):
         engine.simulate(engine.Vasicek(kappa=1e4), 10, 500, 5, 1, "euler")
 
