@@ -1,8 +1,7 @@
 """The sampling distribution of a model's estimators, as the sample grows."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
-from itertools import islice
 
 import numpy as np
 import pandas as pd
@@ -12,28 +11,16 @@ from engine.calibration import methods as m
 from engine.calibration.api import SIGMA_SOURCES, WEIGHTS, calibrate
 from engine.calibration.fit import Fit
 from engine.calibration.layout import ModelClass
+from engine.checks import number_within, whole_number
 from engine.data.panel import RatePanel
 from engine.data.tenors import tenor_label
 from engine.data.words import listed
 from engine.errors import InputError, require_choice
-from engine.models.base import DeclaredModel, Model
+from engine.models.base import DeclaredModel, Model, require_model
 from engine.progress import Progress, quietly
-from engine.simulation.blocks import whole_number
-from engine.studies.runs import (
-    MOST_NOISE,
-    Failures,
-    ascending_years,
-    histories,
-    number_within,
-)
+from engine.studies.runs import MOST_NOISE, Failures, ascending_years, histories
 from engine.studies.sampling_costs import fit_seconds
-from engine.studies.sampling_summary import (
-    KEYS,
-    as_fits_name_it,
-    estimates_of,
-    not_estimated,
-    summary,
-)
+from engine.studies.sampling_summary import Estimates, as_fits_name_it, not_estimated
 
 # The first column is the short rate itself, without noise.
 TENORS = np.array([1 / 365, 0.25, 0.5, 1, 2, 5, 10])
@@ -44,7 +31,6 @@ USUAL_YEARS = (2.0, 5.0, 20.0)
 USUAL_WORK, MOST_WORK, SLOW_FIT = 6.0, 240.0, 0.1
 FEWEST_USUAL_RUNS, MOST_USUAL_RUNS, MOST_RUNS = 10, 200, 5000
 FEWEST_DATES, MOST_DATES, MOST_SIZES = 8, 13_000, 6
-PACKED_ROWS = 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,14 +84,14 @@ class SamplingStudy:
     seed: int = 1
 
     def __post_init__(self) -> None:
-        if not isinstance(self.model, Model):
-            raise InputError("model must be a model, such as engine.Vasicek().", "model")
+        require_model(self.model)
         Class = type(self.model.base)
         number_within("dt", self.dt, 1e-4, 1)
         number_within("noise", self.noise, 0, MOST_NOISE)
         require_choice("weights", self.weights, WEIGHTS)
         require_choice("sigma_from", self.sigma_from, SIGMA_SOURCES)
-        methods = [self.methods] if isinstance(self.methods, str) else list(self.methods)
+        several = np.iterable(self.methods) and not isinstance(self.methods, str)
+        methods = list(self.methods) if several else [str(self.methods)]
         for method in methods:
             require_choice("methods", method, m.METHODS)
             if reason := m.why_not_for_model(method, Class):
@@ -157,16 +143,7 @@ class SamplingStudy:
 
     def run(self, progress: Progress = quietly) -> SamplingResult:
         """`progress(fraction, text)` is called before each fit."""
-        failures, columns = Failures(), ["run", *KEYS, "estimate", "low", "high"]
-        # Rows are packed as they come, since tuples take several times a frame's memory.
-        rows, frames = self._rows(failures, progress), []
-        while batch := list(islice(rows, PACKED_ROWS)):
-            frames.append(pd.DataFrame(batch, columns=columns))
-        runs = pd.concat(frames or [pd.DataFrame(columns=columns)], ignore_index=True)
-        table = summary(runs, as_fits_name_it(self.model.base))
-        return SamplingResult(table, runs, failures.sentences(self.runs), self._notes())
-
-    def _rows(self, failures: Failures, progress: Progress) -> Iterator[tuple[object, ...]]:
+        estimates, failures = Estimates(), Failures()
         model, numbers = self.model.base, range(self.first_run, self.first_run + self.runs)
         tasks = [
             (method, years, dates)
@@ -183,12 +160,11 @@ class SamplingStudy:
                 fraction = (done + index / len(tasks)) / self.runs
                 progress(fraction, f"run {done + 1:,} of {self.runs:,}")
                 try:
-                    found = list(estimates_of(self._fit(method, panels, dates)))
+                    estimates.add(run, method, years, self._fit(method, panels, dates))
                 except InputError as error:
                     failures.add(f"{m.METHODS[method].title}, {years:g} years", str(error))
-                    continue
-                for name, corrected, *values in found:
-                    yield run, name, method, corrected, years, *values
+        table, runs = estimates.summary(as_fits_name_it(model)), estimates.frame()
+        return SamplingResult(table, runs, failures.sentences(self.runs), self._notes())
 
     def _panel(self, model: DeclaredModel, factors: Array, noise: np.random.Generator) -> RatePanel:
         yields = model.yields_at(np.append(0.0, TENORS[1:]), factors)

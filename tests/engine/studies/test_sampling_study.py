@@ -108,3 +108,11 @@ def test_bad_settings_are_refused_before_any_run(settings, argument, words):
     with pytest.raises(engine.InputError, match=words) as raised:
         SamplingStudy(engine.CIR(), **settings)
     assert raised.value.argument == argument
+
+
+def test_a_study_in_which_no_run_can_be_fitted_has_empty_tables():
+    still = engine.Vasicek(sigma=0, theta=0.03, r0=0.03)
+    result = SamplingStudy(still, methods=["mle"], years=[1], runs=2).run()
+    assert result.table.empty
+    assert result.runs.empty
+    assert "2 of 2 runs" in result.failures[0]
