@@ -81,7 +81,7 @@
     const value = tidy(Number(text.replace(",", ".").replace("−", "-").replace("%", "")) / spec.scale, 15);
     const tooLow = spec.low !== null && (spec.excludesLow ? value <= spec.low : value < spec.low);
     if (!Number.isFinite(value) || tooLow || value > (spec.high ?? Infinity)) {
-      return lab.showProblem(key, `“${text.slice(0, 40)}” is not allowed: ${spec.rule} The last value is kept.`);
+      return lab.showProblem(key, `'${text.slice(0, 40)}' is not allowed: ${spec.rule} The last value is kept.`);
     }
     lab.showProblem(key, null);
     spec.typed = String(value);

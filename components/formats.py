@@ -20,7 +20,11 @@ def number(value: float | None, digits: int = 4, unit: str = "", powers_below: i
         text = f"{value:,.{max(digits - 1 - power, 0)}f}"
     else:
         text = f"{mantissa}×10{str(power).translate(SUPERSCRIPTS)}"
-    return f"{text.replace('-', '−')}{'' if unit == '%' else ' '}{unit}".rstrip()
+    return typeset(text, unit)
+
+
+def typeset(digits: str, unit: str) -> str:
+    return f"{digits.replace('-', '−')}{'' if unit == '%' else ' '}{unit}".rstrip()
 
 
 def percent(value: float | None, digits: int = 3) -> str:
@@ -58,8 +62,3 @@ def duration(years: float) -> str:
     if years < 1 and abs(months - round(months)) < 1e-9:
         return f"{round(months)} mo"
     return f"{years:.3g} y"
-
-
-def quoted(text: str, longest: int = 40) -> str:
-    """A user's text inside a sentence."""
-    return f"“{text[:longest]}{'…' if len(text) > longest else ''}”"

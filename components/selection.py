@@ -3,13 +3,13 @@
 from dataclasses import dataclass
 from typing import Any
 
-from components.formats import quoted
 from components.sources import EURO, Source, domestic_source, euro_source
 from components.state import NOTHING, Choice, Day, Number, State, parse_number
 from engine import InputError
 from engine.calibration.methods import FRONTIER, METHODS, default_method
 from engine.calibration.sample import SVENSSON
 from engine.data import RatePanel
+from engine.data.words import quoted
 from engine.models.base import DeclaredModel
 from engine.models.registry import MODELS
 

@@ -9,8 +9,8 @@ from urllib.parse import parse_qsl
 
 import pandas as pd
 
-from components.formats import quoted
 from engine import InputError
+from engine.data.words import quoted
 
 State = Mapping[str, str]
 

@@ -63,20 +63,31 @@ def statistic(label: str, value: str, meaning: str = "") -> Component:
 def table(
     label: str, headers: Sequence[Content], rows: Iterable[Sequence[Content]], text_columns: int = 1
 ) -> Component:
-    """The first `text_columns` are set left, and the numbers after them right."""
+    """The first `text_columns` are set left, and the numbers after them right.
+
+    Each cell carries its heading, which a phone shows beside it when the columns do not fit.
+    """
+    kinds = ["text" if place < text_columns else "figure" for place in range(len(headers))]
+    headings = [attributes(data_heading=_text_of(header)) for header in headers]
 
     def cells(tag: type[html.Th] | type[html.Td], row: Sequence[Content]) -> Component:
-        kinds = ["text"] * text_columns + ["figure"] * len(row)
-        return html.Tr([tag(cell, className=kind) for cell, kind in zip(row, kinds, strict=False)])
+        columns = zip(row, kinds, headings, strict=True)
+        return html.Tr([tag(cell, className=kind, **heading) for cell, kind, heading in columns])
 
     body = html.Tbody([cells(html.Td, row) for row in rows])
     return html.Div(
         html.Table([html.Thead(cells(html.Th, headers)), body]),
-        className="table",
+        className="table wide" if len(headers) > 2 else "table",
         tabIndex=0,
         role="region",
         **attributes(aria_label=label),
     )
+
+
+def _text_of(content: Content) -> str:
+    if isinstance(content, Component):
+        return _text_of(getattr(content, "children", ""))
+    return content if isinstance(content, str) else "".join(map(_text_of, content))
 
 
 def notes(sentences: Iterable[str]) -> Component:

@@ -14,6 +14,7 @@ from engine.arrays import Array
 from engine.models.parameters import Parameter
 
 MOST_LINES = 8
+WIDEST, THINNEST = 4.5, 1.2
 LABEL_ROOM = 36  # characters along an axis on a phone
 COLOURS = (*style.PALETTE, "#8a63d2", "#8c6d31")
 # A few wild windows must not flatten the rest.
@@ -29,6 +30,12 @@ def look(model: int, method: int) -> Look:
     return Look(COLOURS[model % len(COLOURS)], style.DASHES[method % len(style.DASHES)])
 
 
+def _tapered(traces: Sequence[Trace]) -> list[Trace]:
+    """Each line is thinner than the one under it, so that fits that agree all stay in view."""
+    widths = np.geomspace(WIDEST, THINNEST, len(traces)).tolist()
+    return [t | {"line": t["line"] | {"width": w}} for t, w in zip(traces, widths, strict=True)]
+
+
 def overlay_figure(
     grid: Array,
     curves: Mapping[str, Array],
@@ -40,6 +47,7 @@ def overlay_figure(
         style.line(grid, 100 * yields, name, looks[name].colour, HOVER, dash=looks[name].dash)
         for name, yields in curves.items()
     ]
+    traces = _tapered(traces)
     traces.append(style.points(tenors, 100 * quotes, "Market", style.GREY, HOVER))
     x = style.axis("Maturity (years)", range=[0, 1.02 * grid[-1]])
     return style.figure(traces, x, style.axis("Yield (%)", zeroline=False))
@@ -52,8 +60,8 @@ def tenor_errors_figure(
         _by_label(labels, 10_000 * each, name, looks[name], "%{x}<br>%{y:.1f} bp")
         for name, each in errors.items()
     ]
-    y = style.axis("Error (bp)", rangemode="tozero")
-    return style.figure(traces, style.axis("Tenor", type="category"), y)
+    y = style.axis("Curve RMSE (bp)", rangemode="tozero")
+    return style.figure(_tapered(traces), style.axis("Tenor", type="category"), y)
 
 
 def skill_figure(
@@ -61,6 +69,7 @@ def skill_figure(
 ) -> Figure:
     hover = "%{x} ahead<br>%{y:.3f} times the error of no change"
     traces = [_by_label(horizons, each, name, looks[name], hover) for name, each in ratios.items()]
+    traces = _tapered(traces)
     traces.append(_by_label(horizons, np.ones(len(horizons)), "No change", look(0, 0), hover))
     traces[-1]["line"]["color"] = style.GREY
     wide = any(np.nanmax(each, initial=0) > 5 for each in ratios.values())

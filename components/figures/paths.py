@@ -79,9 +79,9 @@ def _fan(
         legendgroup=name,
     )
     traces = [
-        style.band(x, lowest, highest, "90%", style.faded(colour, 0.13), **extras),
-        style.band(x, low, high, "50%", style.faded(colour, 0.24), **extras),
-        style.line(drawn_x, drawn.ravel(), "Paths", style.faded(colour, 0.4), width=0.8) | extras,
+        style.band(x, lowest, highest, "90%", style.faded(colour, 0.16), **extras),
+        style.band(x, low, high, "50%", style.faded(colour, 0.27), **extras),
+        style.line(drawn_x, drawn.ravel(), "Paths", style.faded(colour, 0.55), width=0.8) | extras,
         mean,
     ]
     return traces, np.concatenate([lowest, highest, drawn.ravel()])

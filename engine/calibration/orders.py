@@ -24,11 +24,16 @@ from engine.calibration.optimise import (
 from engine.calibration.problem import Problem, Solution
 from engine.calibration.starts import curve_starts, history_start
 from engine.calibration.symmetry import in_usual_form
+from engine.errors import InputError
 from engine.models.parameters import Role
 from engine.progress import Progress
 
 # Curves that push a volatility below this share of the history's are asking for none.
 LEAST_SHARE = 0.05
+NO_REVERSION = (
+    "The history shows no mean reversion, so long yields explode and no price of risk fits the "
+    "market. Hold the speed above zero, fit shorter tenors, or fit the curves first."
+)
 
 
 def solve_by_search(problem: Problem, near: Solution | None, progress: Progress) -> Solution:
@@ -65,7 +70,12 @@ def _likelihood_first(problem: Problem, near: Solution | None, progress: Progres
         if not near:
             unpriced = chart.decode(x).with_values(**dict.fromkeys(risks, 0.0))
             x = np.where(by_curves, chart.encode(unpriced), x)
-        x = _best_curves(criteria, [x], by_curves, False, near, progress)
+        try:
+            x = _best_curves(criteria, [x], by_curves, False, near, progress)
+        except SearchFailed:
+            if chart.decode(x).half_life() is None:
+                raise InputError(NO_REVERSION) from None
+            raise
     return Solution(chart.decode(x), frozenset(risks), at_edge=chart.at_edge(x))
 
 

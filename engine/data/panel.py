@@ -30,6 +30,28 @@ class RatePanel:
     dt: float | None = None
     reading: Reading | None = None
 
+    def __post_init__(self) -> None:
+        """For a panel that a caller puts together."""
+        if not isinstance(self.rates, pd.DataFrame) or not self.rates.columns.is_unique:
+            raise InputError(
+                "rates must be a DataFrame with a column for each tenor, each label used once.",
+                "rates",
+            )
+        try:
+            tenors = np.asarray(self.tenors)
+            if tenors.dtype.kind in "bmM" or tenors.shape != self.rates.shape[1:]:
+                raise ValueError
+            tenors = tenors.astype(float, copy=False)
+            if (tenors < 0).any():
+                raise ValueError
+        except (TypeError, ValueError):
+            raise InputError(
+                f"tenors must be {self.rates.shape[1]} times in years, one for each column, with "
+                "NaN where unknown.",
+                "tenors",
+            ) from None
+        object.__setattr__(self, "tenors", tenors)
+
     def between(self, start: Bound = None, end: Bound = None) -> "RatePanel":
         """The rows from `start` to `end`, both included. None leaves that end open.
 

@@ -2,13 +2,17 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 
 PHONE = {"width": 390, "height": 844}
+# Each address, with the key that switches its views and the other views' names.
 PARTS = {
-    "": [],
-    "data": [],
-    "compare?compare.models=vasicek": ["Stability", "Out of sample"],
-    "price": [],
-    "study?study.runs=4&study.samples=4": ["Estimators", "Euler"],
+    "": ("report", ["Residual tests", "Python"]),
+    "data": ("", []),
+    "compare?compare.models=vasicek": ("compare.part", ["Stability", "Out of sample"]),
+    "price": ("", []),
+    "study?study.runs=4&study.samples=4": ("study.part", ["Estimators", "Euler"]),
 }
+# A table of rates alone is meant to scroll.
+CLIPPED_TABLES = """[...document.querySelectorAll(".card:not(.unbroken) .table")]
+    .filter((table) => table.scrollWidth > table.clientWidth).map((table) => table.ariaLabel)"""
 
 
 def serious_faults(tab):
@@ -30,6 +34,7 @@ def check_wide_and_on_a_phone(tab):
     tab.press("Light / dark")
     assert serious_faults(tab) == []
     assert tab.page.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
+    assert tab.page.evaluate(CLIPPED_TABLES) == []
     tab.page.set_viewport_size(wide)
 
 
@@ -38,8 +43,9 @@ def test_a_page_has_no_serious_fault_and_fits_a_phone(visit, address):
     tab = visit(address)
     tab.page.evaluate("document.querySelectorAll('details').forEach(fold => fold.open = true)")
     check_wide_and_on_a_phone(tab)
-    for part in PARTS[address]:
-        tab.tick(f"{address.partition('?')[0]}.part", part)
+    key, parts = PARTS[address]
+    for part in parts:
+        tab.tick(key, part)
         check_wide_and_on_a_phone(tab)
 
 

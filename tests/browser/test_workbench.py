@@ -107,6 +107,20 @@ def test_panels_and_box_follow_a_slider_that_is_still_held(visit):
     assert visit(tab.settle().page.url).traces("paths-figure") == seen[-1]
 
 
+def test_an_axis_holds_the_lines_and_seldom_moves_under_a_slider(visit):
+    tab = visit()
+    shown = "document.querySelector('#curves-figure .js-plotly-plot')._fullLayout.yaxis.range"
+    at_the_fit, ranges = tuple(tab.page.evaluate(shown)), set()
+    for _ in range(10):
+        tab.field("kappa").get_by_role("slider").press("ArrowRight")
+        yields = tab.settle().traces("curves-figure")[0]["y"]
+        low, high = tab.page.evaluate(shown)
+        assert low < min(yields) < max(yields) < high
+        ranges.add((low, high))
+    assert 1 < len(ranges) <= 4
+    assert tuple(tab.press("Back to the fit").page.evaluate(shown)) == at_the_fit
+
+
 def test_choosing_a_beta_refits_the_rest(visit):
     tab = visit()
     before = tab.box("lam")
@@ -170,11 +184,11 @@ def test_panels_without_common_dates(visit):
 @pytest.mark.parametrize(
     ("query", "cause"),
     [
-        ("model=vasicec&kappa=0.7", "“vasicec”"),
-        ("kappa=0.7&theta=abc&paths=1e9", "“abc”"),
+        ("model=vasicec&kappa=0.7", "'vasicec'"),
+        ("kappa=0.7&theta=abc&paths=1e9", "'abc'"),
         ("kappa=0.7&sigma=-1", "sigma = -1"),
         ("kappa=0.7&data=0123abc", "no data under the link's id"),
-        ("kappa=0.7&method=%3Cb%3Ex&from=2011-13-45", "“<b>x”"),
+        ("kappa=0.7&method=%3Cb%3Ex&from=2011-13-45", "'<b>x'"),
     ],
 )
 def test_a_mangled_link_keeps_its_sound_parts(visit, query, cause):

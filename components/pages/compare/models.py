@@ -113,7 +113,7 @@ def _ranking(state: State, found: Comparison, fits: Sequence[tuple[Row, Fit]]) -
     if any(row.candidate.solves_factors for row, _ in fits):
         key.append(f"{SOLVED} Factors are solved from each date's curve, which is an advantage.")
     key += [f"{letter}: the likelihood of {basis}." for basis, letter in letters.items()]
-    headers = ["Fit and estimates", "Curve error (bp)", "Log-likelihood", "AIC", "BIC"]
+    headers = ["Fit and estimates", "Curve RMSE (bp)", "Log-likelihood", "AIC", "BIC"]
     return [table("Models and methods", headers, rows), caption(" ".join(key))]
 
 
@@ -161,9 +161,9 @@ def _curves(found: Comparison, market: pd.DataFrame, state: State) -> Component:
             class_name="panel tall",
         ),
         card(
-            "Curve error by tenor",
+            "Curve RMSE by tenor",
             graph(tenor_errors_figure(list(market.columns), errors, looks)),
-            caption("The RMSE over all dates. Lower is better."),
+            caption("Over all dates. Lower is better."),
             class_name="panel tall",
         ),
     ]

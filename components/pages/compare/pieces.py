@@ -9,7 +9,6 @@ from dash.development.base_component import Component
 from components.controls import page_link
 from components.downloads import csv_text
 from components.figures.comparison import Look, look
-from components.formats import quoted
 from components.pages.compare.fields import workbench_changes
 from components.selection import FROM, TO, select
 from components.state import State
@@ -22,10 +21,10 @@ from engine.studies.candidates import Candidate
 
 def verdict_card(title: str, sentences: Sequence[str], state: State, with_euro: bool) -> Component:
     chosen = select(state, with_euro)
-    data = f"Data: {quoted(chosen.source.title(), 80)}, {span(chosen.panel.rates.index)}."
+    data = f"Data: {chosen.source.title()}, {span(chosen.panel.rates.index)}."
     lines = [data, chosen.source.credit()]
     if euro := chosen.euro_source:
-        lines += [f"Euro data: {quoted(euro.title(), 80)}.", euro.credit()]
+        lines += [f"Euro data: {euro.title()}.", euro.credit()]
     first, *rest = (notation(sentence) for sentence in sentences)
     body = html.Div(
         [html.P(html.Strong(first)), *map(html.P, rest)], id="verdict", className="stack"

@@ -140,7 +140,7 @@ def _table(
     ]
     symbols = [notation(with_unit(p.symbol, p.unit)) for p in declared]
     text = "Under each estimate is its 95% interval. Click a window to open it on the Workbench."
-    headers: list[Content] = ["Window", "Dates", "Curve error (bp)", *symbols]
+    headers: list[Content] = ["Window", "Dates", "Curve RMSE (bp)", *symbols]
     return [table("Windows", headers, rows), caption(text)]
 
 

@@ -7,7 +7,7 @@ from components.channels import Channel, Request
 from components.figures.pricing import convergence_figure
 from components.figures.style import blank
 from components.fitting import current
-from components.formats import MISSING, basis_points, number, quantity
+from components.formats import MISSING, basis_points, number, quantity, typeset
 from components.keys import MODEL_KEYS
 from components.pages.price import runs
 from components.pages.price.amounts import money
@@ -74,15 +74,11 @@ def _description(instrument: Instrument) -> str:
     for term in instrument.terms():
         value = getattr(instrument, term.name)
         if term.choices:
-            parts.append(
-                next(label for each, label in term.choices.items() if each == value).lower()
-            )
+            parts.append(next(label for each, label in term.choices.items() if each == value))
         else:
             shown = f"{value * term.unit.scale:,.{15 if term.unit is Unit.PLAIN else 6}g}"
-            parts.append(
-                f"{term.label.lower()} {shown.replace('-', '−')} {term.unit.label}".strip()
-            )
-    return f"{instrument.title}: {', '.join(parts)}."
+            parts.append(f"{term.label} {typeset(shown, term.unit.label)}")
+    return f"{instrument.title}: {', '.join(parts).lower()}."
 
 
 def _price(label: str, value: float | None, size: float, text: str, name: str) -> Component:

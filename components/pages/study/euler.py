@@ -116,4 +116,4 @@ def _table(rows: pd.DataFrame) -> Component:
         step = [f"{own['steps'].iloc[0]:,}", number(own["dt"].iloc[0], 3)]
         cells.append([*step, *(with_margin(*pair) for pair in errors.tolist())])
     headers = [f"{name} (bp)" for name in NAMES.values()]
-    return table("Errors", ["Steps", "Step (years)", *headers], cells)
+    return table("Errors", ["Steps", "Step (years)", *headers], cells, text_columns=0)

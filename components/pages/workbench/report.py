@@ -86,7 +86,7 @@ def _criteria(fit: Fit) -> Component:
     if fit.objective is not None:
         entries += [
             statistic("F", number(fit.objective, 5)),
-            statistic("RMSE", basis_points(fit.rmse)),
+            statistic("Curve RMSE", basis_points(fit.rmse)),
         ]
     criteria = {"Log-likelihood": fit.loglik, "AIC": fit.aic, "BIC": fit.bic}
     entries += [
@@ -102,7 +102,7 @@ def _residual_maps(fit: Fit) -> list[Component]:
     for title, leg in (("Residual map", fit), ("Residual map of the euro leg", fit.euro)):
         if leg and leg.market is not None and leg.fitted is not None:
             parts += [html.H3(title), graph(residual_map(leg.fitted - leg.market, leg.dt))]
-    text = "Red is where the fitted yield is too high, and blue where it is too low."
+    text = "Orange is where the fitted yield is too high, and blue where it is too low."
     return [*parts, caption(text)] if parts else []
 
 

@@ -1,6 +1,7 @@
 """Which requests are taken, and what the others are told."""
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import engine
@@ -79,3 +80,12 @@ def test_a_column_counts_as_a_tenor_if_any_date_quotes_it():
     rates[1:, 1] = np.nan
     assert default_method(engine.Vasicek, simulated.as_panel(rates, ["1W", "3M"])) == "curve-first"
     assert default_method(engine.Vasicek, simulated.as_panel(rates[1:], ["1W", "3M"])) == "mle"
+
+
+def test_an_explosive_history_is_named_when_no_price_of_risk_fits():
+    noise = 2e-5 * np.random.default_rng(0).standard_normal(250).cumsum()
+    short = 0.04 - 0.004 * np.exp(1.5 * np.arange(250) / 252) + noise
+    rates = pd.DataFrame({"1W": short, "1Y": short - 0.003, "30Y": 0.025})
+    panel = engine.RatePanel(rates, [7 / 365, 1, 30], dt=1 / 252)
+    with pytest.raises(engine.InputError, match="no mean reversion"):
+        engine.calibrate(engine.Vasicek, panel, method="prices-risk")

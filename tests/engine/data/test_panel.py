@@ -53,3 +53,25 @@ def test_between_goes_by_local_dates_in_a_time_zone():
     plain = read(PLAIN)
     panel = RatePanel(plain.rates.tz_localize("Asia/Tokyo"), plain.tenors)
     assert dates(panel.between(DAYS[1], None)) == DAYS[1:]
+
+
+def test_a_callers_own_panel_takes_its_tenors_as_a_list():
+    panel = RatePanel(pd.DataFrame({"bill": [0.01], "bond": [0.02]}), [0.25, 5])
+    assert panel.tenors.tolist() == [0.25, 5.0]
+    assert panel.column("3M") == "bill"
+
+
+@pytest.mark.parametrize(
+    ("labels", "tenors", "argument"),
+    [
+        (["1M", "1M"], [0.1, 0.2], "rates"),
+        (["1M", "5Y"], [0.1], "tenors"),
+        (["1M", "5Y"], ["1M", "5Y"], "tenors"),
+        (["1M", "5Y"], [-0.1, 5], "tenors"),
+        (["1M", "5Y"], pd.to_timedelta([30, 1826], "D"), "tenors"),
+    ],
+)
+def test_a_callers_own_panel_is_checked(labels, tenors, argument):
+    with pytest.raises(InputError) as caught:
+        RatePanel(pd.DataFrame([[0.01, 0.02]], columns=labels), tenors)
+    assert caught.value.argument == argument
