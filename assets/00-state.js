@@ -53,6 +53,9 @@ const lab = {
     return text ? `?${text}` : "";
   },
 
+  // What the page shows, or is about to: a click may come before the answer to the last change.
+  intended: () => (lab.refused() ? lab.state : lab.wanted),
+
   writeUrl() {
     history.replaceState(null, "", location.pathname + lab.query(lab.state));
     lab.refreshLinks();
@@ -60,7 +63,9 @@ const lab = {
 
   refreshLinks() {
     for (const link of document.querySelectorAll("a[data-path]")) {
-      const state = lab.changed(lab.state, JSON.parse(link.dataset.changes));
+      // Another page may well show what this one has refused.
+      const base = link.dataset.path.startsWith("download/") ? lab.intended() : lab.wanted;
+      const state = lab.changed(base, JSON.parse(link.dataset.changes));
       link.href = lab.config.prefix + link.dataset.path + lab.query(state);
     }
   },

@@ -16,6 +16,8 @@
 
   lab.mustSettle = (key) => lab.channels.some((c) => c.settles && lab.covers(c.watch, key));
 
+  lab.refused = () => lab.channels.some((channel) => channel.settles && channel.slot && !channel.timer);
+
   function send(channel) {
     const ready = channel.settles || channel.drawsControls || !unsettled();
     if (!ready || channel.timer || signature(channel) === channel.sent) return;
@@ -108,6 +110,7 @@
   function report(channel, problem) {
     if (channel.slot) lab.showProblem(channel.slot, null);
     channel.slot = null;
+    channel.problem = problem;
     if (!problem) return;
     const kept = channel.shown && !channel.drawsControls;
     const text = problem.text + (kept ? " The last good result is still shown." : "");
@@ -116,6 +119,14 @@
     const slots = [problem.key, `channel:${channel.name}`];
     channel.slot = slots.find((slot) => slot && lab.showProblem(slot, text, remedy));
   }
+
+  // A control that is drawn again comes with an empty slot.
+  lab.afterDrawing(() => {
+    for (const channel of lab.channels.filter(({ slot }) => slot)) {
+      const told = document.querySelector(`[data-problem="${CSS.escape(channel.slot)}"]:not(:empty)`);
+      if (!told && !channel.timer) report(channel, channel.problem);
+    }
+  });
 
   lab.callbacks.onReply = (reply, id) => {
     const channel = lab.channels.find(({ name }) => name === id.reply);

@@ -31,6 +31,11 @@
     return window.dash_clientside.no_update;
   };
 
+  // Dash reports a box too late for the click that made it lose the focus.
+  document.addEventListener("change", ({ target }) => {
+    if (target.matches(`input[type=text][id^='{"control"']`)) lab.callbacks.onControl(target.value, JSON.parse(target.id));
+  });
+
   lab.callbacks.onGraphClick = (click, id) => {
     const target = document.querySelector(`#${id} .js-plotly-plot`).layout.meta?.click;
     const value = click?.points[0].customdata;
@@ -62,7 +67,7 @@
 
   lab.commands.copyLink = (button) => {
     lab.writeUrl();
-    copy(location.href, button);
+    copy(location.origin + location.pathname + lab.query(lab.intended()), button);
   };
   lab.commands.copyText = (button) => copy(document.getElementById(button.dataset.source).textContent, button);
 

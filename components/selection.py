@@ -21,7 +21,7 @@ METHOD = Choice(
 )
 FROM, TO = Day("from", "From"), Day("to", "To")
 STEP = Number("dt", "Time step Δt", 1 / 252, 1e-6, 10, "years")
-WEIGHTS = Choice("weights", "Weights", {"equal": "Equal", "tau2": "τ², for the long end"})
+WEIGHTS = Choice("weights", "Weights", {"equal": "Equal", "tau2": "τ² (long end)"})
 # The history's σ keeps the paths plausible; the curves' σ can be twenty times as large.
 SIGMA_FROM = Choice("sigma_from", "σ from", {"history": "The history", "curves": "The curves"})
 TRADEOFF = Number("tradeoff", "Trade-off", 0.5, 0, 1)

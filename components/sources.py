@@ -17,6 +17,7 @@ from engine.data.examples import EXAMPLES
 from engine.progress import Progress
 
 DOMESTIC, EURO = "data", "euro"
+SLOT_KEY = "slot"  # which of the two the Data page shows
 DEFAULT_EXAMPLE = next(iter(EXAMPLES))
 DEFAULT_PAIR = next(key for key, example in EXAMPLES.items() if example.euro)
 TEXT_KEYWORDS = (

@@ -13,15 +13,12 @@ from components.capacity import UnavailableError
 from components.controls import attributes, dropdown, problem_slot
 from components.services import services
 from components.settings import MEGABYTE, settings
-from components.sources import DOMESTIC, EURO, Source
+from components.sources import DOMESTIC, EURO, SLOT_KEY, Source
 from components.state import Choice
 from engine import InputError
 from engine.data import NamedFile
 from engine.data.examples import EXAMPLES
 from engine.data.limits import MAX_FILES
-
-# The Data page's key for the slot that it shows.
-SLOT_KEY = "slot"
 
 
 def data_picker(slot: str, label: str, chosen: Source | None, known: Sequence[str]) -> Component:

@@ -32,6 +32,13 @@ def euro_file(start="2012-01-02", days=130, seed=5):
     return "euro.csv", table.set_axis(table.index.strftime("%d/%m/%Y")).T.to_csv().encode()
 
 
+def mistyped_file(tenor, factor):
+    """The decimal mark has slipped in one rate of the last date."""
+    table, _ = _legs("2012-01-02", 130, 5)
+    table.loc[table.index[-1], tenor] *= factor
+    return "mistyped.csv", table.round(3).to_csv(index_label="date").encode()
+
+
 def bank_file(days=130):
     """A row for each date and bank, which the reader refuses until one bank is chosen."""
     table, _ = _legs("2012-01-02", days, 5)

@@ -12,7 +12,7 @@ from engine.calibration import methods as m
 from engine.calibration.evaluation import evaluate
 from engine.calibration.fit import Fit
 from engine.calibration.inputs import as_numbers
-from engine.calibration.layout import ModelClass, factor_names
+from engine.calibration.layout import ModelClass, factor_names, in_own_symbols
 from engine.calibration.notes import remarks, thinning
 from engine.calibration.problem import MOST_SEARCHED, Problem
 from engine.calibration.request import checked_hold, conventions, require_usable, take_legs
@@ -72,7 +72,9 @@ def calibrate(
     fit = _fit_leg(
         problem, weights, legs.notes, euro_fit, lambda done, text: report((1 + done) / 2, text)
     )
-    euro_notes = [EURO_LEG + note for note in euro_fit.notes if note not in fit.notes]
+    euro_notes = [
+        EURO_LEG + in_own_symbols(note, Model) for note in euro_fit.notes if note not in fit.notes
+    ]
     options = {**fit.options, "hold": dict(held)}
     return replace(fit, notes=(*fit.notes, *euro_notes), held=held, options=options)
 

@@ -14,7 +14,7 @@ from engine.calibration import methods as m
 from engine.calibration.bias import Correction, correct_speed
 from engine.calibration.evaluation import Evaluation, evaluate
 from engine.calibration.intervals import Interval
-from engine.calibration.layout import is_observed, scan_key
+from engine.calibration.layout import in_own_symbols, is_observed, scan_key
 from engine.calibration.likelihood import factor_residuals, step_residuals
 from engine.calibration.problem import Problem, Solution
 from engine.calibration.profiles import Profile, make_profiles
@@ -189,7 +189,14 @@ class Fit:
     @cached_property
     def unidentified(self) -> dict[str, str]:
         """For each parameter that these data or this method cannot tell, a sentence on why."""
-        return self._with_euro(lambda fit: fit._uncertainty.unidentified)
+        reasons, Model = (
+            self._with_euro(lambda fit: fit._uncertainty.unidentified),
+            type(self.model),
+        )
+        return {
+            name: in_own_symbols(reason, Model) if name in Model.euro_fields else reason
+            for name, reason in reasons.items()
+        }
 
     @property
     def uncertainty_method(self) -> str:

@@ -68,6 +68,15 @@ def declared(Model: ModelClass) -> dict[str, Parameter]:
     return {p.name: p for p in Model.parameters()}
 
 
+def in_own_symbols(sentence: str, Model: ModelClass) -> str:
+    """A sentence on the euro leg's one-factor model, with the convergence model's symbols."""
+    if Model.euro_class is None:
+        return sentence
+    own, its = declared(Model), declared(Model.euro_class)
+    symbols = {its[theirs].symbol: own[ours].symbol for ours, theirs in Model.euro_fields.items()}
+    return sentence.translate({ord(old): new for old, new in symbols.items() if len(old) == 1})
+
+
 def own_parameters(Model: ModelClass) -> tuple[Parameter, ...]:
     """The parameters that do not belong to a euro leg."""
     return tuple(p for p in parameters(Model) if p.name not in Model.euro_fields)

@@ -126,7 +126,7 @@ def _level_notes(problem: Problem, solution: Solution) -> list[str]:
     if name in problem.free:
         remedy = f" If that is not credible, hold {declared(problem.Model)[name].symbol} and refit."
     if level < 0:
-        return [f"The long-run level is negative ({shown}).{remedy}"]
+        return [f"The real-world long-run level is negative ({shown}).{remedy}"]
     if level > IMPLAUSIBLE_LEVEL * sample.typical_rate + 0.05:
-        return [f"The long-run level ({shown}) is far above the rates in the data.{remedy}"]
+        return [f"The real-world long-run level ({shown}) is far above the data's rates.{remedy}"]
     return []

@@ -25,8 +25,9 @@ MEANINGLESS = 2.0
 
 FROM_LIKELIHOOD = "Errors are from the curvature of the log-likelihood."
 ROBUST = (
-    "Errors allow for curve errors that persist from date to date (a sandwich covariance from "
-    "their slowest cosine waves, with t intervals); they assume that the model is otherwise right."
+    "The standard errors allow for curve errors that persist from date to date, and assume that "
+    "the model is otherwise right. Persistent errors leave few independent observations, so an "
+    "interval may reach well beyond two standard errors."
 )
 AS_LIKELIHOOD = (
     "Errors and intervals are maximum likelihood's, as moments overstate the speed more."

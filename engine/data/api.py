@@ -173,7 +173,7 @@ def _merged_notes(by_file: dict[str, list[Extract]]) -> list[str]:
         for note in dict.fromkeys(note for found in extracts for note in found.notes):
             concerns[note].append(title)
     notes = [
-        note if len(files) == len(by_file) else f"{listed(files, 3)}: {note}"
+        note if len(files) == len(by_file) else type(note)(f"{listed(files, 3)}: {note}")
         for note, files in concerns.items()
     ]
     return [f"{len(by_file)} files were joined.", *notes] if len(by_file) > 1 else notes

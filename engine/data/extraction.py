@@ -3,6 +3,10 @@
 from dataclasses import dataclass, field, replace
 from pathlib import PurePath
 
+import numpy as np
+
+from engine.data.cells.forms import BLANK
+from engine.data.cells.grid import ABSENT, Grid
 from engine.data.cells.sheets import Sheet, open_sheets
 from engine.data.options import ALL_SHEETS, STEPS, Options
 from engine.data.rates.joining import Quotes
@@ -18,7 +22,7 @@ from engine.data.sources import NamedFile
 from engine.data.tables.layouts import Layout, NoTableError, find_tables
 from engine.data.tables.table import Table
 from engine.data.tenors import tenor_years
-from engine.data.words import fold, listed, quoted
+from engine.data.words import CutOff, fold, listed, quoted
 from engine.errors import InputError
 
 
@@ -55,8 +59,21 @@ def extract(file: NamedFile, title: str, options: Options) -> list[Extract]:
                 Quotes(*pair, title) for pair in zip(found.chosen, decimals, strict=True)
             ]
             found.reading = replace(found.reading, unit=unit, decimal=numbers.decimal)
+        if not any(isinstance(note, CutOff) for note in found.notes):
+            found.notes += _unfinished_line(sheet.grid)
         extracts.append(found)
     return extracts
+
+
+def _unfinished_line(grid: Grid) -> list[str]:
+    """The text stops, with no line end, before cells that the lines above all have."""
+    cells = np.flatnonzero(grid.codes[-1] != ABSENT)
+    if len(grid.rows) < 4 or not cells.size or grid.codes[-1, cells[-1]] != grid.cells.last:
+        return []
+    filled = cells[-1] + (grid.kinds[-1, cells[-1]] != BLANK)
+    if grid.is_number[-1].any() and grid.is_number[-3:-1, filled:].all(axis=0).any():
+        return [CutOff(f"The file may be cut off: it stops in the middle of {grid.place(-1)}.")]
+    return []
 
 
 def sheet_layouts(file: NamedFile, options: Options) -> list[tuple[Sheet, Layout]]:

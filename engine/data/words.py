@@ -1,4 +1,4 @@
-"""Labels reduced to plain lower-case words, so that one vocabulary serves every spelling."""
+"""Labels reduced to plain lower-case words, and the pieces of the reader's sentences."""
 
 import re
 import unicodedata
@@ -6,6 +6,10 @@ from collections.abc import Iterable
 
 LONGEST_LABEL = 400
 _UNACCENTED = str.maketrans({"ł": "l", "ø": "o", "æ": "ae", "đ": "d", "€": "e", "_": " "})
+
+
+class CutOff(str):
+    """A note that the file is incomplete, which belongs beside every result from it."""
 
 
 def fold(text: str) -> str:

@@ -68,15 +68,21 @@ def _on_curves(rows: Sequence[Row]) -> list[str]:
     error = in_basis_points(best.error)
     if not others:
         return [f"{best.candidate.name}, the only fit to the curves, misses them by {error}."]
-    sentences = [f"{best.candidate.name} fits the curves best, missing them by {error}."]
+    sentences = [
+        f"Of the {len(rows)} fits tried, {best.candidate.name} fits the curves best, missing them "
+        f"by {error}."
+    ]
     if close := [row for row in others if row.error <= (1 + CLOSE_ERRORS) * best.error]:
         sentences.append(f"Within {CLOSE_ERRORS:.0%} of that: {_names(close)}.")
     plain = next((row for row in others if not row.candidate.solves_factors), None)
     if best.candidate.solves_factors and plain:
+        peers = [row for row in others if row is not plain and not row.candidate.solves_factors]
+        level = [row for row in peers if row.error <= (1 + CLOSE_ERRORS) * plain.error]
         sentences.append(
             "The best fit has an advantage: its factors are solved from each date's curve. Of the "
             f"fits that are given only short rates, the best is {plain.candidate.name}, at "
-            f"{in_basis_points(plain.error)}."
+            f"{in_basis_points(plain.error)}"
+            + (f", with {_names(level)} within {CLOSE_ERRORS:.0%} of it." if level else ".")
         )
     return sentences
 
@@ -123,7 +129,7 @@ def remarks(rows: Sequence[Row], market: pd.DataFrame | None) -> list[str]:
     notes = []
     if market is not None:
         notes.append(
-            f"Each curve error is the unweighted RMSE on the same {counted(len(market), 'date')} "
+            f"Each curve RMSE is unweighted, and on the same {counted(len(market), 'date')} "
             f"({span(market.index)}) at {listed(market.columns, most=20)}."
         )
         own = [(row, row.fit.rmse) for row in fitted if row.fit and row.rmse is not None]

@@ -6,6 +6,8 @@ from playwright.sync_api import expect
 
 expect.set_options(timeout=30_000)
 
+GRAPHS = ["paths-figure", "densities-figure", "curves-figure", "objective-figure"]
+
 
 class Tab:
     """A fresh browser profile. It records script errors and requests to other hosts."""
@@ -114,3 +116,11 @@ class Tab:
         with self.page.expect_download() as started:
             self.page.get_by_role("link", name=name, exact=True).click()
         return started.value.path().read_text()
+
+
+def numbers(tab):
+    """All that the Workbench shows."""
+    boxes = tab.page.locator("#sliders input[type=text]").evaluate_all(
+        "all => all.map(b => b.value.replace(',', '.'))"
+    )
+    return boxes, tab.text("#summary"), tab.text("#report"), [tab.traces(g) for g in GRAPHS]

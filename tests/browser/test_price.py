@@ -33,7 +33,10 @@ def test_price_a_cap_download_scenarios_and_reopen_the_link(visit):
 
     tab.type("price.scenarios.paths", "50").type("price.scenarios.tenors", "2, 30")
     text = tab.download("Download scenarios")
-    assert text == "".join(engine.Scenarios(model, paths=50, tenors=[2, 30]).csv())
+    source = "# data: US zero curves 1946–1991 (1946-12-31 to 1991-02-28); the parameters have left"
+    first, second, rest = text.split("\n", 2)
+    assert second.startswith(source)
+    assert f"{first}\n{rest}" == "".join(engine.Scenarios(model, paths=50, tenors=[2, 30]).csv())
     assert pd.read_csv(io.StringIO(text), comment="#").shape == (50 * 121, 6)
     assert "Passed" in tab.text("#price-verdict")
 
@@ -64,3 +67,9 @@ def test_bad_input_is_answered_at_its_field_and_loses_nothing(visit):
     tab.page.get_by_role("link", name="Change this on the Workbench").click()
     tab.page.wait_for_selector("#summary dl")
     assert "Hull–White" in tab.settle().text("#summary")
+
+
+def test_a_download_has_the_value_that_was_typed_just_before_the_click(visit):
+    tab = visit("price?price.scenarios.paths=10")
+    tab.field("price.scenarios.horizon").locator("input").press_sequentially("30")
+    assert "# horizon: 30" in tab.download("Download scenarios")

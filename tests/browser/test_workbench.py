@@ -7,18 +7,10 @@ import pytest
 
 import engine
 from engine.models.registry import MODELS
+from tests.browser.driver import GRAPHS, numbers
 from tests.rate_files import TRUTH, domestic_file, euro_file
 from tests.servers import free_port, running_server
 from tests.shared_files import publisher_file
-
-GRAPHS = ["paths-figure", "densities-figure", "curves-figure", "objective-figure"]
-
-
-def numbers(tab):
-    boxes = tab.page.locator("#sliders input[type=text]").evaluate_all(
-        "all => all.map(b => b.value.replace(',', '.'))"
-    )
-    return boxes, tab.text("#summary"), tab.text("#report"), [tab.traces(g) for g in GRAPHS]
 
 
 def on_disk(name):
@@ -163,41 +155,6 @@ def test_presets_the_window_and_the_keyboard(visit):
     assert "On 1980-01-31" in tab.settle().text("#curves-caption")
 
 
-def test_bad_input_gets_a_sentence_and_loses_nothing(visit):
-    tab = visit().upload(euro_file())
-    link, before = tab.page.url, numbers(tab)[1:]
-    assert "date" in tab.upload(("notes.txt", b"Dear colleague,\nno rates today.\n")).problems()
-    assert "limit is 25 MB" in tab.upload(("huge.csv", b"0" * 25_200_000)).problems()
-    assert "must be 0 or greater" in tab.type("sigma", "-1").problems()
-    assert "not a date" in tab.type("from", "yesterday").problems()
-    assert "Choose a longer window" in tab.type("from", "2012-06-28").problems()
-    assert (tab.page.url, numbers(tab)[1:]) == (link, before)
-    assert tab.press("Undo").box("from") == ""
-
-
-def test_panels_without_common_dates(visit):
-    tab = visit("?model=convergence").upload(domestic_file())
-    assert "common" in tab.upload(euro_file(start="2015-01-05"), slot="euro").problems()
-    assert "At the fit" in tab.text("#summary")
-
-
-@pytest.mark.parametrize(
-    ("query", "cause"),
-    [
-        ("model=vasicec&kappa=0.7", "'vasicec'"),
-        ("kappa=0.7&theta=abc&paths=1e9", "'abc'"),
-        ("kappa=0.7&sigma=-1", "sigma = -1"),
-        ("kappa=0.7&data=0123abc", "no data under the link's id"),
-        ("kappa=0.7&method=%3Cb%3Ex&from=2011-13-45", "'<b>x'"),
-    ],
-)
-def test_a_mangled_link_keeps_its_sound_parts(visit, query, cause):
-    tab = visit(f"?{query}")
-    assert cause in tab.problems()
-    assert tab.box("kappa") == "0.7"
-    assert len(tab.traces("paths-figure")) > 3
-
-
 def test_every_model_shows_with_its_sliders(visit):
     tab = visit("?from=1985-01-01")
     for model in MODELS.values():
@@ -220,17 +177,6 @@ def test_matching_the_curve_and_the_two_factor_views(visit):
     assert "Canonical form" in tab.text("#structure")
     assert "correlation" in tab.text("#densities-caption")
     assert "collapses to one factor" in tab.type("sigma2", "0").text("#model-notes")
-
-
-def test_a_model_that_cannot_fit_the_data_says_why_and_still_moves(visit):
-    table = "date,1W,3M\n" + "".join(
-        f"2016-01-{d:02},-0.{250 + d},-0.{100 + d}\n" for d in range(1, 29)
-    )
-    tab = visit().upload(("negative.csv", table.encode())).choose("model", "CIR")
-    assert "negative" in tab.text("#fit-notice")
-    assert "Not calibrated" in tab.text("#summary")
-    before = tab.traces("paths-figure")
-    assert tab.drag("sigma", 40).traces("paths-figure") != before
 
 
 def test_a_single_series_is_enough(visit):

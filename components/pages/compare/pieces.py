@@ -7,6 +7,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from components.controls import page_link
+from components.doubts import data_warnings
 from components.downloads import csv_text
 from components.figures.comparison import Look, look
 from components.pages.compare.fields import workbench_changes
@@ -29,7 +30,7 @@ def verdict_card(title: str, sentences: Sequence[str], state: State, with_euro: 
     body = html.Div(
         [html.P(html.Strong(first)), *map(html.P, rest)], id="verdict", className="stack"
     )
-    return card(title, body, caption(" ".join(filter(None, lines))))
+    return card(title, *data_warnings(chosen), body, caption(" ".join(filter(None, lines))))
 
 
 def workbench_link(

@@ -134,7 +134,7 @@ def _menu(found: Attempt, keyword: str) -> list[Component]:
         unset = f"Guessed: {menu.words.get(guess, guess)}"
         hint = unset if chosen else ""
     else:
-        unset = "Left to the reader" if chosen or found.refusal else "No guess needed"
+        unset = "Automatic" if chosen or found.refusal else "No guess needed"
     field = Choice(f"{found.source.slot}.{keyword}", menu.label, {"": unset} | options, chosen)
     return [dropdown(field, {}, hint)]
 

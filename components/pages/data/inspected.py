@@ -8,9 +8,8 @@ from dash.development.base_component import Component
 from components.channels import Request
 from components.controls import action
 from components.selection import FROM, MODEL, TO, sources, windowed
-from components.sources import DOMESTIC, EURO, Source
+from components.sources import DOMESTIC, EURO, SLOT_KEY, Source
 from components.state import Choice, Field, State
-from components.uploader import SLOT_KEY
 from components.widgets import notice
 from engine import InputError
 from engine.data import RatePanel

@@ -8,6 +8,7 @@ from dash import html
 from dash.development.base_component import Component
 
 from components.controls import action, page_link
+from components.doubts import data_warnings
 from components.fitting import Current, matching_notes
 from components.formats import basis_points, duration, number, quantity
 from components.widgets import caption, equations, notation, notes, notice
@@ -52,21 +53,26 @@ def _origin(now: Current) -> str:
         sentences.append(
             f"Fitted from {dates[0]:%Y-%m-%d} to {dates[-1]:%Y-%m-%d}, which is taken as today."
         )
+    reading = now.selection.panel.reading
+    if not now.selection.source.is_example and reading and reading.convention == "continuous":
+        sentences.append(
+            "The quotes are taken as continuous zero yields; for par yields or money-market rates, "
+            "set the quote convention on the Data page."
+        )
     return " ".join([*sentences, *filter(None, (source.credit() for source in sources))])
 
 
 def _miss(now: Current) -> str:
     """A fit over many dates can be far from the last one, and every price then is too."""
-    if now.fit is None or now.fit.market is None or isinstance(now.model, Shifted):
+    if now.fit is None or now.fit.market is None:
         return ""
     with suppress(InputError):  # no bond price at some tenor
         gaps = now.model.yields(now.fit.tenors) - now.fit.market.iloc[-1].to_numpy()
         if np.isfinite(gaps).any():
             rmse = basis_points(float(np.sqrt(np.nanmean(gaps**2))))
-            return (
-                f" Today's model yields miss the market's by {rmse} (RMSE); “Match the market "
-                "curve” closes the gap."
-            )
+            matched = isinstance(now.model, Shifted)
+            remedy = "" if matched else "; “Match the market curve” narrows the gap"
+            return f" Today's model yields miss the market's by {rmse} (RMSE){remedy}."
     return ""
 
 
@@ -93,7 +99,7 @@ def warnings(now: Current, instrument: Instrument) -> list[Component]:
             "hardly move, and options come out far cheaper than a market would price them. Try "
             "another model, a longer window or a lower speed."
         )
-    return [notice(sentence, "warning") for sentence in sentences]
+    return [*data_warnings(now.selection), *(notice(each, "warning") for each in sentences)]
 
 
 def _reach(now: Current) -> float:

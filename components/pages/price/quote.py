@@ -110,8 +110,10 @@ def _figures(wanted: Order, valuation: Valuation | None) -> list[Component]:
         volatility = valuation.normal_volatility
         shown = MISSING if volatility is None else basis_points(volatility, 4)
         entries.append(("Normal volatility", shown, meaning))
+    # Beside an option's price, a bare PV01 would be read as the option's own.
+    names = {"PV01": "Underlying swap's PV01"} if isinstance(instrument, Option) else {}
     entries += [
-        (f.symbol, quantity(f.value, f.unit, 5), f.meaning)
+        (names.get(f.symbol, f.symbol), quantity(f.value, f.unit, 5), f.meaning)
         for f in instrument.figures(wanted.model)
     ]
     return [statistic(*entry) for entry in entries]

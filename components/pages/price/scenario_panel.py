@@ -1,16 +1,62 @@
 """The scenario set's download, and the martingale test of those very paths."""
 
+import re
+from collections.abc import Iterator
+from itertools import chain
+
 from components.channels import Channel, Request
 from components.downloads import Download
 from components.figures.pricing import martingale_figure
 from components.figures.style import blank
+from components.fitting import current
+from components.formats import duration, percent
 from components.pages.price import runs
 from components.pages.price.fields import SCENARIO_KEYS
 from components.pages.price.orders import scenarios
+from components.state import State
 from components.widgets import caption, notes, notice
-from engine import InputError
+from engine import InputError, Scenarios
+from engine.calibration.sample import span
+from engine.models.dynamics import REAL
 
-CSV = Download("scenarios.csv", lambda state: scenarios(state).csv())
+# A real-world drift that carries the mean short rate this far is more likely noise than a forecast.
+FAR_DRIFT = 0.05
+
+
+def _drift_warning(wanted: Scenarios) -> str:
+    if wanted.measure != REAL:
+        return ""
+    today = float(wanted.model.yields(0.0))
+    try:
+        mean = float(wanted.model.law(wanted.horizon).mean())
+    except InputError as error:
+        return str(error)
+    if abs(mean - today) < FAR_DRIFT:
+        return ""
+    return (
+        f"These real-world paths take the short rate from {percent(today)} to a mean of "
+        f"{percent(mean)} in {duration(wanted.horizon)}. A history tells its drift poorly: if that "
+        "is not your view, hold the long-run level on the Workbench."
+    )
+
+
+def _csv(state: State) -> Iterator[str]:
+    """The engine's file, with where its model came from after the first line."""
+    wanted, now = scenarios(state), current(state)
+    comments = ["data: none; the model was not calibrated"]
+    if now.fit and now.selection:
+        # A separator in the user's file name would start a cell, which could be a formula.
+        title = re.sub(r'[\s,;"]+', " ", now.selection.source.title())
+        moved = "; the parameters have left the fit" if now.left_fit else ""
+        comments = [f"data: {title} ({span(now.fit.history.index)}){moved}"]
+    if warning := _drift_warning(wanted):
+        comments.append(f"warning: {warning}")
+    chunks = wanted.csv()
+    first, *rest = next(chunks).splitlines(keepends=True)
+    return chain([first, *(f"# {comment}\n" for comment in comments), *rest], chunks)
+
+
+CSV = Download("scenarios.csv", _csv)
 
 
 def view(request: Request) -> dict[str, object]:
@@ -22,7 +68,9 @@ def view(request: Request) -> dict[str, object]:
         f"{wanted.rows:,} simulated rows of the short rate, the discount factor and the yields. "
         "The file records the model, its parameters and the seed."
     )
-    outputs: dict[str, object] = {"price-download": [CSV.link("Download scenarios"), contents]}
+    warnings = [notice(warning, "warning")] if (warning := _drift_warning(wanted)) else []
+    download = [*warnings, CSV.link("Download scenarios"), contents]
+    outputs: dict[str, object] = {"price-download": download}
     test = runs.attempt(runs.martingale, request)
     if isinstance(test, str):
         return outputs | {"price-verdict": [], "price-test-figure": blank(test)}

@@ -25,7 +25,9 @@ def density_panel(scene: Scene) -> tuple[Figure, str]:
 
 
 def below_zero(law: Law) -> str:
-    return probability(float(law.cdf(-1e-300)))
+    chance = float(law.cdf(-1e-300))
+    underflows = chance == 0 and law.ppf(0.0) < 0
+    return probability(1e-300 if underflows else chance)
 
 
 def _kind(scene: Scene) -> str:

@@ -6,15 +6,21 @@ from dash.development.base_component import Component
 from components.channels import Channel, Request
 from components.controls import action, problem_slot, slider, switch
 from components.date_controls import date_slider
+from components.doubts import data_warnings
 from components.fitting import Current, current
 from components.formats import number
 from components.keys import FIT_KEYS
 from components.pages.workbench import fields
 from components.pages.workbench.sliders import slider_rows, slider_specs
 from components.selection import MODEL, held
+from components.sources import DOMESTIC, EURO
 from components.state import State, subset
 from components.widgets import notice
 from engine import InputError
+from engine.data.rates.screening import doubts
+from engine.data.words import listed, quoted
+
+SLOTS = (DOMESTIC, EURO)
 
 
 def view(request: Request) -> dict[str, object]:
@@ -24,12 +30,12 @@ def view(request: Request) -> dict[str, object]:
     if now.failure is not None:
         # A good fit stays on screen. But a newly chosen model is worth seeing even unfitted.
         if shown is not None and same_model and current(subset(shown, FIT_KEYS)).fit:
-            raise now.failure
+            raise _refusal(now, now.failure, state, shown)
         if shown is None and now.failure.argument in set(state) - {MODEL.key}:
             raise now.failure
     outputs: dict[str, object] = {
         "slider-specs": {"specs": slider_specs(now.model.base)},
-        "fit-notice": _notices(now, state),
+        "fit-notice": [*data_warnings(now.selection), *_notices(now, state)],
         "curves-controls": _curve_controls(now, state),
     }
     if not same_model:
@@ -37,6 +43,18 @@ def view(request: Request) -> dict[str, object]:
     if shown is None:
         outputs["densities-controls"] = _euler_slider(state)
     return outputs
+
+
+def _refusal(now: Current, failure: InputError, state: State, shown: State) -> InputError:
+    """New data are named above the panels, or the old fit would pass for theirs."""
+    if now.selection is None or subset(state, SLOTS) == subset(shown, SLOTS):
+        return failure
+    chosen = now.selection
+    titles = listed(
+        quoted(each.title(), 80) for each in (chosen.source, chosen.euro_source) if each
+    )
+    causes = " ".join([*doubts(chosen.panel), str(failure)])
+    return InputError(f"{titles} cannot be fitted. {causes}")
 
 
 def _notices(now: Current, state: State) -> list[Component]:

@@ -48,7 +48,7 @@ def _estimates(request: Request, fit: Fit) -> list[Component]:
         bias = trust.bias(state) if BIAS.read(state) else None
     except Pending as pending:
         request.pending = pending
-    sentences = [*fit.notes, *([*errors.unidentified.values(), errors.method] if errors else [])]
+    sentences = [*errors.unidentified.values(), errors.method] if errors else []
     if bias and not bias.values:
         sentences.append(
             "This fit has no speed from a history alone, so there is no bias to correct."
@@ -62,8 +62,12 @@ def _estimates(request: Request, fit: Fit) -> list[Component]:
     chosen = select(state)
     reading = [note for panel in (chosen.panel, chosen.euro) if panel for note in panel.notes]
     right = [
-        html.H3("Notes"),
-        notes(filter(None, sentences)),
+        *([html.H3("Notes on the fit"), notes(fit.notes)] if fit.notes else []),
+        *(
+            [html.H3("Notes on the errors"), notes(filter(None, sentences))]
+            if any(sentences)
+            else []
+        ),
         fold("How the data were read", notes(reading)),
     ]
     return [

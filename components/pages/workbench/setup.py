@@ -78,7 +78,7 @@ def _presets(model: type[DeclaredModel]) -> list[Component]:
         searchable=False,
         clearable=False,
     )
-    return [labelled(field, menu)]
+    return [labelled(field, menu, "Moves the sliders, and leaves the fit as it is.")]
 
 
 def _simulation(model: type[DeclaredModel], state: State) -> list[Component]:

@@ -39,7 +39,9 @@ def _canonical(model: GaussianModel) -> Component:
         body = quantities_table("Parameter", values_of(canonical_of(model)))
     except InputError as error:
         body = notice(str(error))
-    text = caption("The canonical model with the same bond prices.")
+    text = caption(
+        "The canonical model with the same bond prices. It is risk-neutral, and its λ are speeds."
+    )
     return html.Div([html.H3("Canonical form"), body, text])
 
 

@@ -37,7 +37,7 @@ def summary(scene: Scene) -> list[Component]:
             "no reversion" if half_life is None else number(half_life, 3, "y"),
             "Time in which the expected gap to the long-run level halves",
         ),
-        _long_end(model),
+        _long_end(model, scene.longest_maturity),
     ]
     with suppress(InputError):  # the density panel says why there is no law
         label = f"P(r < 0) in {duration(scene.horizon)}"
@@ -51,14 +51,18 @@ def summary(scene: Scene) -> list[Component]:
     return [html.Dl([statistic(*entry) for entry in entries]), _status(scene)]
 
 
+def _yield_at(model: Model, maturity: float) -> float:
+    """NaN where there is no bond price."""
+    return float(model.yields_at(np.array([maturity]), model.base.state[None])[0, 0])
+
+
 def _remote_limit(model: Model) -> tuple[float, float] | None:
     """(long yield, yield at LONGEST_BOND) where the first says nothing about any real bond."""
-    limit = model.long_yield()
-    far = float(model.yields_at(np.array([LONGEST_BOND]), model.base.state[None])[0, 0])
+    limit, far = model.long_yield(), _yield_at(model, LONGEST_BOND)
     return (limit, far) if limit is not None and abs(limit - far) > REMOTE else None
 
 
-def _long_end(model: Model) -> tuple[str, str, str]:
+def _long_end(model: Model, longest: float) -> tuple[str, str, str]:
     if remote := _remote_limit(model):
         doubt = " (not credible)" if abs(remote[1]) > CREDIBLE_YIELD else ""
         return (
@@ -68,7 +72,9 @@ def _long_end(model: Model) -> tuple[str, str, str]:
         )
     limit = model.long_yield()
     value = "has no limit" if limit is None else percent(limit)
-    return "Long yield", value, "The limit of the yield as maturity grows"
+    far = limit is not None and abs(limit - _yield_at(model, longest)) > REMOTE
+    label = "Long yield (extrapolated)" if far else "Long yield"
+    return label, value, "The limit of the yield as maturity grows"
 
 
 def _status(scene: Scene) -> Component:

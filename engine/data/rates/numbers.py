@@ -12,7 +12,7 @@ from engine.data.cells.grid import Grid
 from engine.data.options import Options
 from engine.data.series.series import Series
 from engine.data.vocabulary import unit_named
-from engine.data.words import counted, quoted
+from engine.data.words import CutOff, counted, quoted
 from engine.errors import InputError
 
 _CODES_FOR_MISSING = (-99, -99.9, -99.99, -999, -999.9, -999.99, -9999, -99999, 9999, 99999)
@@ -71,8 +71,10 @@ def read_numbers(
         if not in_workbook and _is_cut_off(series.column):
             last = cite(np.arange(owner.stop) == owner.stop - 1)
             notes.append(
-                f"The file may be cut off: it stops at {last}, which has fewer decimals than the "
-                "rates before it. It was kept; check it."
+                CutOff(
+                    f"The file may be cut off: it stops at {last}, which has fewer decimals "
+                    "than the rates before it. It was kept; check it."
+                )
             )
     far = np.flatnonzero((values >= _FAR) | (values <= -_FAR))
     _blank_codes_for_missing(values, far, notes)

@@ -4,14 +4,23 @@ import numpy as np
 import pandas as pd
 
 from engine.arrays import Array
-from engine.data.words import counted, listed
+from engine.data.panel import RatePanel
+from engine.data.words import CutOff, counted, listed
 
 _LEAST_SPIKE = 0.0025
 _SPIKE_IN_STEPS = 12
 _LEAST_JUMP, _JUMP_RATIO = 0.005, 30
+_LEAST_GROSS, _GROSS_RATIO = 0.01, 6
+_STRAY_DATES, _STRAY_GAP = 3, 20  # rows from an end, and usual steps
 
 
-def suspicions(rates: pd.DataFrame) -> list[str]:
+def doubts(panel: RatePanel) -> list[str]:
+    """The signs of damage in a panel's window, without the oddities that real markets have."""
+    cut = [note for note in panel.notes if isinstance(note, CutOff)]
+    return [*cut, *suspicions(panel.rates, gross_only=True)]
+
+
+def suspicions(rates: pd.DataFrame, gross_only: bool = False) -> list[str]:
     values, index = rates.to_numpy(), rates.index
     dated = isinstance(index, pd.DatetimeIndex)
 
@@ -28,7 +37,11 @@ def suspicions(rates: pd.DataFrame) -> list[str]:
     for name, column, has_zero in zip(rates.columns, values.T, is_zero.any(axis=0), strict=True):
         rows = np.flatnonzero(np.isfinite(column) & ~all_zero)
         spike_heights, jump_at = _outliers(column[rows])
-        spikes += [(height, name, rows[at], column[rows[at]]) for at, height in spike_heights]
+        spikes += [
+            (height, name, rows[at], column[rows[at]])
+            for at, height in spike_heights
+            if not gross_only or _is_gross(column[rows], at, height)
+        ]
         jumps += [(name, rows[at]) for at in jump_at[:1]]
         if has_zero and _zeros_stand_apart(column[rows]):
             zeros.append(f"{name} on {when(rows[np.argmax(column[rows] == 0)])}")
@@ -55,13 +68,22 @@ def suspicions(rates: pd.DataFrame) -> list[str]:
     if dated and len(index) > 3:
         steps = np.diff(index.to_numpy()) / np.timedelta64(1, "D")
         gaps = steps > max(5 * np.median(steps), 14)
+        if gross_only:  # a mistyped date stands alone at one end
+            gaps[_STRAY_DATES:-_STRAY_DATES] = False
+            gaps &= steps > _STRAY_GAP * np.median(steps)
         if gaps.any():
-            row = int(steps.argmax())
+            row = int((gaps * steps).argmax())
             notes.append(
                 f"The dates have {counted(int(gaps.sum()), 'long gap')}, the longest from "
                 f"{when(row)} to {when(row + 1)}."
             )
     return notes
+
+
+def _is_gross(series: Array, at: int, height: float) -> bool:
+    """A spike of the size that a slipped decimal mark makes."""
+    sizes = np.abs([series[at], series[at - 1 if at else 1]])
+    return bool(height > _LEAST_GROSS and sizes.max() > _GROSS_RATIO * sizes.min())
 
 
 def _zeros_stand_apart(series: Array) -> bool:

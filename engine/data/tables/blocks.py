@@ -10,7 +10,7 @@ from engine.data.cells.grid import ABSENT, Grid
 from engine.data.tables.header import in_whole_months, is_header, numbers_name_columns, read_header
 from engine.data.tables.table import Table
 from engine.data.tenors import unit_years
-from engine.data.words import counted, fold, listed, quoted
+from engine.data.words import CutOff, counted, fold, listed, quoted
 
 _NEARBY_ROWS = 30
 
@@ -104,7 +104,8 @@ def _without_overlong_rows(grid: Grid, block: Indices, notes: list[str]) -> Indi
     notes += skipped_rows(grid, block[overlong].tolist(), "with more cells than the header")
     short = block[lengths < usual]
     if short.tolist() == [len(grid.rows) - 1]:  # the file stops within a line, perhaps a number
-        notes += skipped_rows(grid, short.tolist(), "in which the file seems to be cut off")
+        reason = "in which the file seems to be cut off"
+        notes += map(CutOff, skipped_rows(grid, short.tolist(), reason))
         return block[~overlong][:-1]
     if short.size:
         notes.append(

@@ -1,5 +1,6 @@
 """Finds the tables in a grid: rows of dated numbers, each block under its own header."""
 
+import re
 from dataclasses import dataclass, field
 from itertools import pairwise
 
@@ -34,6 +35,16 @@ class NoTableError(InputError):
     """The sheet holds no table of numbers, though another sheet may."""
 
 
+def _require_no_rates_as_dates(grid: Grid) -> None:
+    """Where the decimal mark is a comma, a spreadsheet takes 5.89 for May 1989."""
+    for text in grid.row_texts(min(len(grid.rows) - 1, 5))[1:]:
+        if re.fullmatch(r"[^\W\d]{3,4}[.\- ]\d\d|\d\d?[.\- ] ?[^\W\d]{3,4}", text):
+            raise NoTableError(
+                f"A spreadsheet seems to have turned the rates into dates, such as {quoted(text)}. "
+                "Use the file as its publisher made it."
+            )
+
+
 def find_tables(grid: Grid, options: Options) -> Layout:
     if not (grid.kinds != BLANK).any():
         raise NoTableError("The file is empty. Choose one that holds rates.")
@@ -65,6 +76,7 @@ def find_tables(grid: Grid, options: Options) -> Layout:
     else:
         _add_undated(layout, turned if _runs_across(grid) else grid)
     if not layout.tables:
+        _require_no_rates_as_dates(grid)
         raise NoTableError(
             "No row holds both a real date and a rate. Check the dates, or set the layout.",
             "layout",

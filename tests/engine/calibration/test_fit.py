@@ -101,3 +101,15 @@ def test_a_model_that_the_criteria_do_not_suit_is_refused(method, other):
 def test_a_likelihood_of_both_legs_counts_the_parameters_of_both():
     fit = usual_fit("convergence", "kalman")
     assert fit.aic + 2 * fit.loglik == pytest.approx(2 * (4 + 4 + 1))
+
+
+def test_the_euro_legs_sentences_use_the_convergence_models_symbols():
+    domestic, euro = (engine.load_example(f"simulated-{name}") for name in ("bribor", "euribor"))
+    days = domestic.rates.index[:25]
+    window = days[0], days[-1]
+    fit = engine.calibrate(
+        engine.Convergence, domestic.between(*window), euro=euro, method="likelihood-first"
+    )
+    assert "θ" in fit.euro.unidentified["theta"]
+    assert "identify d" in fit.unidentified["d"]
+    assert not set("κθ") & set(" ".join([*fit.notes, *fit.unidentified.values()]))

@@ -34,7 +34,7 @@ def test_the_true_model_wins_on_the_curves():
 def test_solved_factors_are_named_as_an_advantage():
     panel = simulated_panel(engine.TwoFactorVasicek(), 60)
     found = compare_models(panel, [engine.Vasicek, engine.TwoFactorVasicek], ["curve-first"])
-    assert found.verdict[0].startswith("Two-factor Vasicek (Curves first) fits the curves best")
+    assert "Two-factor Vasicek (Curves first) fits the curves best" in found.verdict[0]
     assert "advantage" in found.verdict[1]
     assert "best is Vasicek" in found.verdict[1]
     assert found.table["aic_rank"].isna().all()

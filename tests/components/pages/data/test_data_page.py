@@ -25,6 +25,7 @@ from components.sources import PAIR_KEYWORDS, TEXT_KEYWORDS, domestic_source, pa
 from components.state import state_of
 from engine.data import NamedFile
 from engine.data.examples import EXAMPLES
+from tests.components.pages.shown import words
 from tests.rate_files import bank_file, domestic_file, euro_file, undated_file, workbook_file
 
 VIEWS = (reading.view, setup.view, overview.view, reversion.view)
@@ -43,10 +44,6 @@ def walk(node):
         yield node
         if isinstance(node, Component):
             yield from walk(getattr(node, "children", None))
-
-
-def words(node):
-    return " ".join(part for part in walk(node) if isinstance(part, str))
 
 
 def controls(node):

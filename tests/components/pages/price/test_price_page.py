@@ -7,7 +7,6 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
-from dash.development.base_component import Component
 
 import engine
 from app import server
@@ -30,6 +29,7 @@ from components.state import state_of
 from engine.models.registry import MODELS
 from engine.pricing.monte_carlo import MonteCarlo
 from engine.pricing.registry import INSTRUMENTS
+from tests.components.pages.shown import words
 
 # An upload that is not there leaves a model at its defaults, which spares the tests a fit.
 UNFITTED = "data=gone&price.maturity=2&price.paths=2000&price.scenarios.horizon=2"
@@ -37,12 +37,6 @@ UNFITTED = "data=gone&price.maturity=2&price.paths=2000&price.scenarios.horizon=
 
 def show(part, query=""):
     return part.view(Request(state_of(query)))
-
-
-def words(node):
-    if isinstance(node, list | tuple):
-        return " ".join(map(words, node))
-    return words(getattr(node, "children", "")) if isinstance(node, Component) else node or ""
 
 
 def amount(text, label):
@@ -208,3 +202,13 @@ def test_amounts_keep_their_digits_at_any_notional():
     assert money(-1234.567, 1e6) == "−1,234.57"
     assert money(0.01234567, 1) == "0.01234567"
     assert money(-1e-10, 1e6, signed=True) == "0.00"
+
+
+def test_real_world_paths_that_drift_far_are_warned_of_on_the_page_and_in_the_file():
+    query = "kappa=1&theta=-0.1&price.scenarios.paths=2&price.scenarios.measure="
+    assert "to a mean of" not in words(
+        show(scenario_panel, query + "risk-neutral")["price-download"]
+    )
+    assert "mean of −10.0% in 10 y" in words(show(scenario_panel, query + "real")["price-download"])
+    text = server.test_client().get(f"/download/scenarios.csv?{query}real", buffered=True).text
+    assert "# warning: These real-world paths" in text

@@ -11,6 +11,7 @@ from components.channels import Request
 from components.figures import style
 from components.keys import FIT_KEYS, PARAMETER_KEYS
 from components.pages.workbench import fields, panels, structure
+from components.pages.workbench.density_panel import below_zero
 from components.state import Number, state_of
 from engine.models.registry import MODELS
 from tests.engine.models.drawing import slider_positions
@@ -101,3 +102,8 @@ def test_a_steady_range_covers_its_values_without_much_waste():
         low, high = style.steady(data, [np.nan, np.inf])
         assert low < data.min() < data.max() < high
         assert high - low < 1.5 * np.ptp(data)
+
+
+def test_only_a_rate_with_a_floor_has_no_chance_of_going_below_zero():
+    assert below_zero(engine.Vasicek(sigma=1e-4).law(1)) == "< 0.01%"
+    assert below_zero(engine.CIR().law(1)) == "0%"

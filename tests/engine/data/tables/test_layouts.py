@@ -99,3 +99,10 @@ def test_a_missing_value_keeps_its_place_in_an_undated_series():
 @pytest.mark.parametrize("text", ["r\n3.1\n\n3.3\n3.2\n", "1M,3M\n3.1,3.2\n,\n3.3,3.4\n3.2,3.5\n"])
 def test_an_empty_row_of_an_undated_series_is_noted(text):
     assert noted(read(text, dt=1), "Skipped 1 empty row among the rates, first row 3")
+
+
+def test_rates_that_a_spreadsheet_turned_into_dates_are_named_as_such():
+    rows = "".join(f"12/{day}/2000;May.89;05.Nov;Jun.{day}\n" for day in range(20, 29))
+    assert "turned the rates into dates" in str(
+        refusal("Date;3M;6M;1Y\n" + rows.replace("Jun.28", "6"))
+    )

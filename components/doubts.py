@@ -1,0 +1,27 @@
+"""The warning that stands above any result from data that look damaged."""
+
+from dash.development.base_component import Component
+
+from components.controls import page_link
+from components.selection import Selection
+from components.sources import SLOT_KEY
+from components.widgets import notice
+from engine.data.rates.screening import doubts
+from engine.data.words import quoted
+
+
+def data_warnings(chosen: Selection | None) -> list[Component]:
+    if chosen is None:
+        return []
+    return [
+        notice(
+            [
+                f"{quoted(source.title(), 80)} looks damaged. {' '.join(sentences)} Correct the "
+                "file, or leave those dates out of the window. ",
+                page_link("See it on the Data page", "data", {SLOT_KEY: source.slot}),
+            ],
+            "warning",
+        )
+        for source, panel in ((chosen.source, chosen.panel), (chosen.euro_source, chosen.euro))
+        if source and panel and (sentences := doubts(panel))
+    ]
