@@ -22,7 +22,7 @@ from engine.studies.candidates import Candidate
 
 def verdict_card(title: str, sentences: Sequence[str], state: State, with_euro: bool) -> Component:
     chosen = select(state, with_euro)
-    data = f"Data: {chosen.source.title()}, {span(chosen.panel.rates.index)}."
+    data = f"Data: {chosen.source.title()} ({span(chosen.panel.rates.index)})."
     lines = [data, chosen.source.credit()]
     if euro := chosen.euro_source:
         lines += [f"Euro data: {euro.title()}.", euro.credit()]

@@ -6,7 +6,7 @@ from dash.development.base_component import Component
 from components.channels import Channel, Request
 from components.controls import action, problem_slot, slider, switch
 from components.date_controls import date_slider
-from components.doubts import data_warnings
+from components.doubts import damage, data_warnings
 from components.fitting import Current, current
 from components.formats import number
 from components.keys import FIT_KEYS
@@ -17,7 +17,6 @@ from components.sources import DOMESTIC, EURO
 from components.state import State, subset
 from components.widgets import notice
 from engine import InputError
-from engine.data.rates.screening import doubts
 from engine.data.words import listed, quoted
 
 SLOTS = (DOMESTIC, EURO)
@@ -53,7 +52,7 @@ def _refusal(now: Current, failure: InputError, state: State, shown: State) -> I
     titles = listed(
         quoted(each.title(), 80) for each in (chosen.source, chosen.euro_source) if each
     )
-    causes = " ".join([*doubts(chosen.panel), str(failure)])
+    causes = f"{damage(chosen.panel)} {failure}".lstrip()
     return InputError(f"{titles} cannot be fitted. {causes}")
 
 
