@@ -1,11 +1,14 @@
 """Vasicek (1977)."""
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import ClassVar
 
+from engine.arrays import Array
 from engine.models import parameters as p
 from engine.models.cores.gaussian import GaussianModel
+from engine.models.cores.linear import decay
 from engine.models.dynamics import Dynamics, Factor
 from engine.models.parameters import Quantity, Unit
 
@@ -49,6 +52,22 @@ class Vasicek(GaussianModel):
         return Dynamics(
             (Factor(self.kappa * self.theta, (self.kappa,), self.sigma, self.lam * self.sigma),)
         )
+
+    def log_discount_at(self, tau: Array, states: Array, t: float = 0.0) -> Array:
+        """The textbook's R(B − τ) − σ²B²/4κ − rB, with R the long yield, is half the core's work.
+
+        Its terms cancel as κ nears zero and R grows, and the core then takes over.
+        """
+        kappa, sigma = self.kappa, self.sigma
+        ratio = sigma / kappa if kappa > 0 else math.inf
+        long_yield = self.theta - self.lam * ratio - ratio * ratio / 2
+        if not abs(long_yield) <= 1:
+            return super().log_discount_at(tau, states, t)
+        b = decay(kappa, tau)
+        logs: Array = (long_yield - states) - (sigma * ratio / 4) * b
+        logs *= b
+        logs -= long_yield * tau
+        return logs
 
     @property
     def shifted_name(self) -> str:

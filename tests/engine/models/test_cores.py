@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 import engine
+from engine.models.cores.gaussian import GaussianModel
 from engine.models.cores.linear import decay_integrals, loadings, transition
 from engine.models.cores.square_root import bond_loading
 from engine.models.laws.chi_square import SANKARAN_FROM, ChiSquareLaw, log_density
@@ -72,3 +73,13 @@ def test_cir_from_zero_and_without_noise():
     assert engine.CIR(r0=0).law(1).pdf(0.01) > 0
     calm = engine.CIR(0.5, 0.04, 1e-10, 0, 0.02).law(1)
     assert calm.ppf(0.9) == pytest.approx(0.04 - 0.02 * np.exp(-0.5))
+
+
+def test_vasiceks_textbook_formula_agrees_with_the_gaussian_core():
+    rng, tau = np.random.default_rng(3), np.geomspace(1e-8, 100, 40)
+    for kappa, sigma in 10 ** rng.uniform([-12, -12], [2, -1], (400, 2)):
+        model = engine.Vasicek(kappa, rng.uniform(-0.05, 0.2), sigma, rng.normal())
+        states = rng.uniform(-0.02, 0.2, (3, 1))
+        core = GaussianModel.log_discount_at(model, tau, states)
+        own = model.log_discount_at(tau, states)
+        np.testing.assert_allclose(own / tau, core / tau, rtol=1e-12, atol=1e-14)
