@@ -3,7 +3,6 @@
 "use strict";
 
 (() => {
-  const AT_ONCE = { mode: "immediate", transition: { duration: 0 }, frame: { duration: 0, redraw: false } };
   const TYPED = { f4: Float32Array, f8: Float64Array };
   const HEADROOM = 0.35;
   const LEAST_FILLED = 0.55;
@@ -57,6 +56,27 @@
     );
   }
 
+  // Plotly's own updates work out every default again, which takes most of their time. This runs
+  // only its last two stages, which are not public: if they fail, the caller draws the whole figure.
+  function moveLines(plot, traces) {
+    try {
+      traces.forEach(({ x, y, customdata, hovertemplate }, i) => {
+        Object.assign(plot.data[i], { x, y, customdata, hovertemplate });
+        const full = plot._fullData[i];
+        if (full.visible !== true) return;
+        Object.assign(full, { x: unpacked(x), y: unpacked(y), customdata: unpacked(customdata), hovertemplate });
+        full._length = full.x.length;
+        const { t } = plot.calcdata[i][0];
+        plot.calcdata[i] = full._module.calc(plot, full);
+        Object.assign(plot.calcdata[i][0], { t, trace: full });
+      });
+      plot._fullLayout._basePlotModules[0].plot(plot, traces.map((_, i) => i), { duration: 0 });
+      return true;
+    } catch {
+      return false;
+    }
+  }
+
   // While the axes and the legend can stay as they are, only the lines need to be drawn again.
   function paintFigure(id, figure) {
     const last = frames.get(id);
@@ -67,16 +87,7 @@
     const plot = document.querySelector(`#${id} .js-plotly-plot`);
     const drawn = last && plot?.layout?.datarevision === last.revision;
     const onlyLines = figure.data.every(({ type }) => type === "scatter") && Object.values(ranges).every(Boolean);
-    if (drawn && onlyLines && frame === last.frame) {
-      const data = figure.data.map(({ x, y, customdata, hovertemplate }) => ({
-        x: unpacked(x),
-        y: unpacked(y),
-        customdata: unpacked(customdata),
-        hovertemplate,
-      }));
-      // A newer frame interrupts this one, which Plotly reports as a rejection.
-      return window.Plotly.animate(plot, { data }, AT_ONCE).catch(() => {});
-    }
+    if (drawn && onlyLines && frame === last.frame && moveLines(plot, figure.data)) return;
     const revision = (last?.revision ?? 0) + 1;
     frames.set(id, { frame, ranges, revision });
     Object.assign(layout, { datarevision: revision, autosize: true });

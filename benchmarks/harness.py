@@ -28,12 +28,20 @@ class Row:
         return self.limit is None or self.figure <= self.limit
 
 
-def best_time(work: Callable[[], object], repeats: int = 5) -> float:
-    """The shortest of several runs in seconds, after one to warm up."""
-    work()
-    times = []
-    for _ in range(repeats):
+def best_times(*works: Callable[[], object], repeats: int = 5) -> list[float]:
+    """The shortest run of each in seconds, after one to warm up.
+
+    They take turns, so that a change in the machine's speed meets them all.
+    """
+
+    def timed(work: Callable[[], object]) -> float:
         start = time.perf_counter()
         work()
-        times.append(time.perf_counter() - start)
-    return min(times)
+        return time.perf_counter() - start
+
+    turns = [[timed(work) for work in works] for _ in range(1 + repeats)]
+    return [min(times) for times in zip(*turns[1:], strict=True)]
+
+
+def best_time(work: Callable[[], object], repeats: int = 5) -> float:
+    return best_times(work, repeats=repeats)[0]

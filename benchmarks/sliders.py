@@ -31,10 +31,9 @@ KEY_TO_PAINT = """() => {
 }"""
 RECORD_REPAINTS = """() => {
     window.repaints = [];
-    const graph = document.querySelector("#paths-figure .js-plotly-plot");
-    for (const event of ["plotly_react", "plotly_animated"]) {
-        graph.on(event, () => repaints.push(performance.now()));
-    }
+    new MutationObserver(() => repaints.push(performance.now())).observe(
+        document.querySelector("#paths-figure .cartesianlayer"),
+        { subtree: true, attributeFilter: ["d"] });
     addEventListener("pointerdown", () => (window.began = performance.now()), true);
     addEventListener("pointerup", () => (window.ended = performance.now()), true);
 }"""

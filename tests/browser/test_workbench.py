@@ -113,6 +113,26 @@ def test_an_axis_holds_the_lines_and_seldom_moves_under_a_slider(visit):
     assert tuple(tab.press("Back to the fit").page.evaluate(shown)) == at_the_fit
 
 
+@pytest.mark.parametrize("query", ["", "?model=convergence&orders=1"])
+def test_lines_moved_by_a_slider_are_those_that_plotly_would_draw(visit, query):
+    tab = visit(query)
+    plots = "[...document.querySelectorAll('.panel .js-plotly-plot')]"
+    drawn = f"""{plots}.map((plot) => [...plot.querySelectorAll(".cartesianlayer .trace path")]
+        .map((path) => path.getAttribute("d") + path.getAttribute("transform")))"""
+    thumb = tab.field("lam_d" if query else "theta").get_by_role("slider")
+    thumb.press("ArrowLeft")
+    tab.settle().page.locator("#paths-figure .legendtoggle").first.click()
+    revisions = f"{plots}.map((plot) => plot.layout.datarevision)"
+    before = tab.settle().page.evaluate(drawn), tab.page.evaluate(revisions)
+    thumb.press("ArrowLeft")
+    moved = tab.settle().page.evaluate(drawn)
+    assert moved != before[0]
+    # A panel whose axis has to move is drawn whole, which would prove nothing here.
+    assert sum(a == b for a, b in zip(tab.page.evaluate(revisions), before[1], strict=True)) >= 3
+    tab.page.evaluate(f"Promise.all({plots}.map((plot) => Plotly.redraw(plot))).then(() => {{}})")
+    assert tab.page.evaluate(drawn) == moved
+
+
 def test_choosing_a_beta_refits_the_rest(visit):
     tab = visit()
     before = tab.box("lam")
