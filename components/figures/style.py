@@ -32,6 +32,7 @@ BLUE, ORANGE, GREEN, PINK, RED, SKY = PALETTE = (
 )
 GREY = "#7b8494"
 DASHES = ("solid", "dash", "dot", "dashdot", "longdash", "longdashdot")
+CLEAR = "rgba(0,0,0,0)"
 GRID = "rgba(123,132,148,0.18)"
 DIVERGING = [[0, BLUE], [0.5, "rgba(150,155,165,0.12)"], [1, RED]]
 SEQUENTIAL = [[0, "rgba(43,123,208,0.04)"], [1, BLUE]]
@@ -205,11 +206,11 @@ def figure(traces: Sequence[Trace], x: dict[str, Any], y: dict[str, Any], **more
         "xaxis": x,
         "yaxis": y,
         "margin": {"l": 56, "r": 12, "t": 28, "b": 42},
-        "paper_bgcolor": "rgba(0,0,0,0)",
-        "plot_bgcolor": "rgba(0,0,0,0)",
+        "paper_bgcolor": CLEAR,
+        "plot_bgcolor": CLEAR,
         "font": {"family": "Inter, system-ui, sans-serif", "size": 11, "color": GREY},
         "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom"},
-        "modebar": {"orientation": "v", "bgcolor": "rgba(0,0,0,0)", "color": GREY},
+        "modebar": {"orientation": "v", "bgcolor": CLEAR, "color": GREY, "activecolor": BLUE},
         "hovermode": "closest",
         "hoverlabel": {"namelength": -1},
     }

@@ -113,6 +113,19 @@ def test_an_axis_holds_the_lines_and_seldom_moves_under_a_slider(visit):
     assert tuple(tab.press("Back to the fit").page.evaluate(shown)) == at_the_fit
 
 
+def hover_on_the_mean(tab):
+    return tab.page.evaluate(
+        """() => {
+            const plot = document.querySelector("#paths-figure .js-plotly-plot");
+            const curveNumber = plot.data.findLastIndex((trace) => trace.customdata);
+            Plotly.Fx.unhover(plot);
+            Plotly.Fx.hover(plot, [{ curveNumber, pointNumber: 100 }]);
+            return new Promise((done) =>
+                setTimeout(() => done(plot.querySelector(".hoverlayer").textContent), 200));
+        }"""
+    )
+
+
 @pytest.mark.parametrize("query", ["", "?model=convergence&orders=1"])
 def test_lines_moved_by_a_slider_are_those_that_plotly_would_draw(visit, query):
     tab = visit(query)
@@ -129,8 +142,11 @@ def test_lines_moved_by_a_slider_are_those_that_plotly_would_draw(visit, query):
     assert moved != before[0]
     # A panel whose axis has to move is drawn whole, which would prove nothing here.
     assert sum(a == b for a, b in zip(tab.page.evaluate(revisions), before[1], strict=True)) >= 3
+    told = hover_on_the_mean(tab)
+    assert "90% band" in told
     tab.page.evaluate(f"Promise.all({plots}.map((plot) => Plotly.redraw(plot))).then(() => {{}})")
     assert tab.page.evaluate(drawn) == moved
+    assert hover_on_the_mean(tab) == told
 
 
 def test_choosing_a_beta_refits_the_rest(visit):
