@@ -50,7 +50,9 @@ def _celery(url: str) -> Celery:
         task_ignore_result=True,  # Dash stores the outcome itself
         result_expires=KEEP_SECONDS,
         worker_concurrency=settings().max_jobs,
-        worker_prefetch_multiplier=1,
+        # No limit, as the slots bound the queue. Under one, each acknowledgement that a restart of
+        # Redis cuts off would cost the worker a place for good.
+        worker_prefetch_multiplier=0,
         worker_enable_remote_control=False,
         broker_connection_retry_on_startup=True,
         broker_connection_max_retries=None,
