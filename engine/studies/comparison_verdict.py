@@ -69,7 +69,7 @@ def _on_curves(rows: Sequence[Row]) -> list[str]:
     if not others:
         return [f"{best.candidate.name}, the only fit to the curves, misses them by {error}."]
     sentences = [
-        f"Of the {len(rows)} fits tried, {best.candidate.name} fits the curves best, missing them "
+        f"Of the {len(rows)} fits scored, {best.candidate.name} fits the curves best, missing them "
         f"by {error}."
     ]
     if close := [row for row in others if row.error <= (1 + CLOSE_ERRORS) * best.error]:

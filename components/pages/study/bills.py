@@ -159,7 +159,7 @@ def _ranking(ranking: pd.DataFrame, runs: int) -> Component:
             place = f"{places[score][str(route)]:.0f}" if own["runs"] else MISSING
             cells += [with_margin(value, stderr, own["runs"]), place]
         rows.append([*cells, f"{own['runs']:,.0f} of {runs:,}"])
-    headers = ["Route", "IRMSE (bp)", "Rank", "IMAE (bp)", "Rank", "Runs fitted"]
+    headers = ["Route", "IRMSE (bp)", "IRMSE rank", "IMAE (bp)", "IMAE rank", "Runs fitted"]
     return table("Ranking", headers, rows)
 
 
