@@ -1,7 +1,7 @@
 """Short Rate Lab. Run `python app.py`, or point a WSGI server at `app:server`."""
 
 from components.application import create_app
-from components.serving import serve
+from components.server.serving import serve
 
 app = create_app()
 server = app.server

@@ -1,4 +1,4 @@
-// Sends the state to each channel's view (components/channels.py), one request at a time.
+// Sends the state to each channel's view (components/server/channels.py), one request at a time.
 "use strict";
 
 (() => {

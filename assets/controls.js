@@ -1,4 +1,4 @@
-// Turns what the user does into changes of state (components/controls.py builds the controls).
+// Turns what the user does into changes of state (components/ui/controls.py builds the controls).
 "use strict";
 
 (() => {

@@ -1,4 +1,4 @@
-// Runs the background job that a channel is waiting for (components/jobs.py), and shows its bar.
+// Runs the background job that a channel is waiting for (components/background/jobs.py), and shows its bar.
 "use strict";
 
 (() => {

@@ -1,4 +1,4 @@
-// Paints the outputs of a `direct` channel (components/channels.py) without Dash's renderer,
+// Paints the outputs of a `direct` channel (components/server/channels.py) without Dash's renderer,
 // which would take longer over them than the server and Plotly together.
 "use strict";
 

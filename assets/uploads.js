@@ -1,4 +1,4 @@
-// The browser's part of uploading (components/uploader.py).
+// The browser's part of uploading (components/ui/uploader.py).
 "use strict";
 
 (() => {

@@ -42,7 +42,7 @@ RECORD_REPAINTS = """() => {
 def callback_time(model_class) -> float:
     """The median of a whole request, JSON included, with a new value of σ each time."""
     from app import app
-    from components.fitting import calibration
+    from components.state.fitting import calibration
 
     state = {"model": model_class.key}
     fitted = calibration.run(state, lambda *_: None).model

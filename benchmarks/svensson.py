@@ -15,8 +15,8 @@ import pandas as pd
 
 from benchmarks.harness import Row, best_time
 from engine.arrays import Array
-from engine.calibration.svensson import fit_svensson
-from engine.models.svensson import svensson_yields
+from engine.curves.svensson import svensson_yields
+from engine.curves.svensson_fit import fit_svensson
 from tests.shared_files import FOLDER
 
 PEER = "nelson_siegel_svensson"

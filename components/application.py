@@ -7,12 +7,13 @@ from urllib.parse import quote
 
 from dash import Dash
 
-from components import guards, housekeeping, logs, shell
 from components.background.managers import job_manager
-from components.capacity import UnavailableError
-from components.downloads import send_download
-from components.services import services
-from components.settings import settings
+from components.server import guards, housekeeping, logs
+from components.server.capacity import UnavailableError
+from components.server.downloads import send_download
+from components.server.services import services
+from components.server.settings import settings
+from components.ui import shell
 
 TEN_YEARS = 10 * 365 * 86_400
 

@@ -6,7 +6,7 @@ here are supported for good; the modules below them are not.
 
 from engine import studies
 from engine.calibration import calibrate, estimate
-from engine.calibration.svensson import fit_svensson
+from engine.curves.svensson_fit import fit_svensson
 from engine.data import RatePanel, read_rates
 from engine.data.examples import load_example
 from engine.errors import InputError

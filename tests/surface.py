@@ -25,10 +25,11 @@ def python_lines():
 
 def web_lines():
     import app  # noqa: F401 (it declares the pages, their fields and their downloads)
-    from components import downloads, keys, sources
     from components.pages.price import fields as price
     from components.pages.registry import PAGES
-    from components.state import Field
+    from components.server import downloads
+    from components.state import keys, sources
+    from components.state.fields import Field
     from engine.data.examples import EXAMPLES
 
     yield from (f"route /{page.path}" for page in PAGES)
@@ -43,7 +44,7 @@ def web_lines():
 
 
 def setting_lines():
-    from components.settings import read_settings
+    from components.server.settings import read_settings
 
     asked = []
 

@@ -11,11 +11,13 @@ ROOT = Path(__file__).parents[1]
 LEAVES = {"errors", "arrays", "checks", "progress"}
 MAY_IMPORT = {
     "data": set(),
+    "curves": {"data"},
+    "statistics": {"data"},
     "models": set(),
     "simulation": {"models"},
-    "calibration": {"simulation", "models", "data"},
+    "calibration": {"simulation", "models", "statistics", "curves", "data"},
     "pricing": {"simulation", "models"},
-    "studies": {"calibration", "pricing", "simulation", "models", "data"},
+    "studies": {"calibration", "pricing", "simulation", "models", "statistics", "curves", "data"},
 }
 WEB = {"app", "components", "dash", "flask", "plotly"}
 

@@ -14,10 +14,10 @@ from typing import Any
 
 from dash.background_callback.managers import BaseBackgroundCallbackManager
 
+from components.background.jobs import JOBS
 from components.background.runs import MustWaitError, Run
-from components.capacity import UnavailableError
-from components.jobs import JOBS
-from components.state import state_of, subset
+from components.server.capacity import UnavailableError
+from components.state.fields import state_of, subset
 
 KEEP_SECONDS = 600
 LOST = "The run was lost: its process was ended, or no worker is there to take it."

@@ -12,12 +12,12 @@ from typing import cast
 
 from dash import DiskcacheManager
 
-from components import logs
 from components.background.guarded import KEEP_SECONDS, Guarded
+from components.background.jobs import CODE_VERSION, VERSION_VARIABLE
 from components.background.runs import Run
-from components.capacity import UnavailableError
-from components.jobs import CODE_VERSION, VERSION_VARIABLE
-from components.services import services
+from components.server import logs
+from components.server.capacity import UnavailableError
+from components.server.services import services
 from components.storage.disk import DiskLeases, disk_faults
 
 PAGES_MODULE = "components.application"

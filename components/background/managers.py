@@ -5,8 +5,8 @@ from functools import cache
 from components.background import runner
 from components.background.guarded import Guarded
 from components.background.local import LocalManager
-from components.services import services
-from components.settings import settings
+from components.server.services import services
+from components.server.settings import settings
 
 __all__ = ["job_manager", "runner"]
 

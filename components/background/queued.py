@@ -8,10 +8,10 @@ from typing import Any, cast
 from celery import Celery, signals
 from dash import CeleryManager
 
-from components import logs
 from components.background.guarded import KEEP_SECONDS, Guarded
 from components.background.runs import Run
-from components.settings import settings
+from components.server import logs
+from components.server.settings import settings
 from components.storage.redis import TIMEOUT_SECONDS, connect, redis_faults
 
 QUEUE = "srl:queue"

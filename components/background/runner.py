@@ -12,10 +12,10 @@ from typing import Any
 
 from dash import Input, Output, callback
 
+from components.background.jobs import JOBS, UNEXPECTED, forget_recent_results
 from components.background.runs import Run
-from components.capacity import UnavailableError
-from components.jobs import JOBS, UNEXPECTED, forget_recent_results
-from components.settings import settings
+from components.server.capacity import UnavailableError
+from components.server.settings import settings
 from engine import InputError
 
 BEAT_SECONDS = 0.3

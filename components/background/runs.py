@@ -7,8 +7,8 @@ side stops. No request ever signals a process.
 
 from dataclasses import dataclass
 
-from components.services import services
-from components.settings import settings
+from components.server.services import services
+from components.server.settings import settings
 
 SILENCE_SECONDS = 10
 UNWATCHED_SECONDS = 30

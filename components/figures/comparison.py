@@ -9,7 +9,7 @@ import pandas as pd
 from components.figures import style
 from components.figures.curves import HOVER
 from components.figures.style import Figure, Trace
-from components.formats import with_unit
+from components.ui.formats import with_unit
 from engine.arrays import Array
 from engine.models.parameters import Parameter
 

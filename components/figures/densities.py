@@ -6,7 +6,7 @@ import numpy as np
 
 from components.figures import style
 from components.figures.style import Figure, Trace
-from components.formats import with_unit
+from components.ui.formats import with_unit
 from engine.arrays import Array
 from engine.models.laws.base import Law
 from engine.models.parameters import Parameter

@@ -4,7 +4,7 @@ import numpy as np
 
 from components.figures import style
 from components.figures.style import Figure
-from engine.calibration.diagnostics import Correlogram, QQPoints
+from engine.statistics.diagnostics import Correlogram, QQPoints
 
 
 def correlogram_figure(correlogram: Correlogram) -> Figure:

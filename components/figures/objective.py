@@ -6,12 +6,12 @@ import numpy as np
 
 from components.figures import style
 from components.figures.style import Figure
-from components.formats import with_unit
+from components.ui.formats import with_unit
 from engine.arrays import Array
-from engine.calibration.frontier import Frontier
-from engine.calibration.methods import FRONTIER, METHODS
-from engine.calibration.scan import Scan
+from engine.calibration.estimators.registry import FRONTIER, METHODS
+from engine.calibration.inference.scan import Scan
 from engine.models.parameters import Parameter
+from engine.studies.frontier import Frontier
 
 # A likelihood falls so steeply far from its top that the whole scan would hide the top.
 LIKELIHOOD_DEPTH = 30.0

@@ -4,7 +4,7 @@ import numpy as np
 
 from components.figures import style
 from components.figures.style import Figure
-from engine.calibration.principal_components import PrincipalComponents
+from engine.statistics.principal_components import PrincipalComponents
 
 MOST_SHARES = 8
 MOST_LOADINGS = 3

@@ -8,7 +8,7 @@ from scipy.special import bdtr
 
 from components.figures import style
 from components.figures.style import GREY, PALETTE, Figure, Trace
-from components.formats import with_unit
+from components.ui.formats import with_unit
 from engine.models.parameters import Parameter
 from engine.studies.runs import margin
 

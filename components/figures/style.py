@@ -15,7 +15,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from components.formats import number
+from components.ui.formats import number
 from engine.arrays import Array
 
 Figure = dict[str, Any]

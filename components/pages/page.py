@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from dash.development.base_component import Component
 
-from components.state import State
+from components.state.fields import State
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import diskcache
 
-from components.capacity import UnavailableError
+from components.server.capacity import UnavailableError
 from components.storage.backends import RESULT_SECONDS, SMALLEST_CHARGE
 
 log = logging.getLogger(__name__)

@@ -12,7 +12,7 @@ from redis.backoff import NoBackoff
 from redis.exceptions import OutOfMemoryError
 from redis.retry import Retry
 
-from components.capacity import UnavailableError
+from components.server.capacity import UnavailableError
 from components.storage.backends import RESULT_SECONDS, SMALLEST_CHARGE
 
 TIMEOUT_SECONDS = 5

@@ -8,16 +8,16 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from engine.calibration import methods as m
-from engine.calibration.evaluation import evaluate
+from engine.calibration.estimators import registry as m
 from engine.calibration.fit import Fit
-from engine.calibration.inputs import as_numbers
-from engine.calibration.layout import ModelClass, factor_names, in_own_symbols
-from engine.calibration.notes import remarks, thinning
-from engine.calibration.problem import MOST_SEARCHED, Problem
-from engine.calibration.request import checked_hold, conventions, require_usable, take_legs
-from engine.calibration.sample import SVENSSON, Sample
+from engine.calibration.inference.notes import remarks, thinning
+from engine.calibration.inputs.arguments import checked_hold, conventions, require_usable, take_legs
+from engine.calibration.inputs.problem import MOST_SEARCHED, Problem
+from engine.calibration.inputs.sample import SVENSSON, Sample
+from engine.calibration.objectives.evaluation import evaluate
+from engine.calibration.parameters.roles import ModelClass, factor_names, in_own_symbols
 from engine.calibration.solver import solve
+from engine.data.numeric import as_numbers
 from engine.data.panel import RatePanel
 from engine.errors import InputError, require_choice
 from engine.models.base import DeclaredModel
@@ -56,7 +56,7 @@ def calibrate(
     require_choice("sigma_from", sigma_from, SIGMA_SOURCES)
     held = checked_hold(Model, hold)
     report = progress or quietly
-    euro = euro if Model.euro_class else None
+    euro = euro if Model.submodel else None
     legs = take_legs(Model, panel, euro, method, (short, tenors), dt, weights)
     problem = Problem(Model, legs.own, method, sigma_from, held, {}, tradeoff or 0.0, legs.euro)
     if legs.euro is None:
@@ -66,8 +66,8 @@ def calibrate(
     )
     its = euro_fit.model.values()
     problem = replace(
-        problem.without("beta", *Model.euro_fields),
-        given={ours: its[theirs] for ours, theirs in Model.euro_fields.items()},
+        problem.without("beta", *Model.submodel_fields()),
+        given={ours: its[theirs] for ours, theirs in Model.submodel_fields().items()},
     )
     fit = _fit_leg(
         problem, weights, legs.notes, euro_fit, lambda done, text: report((1 + done) / 2, text)
@@ -135,10 +135,10 @@ def _require_arguments(
 
 def _fit_euro(problem: Problem, sample: Sample, weights: str, progress: Progress) -> Fit:
     Model = problem.Model
-    assert Model.euro_class is not None
-    names = {**Model.euro_fields, "beta": "beta"}
+    assert Model.submodel is not None
+    names = {**Model.submodel_fields(), "beta": "beta"}
     hold = {names[name]: value for name, value in problem.hold.items() if name in names}
-    leg = replace(problem, Model=Model.euro_class, sample=sample, hold=hold, euro_sample=None)
+    leg = replace(problem, Model=Model.submodel.Model, sample=sample, hold=hold, euro_sample=None)
     try:
         return _fit_leg(leg, weights, (), None, progress)
     except InputError as error:

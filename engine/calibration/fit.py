@@ -10,17 +10,17 @@ import numpy as np
 import pandas as pd
 
 from engine.arrays import Array
-from engine.calibration import methods as m
-from engine.calibration.bias import Correction, correct_speed
-from engine.calibration.evaluation import Evaluation, evaluate
-from engine.calibration.intervals import Interval
-from engine.calibration.layout import in_own_symbols, is_observed, scan_key
-from engine.calibration.likelihood import factor_residuals, step_residuals
-from engine.calibration.problem import Problem, Solution
-from engine.calibration.profiles import Profile, make_profiles
-from engine.calibration.sample import SVENSSON, Sample, span
-from engine.calibration.scan import Scan, make_scan
-from engine.calibration.uncertainty import Uncertainty, assess
+from engine.calibration.estimators import registry as m
+from engine.calibration.inference.bias import Correction, correct_speed
+from engine.calibration.inference.intervals import Interval
+from engine.calibration.inference.profiles import Profile, make_profiles
+from engine.calibration.inference.scan import Scan, make_scan
+from engine.calibration.inference.uncertainty import Uncertainty, assess
+from engine.calibration.inputs.problem import Problem, Solution
+from engine.calibration.inputs.sample import SVENSSON, Sample, span
+from engine.calibration.objectives.evaluation import Evaluation, evaluate
+from engine.calibration.objectives.likelihood import factor_residuals, step_residuals
+from engine.calibration.parameters.roles import in_own_symbols, is_observed, scan_key
 from engine.data.tenors import tenor_years
 from engine.data.words import quoted
 from engine.errors import InputError
@@ -194,7 +194,7 @@ class Fit:
             type(self.model),
         )
         return {
-            name: in_own_symbols(reason, Model) if name in Model.euro_fields else reason
+            name: in_own_symbols(reason, Model) if name in Model.submodel_fields() else reason
             for name, reason in reasons.items()
         }
 
@@ -231,7 +231,7 @@ class Fit:
         """Both legs' entries under this model's names, in the order of its fields."""
         entries = dict(by_name(self))
         if self.euro:
-            its, names = by_name(self.euro), self.model.euro_fields
+            its, names = by_name(self.euro), self.model.submodel_fields()
             entries |= {ours: its[theirs] for ours, theirs in names.items() if theirs in its}
         return {name: entries[name] for name in self.model.values() if name in entries}
 

@@ -4,14 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.calibration import methods as m
-from engine.calibration.bills import fit_bills
-from engine.calibration.gaussian_leg import GaussianLeg
-from engine.calibration.kalman import solve_kalman
-from engine.calibration.layout import factor_names
-from engine.calibration.nesting import solve_with_nested
-from engine.calibration.optimise import SearchFailed
-from engine.calibration.problem import Problem, Solution
+from engine.calibration.estimators import registry as m
+from engine.calibration.estimators.hjm import fit_bills
+from engine.calibration.estimators.kalman import solve_kalman
+from engine.calibration.inputs.problem import Problem, Solution
+from engine.calibration.parameters.roles import factor_names
+from engine.calibration.solvers.gaussian import GaussianLeg
+from engine.calibration.solvers.nesting import solve_with_nested
+from engine.calibration.solvers.optimise import SearchFailed
 from engine.errors import InputError
 from engine.progress import Progress, quietly
 

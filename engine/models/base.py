@@ -139,6 +139,20 @@ class Model(ABC):
 
 
 @dataclass(frozen=True)
+class SubModel:
+    """A model's last factor, where that is a one-factor model with yield curves of its own.
+
+    It is fitted first, to its own panel. `fields` gives its field for each of the whole model's.
+    """
+
+    Model: "type[DeclaredModel]"
+    fields: Mapping[str, str]
+
+    def of(self, whole: "DeclaredModel") -> "DeclaredModel":
+        return self.Model(**{its: getattr(whole, our) for our, its in self.fields.items()})
+
+
+@dataclass(frozen=True)
 class DeclaredModel(Model):
     """A model whose dataclass fields are its parameters and today's state."""
 
@@ -151,11 +165,9 @@ class DeclaredModel(Model):
     # What is not exact, in a sentence; empty where it is.
     price_caveat: ClassVar[str] = ""
     law_caveat: ClassVar[str] = ""
-    # The state fields that are market rates: the short rate, then the euro rate if there is one.
+    # The state fields that are market rates: the short rate, then a sub-model's.
     observed: ClassVar[tuple[str, ...]] = ()
-    # For a convergence model: the euro leg's own class, and its field for each of ours.
-    euro_class: ClassVar["type[DeclaredModel] | None"] = None
-    euro_fields: ClassVar[Mapping[str, str]] = {}
+    submodel: ClassVar[SubModel | None] = None
 
     def __post_init__(self) -> None:
         for parameter in self.parameters():
@@ -174,6 +186,10 @@ class DeclaredModel(Model):
     @classmethod
     def state_parameters(cls) -> tuple[Parameter, ...]:
         return tuple(p for p in cls.parameters() if p.role is Role.STATE)
+
+    @classmethod
+    def submodel_fields(cls) -> Mapping[str, str]:
+        return cls.submodel.fields if cls.submodel else {}
 
     @property
     def name(self) -> str:
@@ -206,11 +222,9 @@ class DeclaredModel(Model):
         names = [p.name for p in self.state_parameters()]
         return replace(self, **dict(zip(names, np.ravel(state).tolist(), strict=True)))
 
-    def euro_leg(self) -> "DeclaredModel | None":
-        """The one-factor model of the euro rate, in a convergence model."""
-        if self.euro_class is None:
-            return None
-        return self.euro_class(**{its: getattr(self, our) for our, its in self.euro_fields.items()})
+    def normal_form(self) -> Self:
+        """The one that fits report, among parameter sets that describe the same short rate."""
+        return self
 
     def risk_neutral(self) -> list[Quantity]:
         """The coefficients of the drift that prices bonds."""

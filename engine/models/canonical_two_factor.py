@@ -24,15 +24,22 @@ class CanonicalTwoFactor(GaussianModel):
         "It is stated risk-neutral, so it has no price of risk."
     )
 
-    lambda1: float = p.positive_speed(0.1, "λ₁", "speed of Y₁", slider=(0.01, 3.0))
-    lambda2: float = p.positive_speed(0.9, "λ₂", "speed of Y₂")
-    lambda21: float = p.speed(0.3, "λ₂₁", "pull of Y₁ on Y₂", slider=(-2.0, 2.0))
-    delta0: float = p.level(0.04, "δ₀")
+    lambda1: float = p.positive_speed(0.1, "λ₁", "speed of Y₁", slider=(0.01, 3.0), scale=3)
+    lambda2: float = p.positive_speed(0.9, "λ₂", "speed of Y₂", factor=2)
+    lambda21: float = p.pull(0.3, "λ₂₁", "pull of Y₁ on Y₂")
+    delta0: float = p.offset(0.04, "δ₀")
     delta1: float = p.volatility(
-        0.008, "δ₁", "weight of Y₁", slider=(-0.03, 0.03), domain=p.ANY, unit=Unit.RATE
+        0.008, "δ₁", "weight of Y₁", slider=(-0.03, 0.03), domain=p.ANY, unit=Unit.RATE, scale=0.06
     )
     delta2: float = p.volatility(
-        0.012, "δ₂", "weight of Y₂", slider=(-0.03, 0.03), domain=p.ANY, unit=Unit.RATE
+        0.012,
+        "δ₂",
+        "weight of Y₂",
+        slider=(-0.03, 0.03),
+        domain=p.ANY,
+        unit=Unit.RATE,
+        scale=0.06,
+        factor=2,
     )
     y1: float = p.state(-1.0, "Y₁", "factor 1 today", slider=(-5.0, 5.0), unit=Unit.PLAIN)
     y2: float = p.state(0.5, "Y₂", "factor 2 today", slider=(-5.0, 5.0), unit=Unit.PLAIN)

@@ -29,7 +29,7 @@ class CIR(RiccatiModel):
     kappa: float = p.positive_speed(0.5, "κ")
     theta: float = p.positive_level(0.04, "θ")
     sigma: float = p.relative_volatility(0.06, "σ")
-    lam: float = p.risk(0.0, "λ", slider=(-5.0, 5.0))
+    lam: float = p.risk(0.0, "λ", slider=(-5.0, 5.0), scale=10)
     r0: float = p.root_state(0.03, "r₀")
 
     def declare(self) -> Dynamics:

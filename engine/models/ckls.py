@@ -41,7 +41,7 @@ class CKLS(PdeModel):
 
     kappa: float = p.positive_speed(0.5, "κ")
     theta: float = p.level(0.04, "θ", slider=(0.001, 0.12))
-    sigma: float = p.relative_volatility(0.25, "σ", slider=(0.005, 1.5))
+    sigma: float = p.relative_volatility(0.25, "σ", slider=(0.005, 1.5), scale=1.5)
     lam: float = p.risk(0.0, "λ")
     r0: float = p.state(0.03, "r₀", slider=(0.0, 0.15))
     gamma: float = p.elasticity(1.0, "γ")

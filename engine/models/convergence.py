@@ -5,12 +5,25 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from engine.models import parameters as p
+from engine.models.base import DeclaredModel, SubModel
 from engine.models.cores.gaussian import GaussianModel
 from engine.models.dynamics import Dynamics, Factor
 from engine.models.parameters import Quantity, Unit
 from engine.models.vasicek import Vasicek
 
 EURO_FIELDS = {"c": "kappa", "d": "theta", "sigma_e": "sigma", "lam_e": "lam", "r_e": "r0"}
+
+
+@dataclass(frozen=True)
+class Converging(DeclaredModel):
+    """A domestic rate that is drawn to a euro rate."""
+
+    observed = ("r_d", "r_e")
+
+    def euro_leg(self) -> DeclaredModel:
+        """The euro rate's own one-factor model."""
+        assert self.submodel
+        return self.submodel.of(self)
 
 
 def convergence_factors(
@@ -34,7 +47,7 @@ _EXAMPLE = (0.0938, 3.67, 0.2087, 0.035, 0.032, 0.016, 3.315, -0.655)
 
 
 @dataclass(frozen=True)
-class Convergence(GaussianModel):
+class Convergence(Converging, GaussianModel):
     """A domestic rate drawn to a Vasicek euro rate. Pricing takes λσ off each drift."""
 
     key = "convergence"
@@ -44,9 +57,7 @@ class Convergence(GaussianModel):
         "For a country about to adopt the euro, or pegged to it: the domestic rate is drawn "
         "to the euro rate. It needs the curves of both."
     )
-    observed = ("r_d", "r_e")
-    euro_class = Vasicek
-    euro_fields = EURO_FIELDS
+    submodel = SubModel(Vasicek, EURO_FIELDS)
     presets: ClassVar[Mapping[str, Mapping[str, float]]] = {
         "Chattová, table 4.1, ρ = 0": _set(*_EXAMPLE, 0.0, 0.05, 0.04),
         "Chattová, table 4.1, ρ = 0.5": _set(*_EXAMPLE, 0.5, 0.05, 0.04),
@@ -58,14 +69,14 @@ class Convergence(GaussianModel):
         ),
     }
 
-    a: float = p.level(0.005, "a", "domestic drift", slider=(-0.1, 0.1), unit=Unit.DRIFT)
-    b: float = p.speed(2.0, "b", "pull to the euro rate", slider=(0.0, 10.0))
-    c: float = p.speed(0.3, "c", "euro reversion speed")
-    d: float = p.level(0.035, "d", "euro long-run level")
+    a: float = p.drift(0.005, "a", "domestic drift")
+    b: float = p.speed(2.0, "b", "pull to the euro rate", slider=(0.0, 10.0), scale=10)
+    c: float = p.speed(0.3, "c", "euro reversion speed", factor=2)
+    d: float = p.level(0.035, "d", "euro long-run level", factor=2)
     sigma_d: float = p.volatility(0.015, "σ_d", "domestic volatility")
-    sigma_e: float = p.volatility(0.008, "σ_e", "euro volatility")
-    lam_d: float = p.risk(0.0, "λ_d", "domestic price of risk", slider=(-4.0, 4.0))
-    lam_e: float = p.risk(0.0, "λ_e", "euro price of risk", slider=(-4.0, 4.0))
+    sigma_e: float = p.volatility(0.008, "σ_e", "euro volatility", factor=2)
+    lam_d: float = p.risk(0.0, "λ_d", "domestic price of risk", slider=(-4.0, 4.0), scale=8)
+    lam_e: float = p.risk(0.0, "λ_e", "euro price of risk", slider=(-4.0, 4.0), scale=8, factor=2)
     rho: float = p.correlation(0.0, "ρ")
     r_d: float = p.state(0.05, "r_d", "domestic rate today")
     r_e: float = p.state(0.03, "r_e", "euro rate today")

@@ -3,15 +3,16 @@
 from dataclasses import dataclass
 
 from engine.models import parameters as p
+from engine.models.base import SubModel
 from engine.models.cir import CIR
-from engine.models.convergence import EURO_FIELDS, convergence_factors
+from engine.models.convergence import EURO_FIELDS, Converging, convergence_factors
 from engine.models.cores.riccati import FOURIER_CAVEAT, RiccatiModel
 from engine.models.dynamics import Dynamics
 from engine.models.parameters import Quantity, Unit
 
 
 @dataclass(frozen=True)
-class ConvergenceCIR(RiccatiModel):
+class ConvergenceCIR(Converging, RiccatiModel):
     """A domestic rate drawn to a CIR euro rate, uncorrelated. Pricing takes λσr off each drift."""
 
     key = "convergence-cir"
@@ -21,21 +22,19 @@ class ConvergenceCIR(RiccatiModel):
         "Convergence to the euro rate where both rates must stay positive. "
         "The two shocks are independent."
     )
-    observed = ("r_d", "r_e")
-    euro_class = CIR
-    euro_fields = EURO_FIELDS
+    submodel = SubModel(CIR, EURO_FIELDS)
     law_caveat = FOURIER_CAVEAT
 
-    a: float = p.level(
-        0.005, "a", "domestic drift", slider=(0.0, 0.1), domain=p.NON_NEGATIVE, unit=Unit.DRIFT
+    a: float = p.drift(
+        0.005, "a", "domestic drift", slider=(0.0, 0.1), domain=p.NON_NEGATIVE, scale=0.1
     )
-    b: float = p.positive_speed(2.0, "b", "pull to the euro rate", slider=(0.01, 10.0))
-    c: float = p.positive_speed(0.3, "c", "euro reversion speed")
-    d: float = p.positive_level(0.035, "d", "euro long-run level")
+    b: float = p.positive_speed(2.0, "b", "pull to the euro rate", slider=(0.01, 10.0), scale=10)
+    c: float = p.positive_speed(0.3, "c", "euro reversion speed", factor=2)
+    d: float = p.positive_level(0.035, "d", "euro long-run level", factor=2)
     sigma_d: float = p.relative_volatility(0.08, "σ_d", "domestic volatility")
-    sigma_e: float = p.relative_volatility(0.05, "σ_e", "euro volatility")
-    lam_d: float = p.risk(0.0, "λ_d", "domestic price of risk", slider=(-5.0, 5.0))
-    lam_e: float = p.risk(0.0, "λ_e", "euro price of risk", slider=(-5.0, 5.0))
+    sigma_e: float = p.relative_volatility(0.05, "σ_e", "euro volatility", factor=2)
+    lam_d: float = p.risk(0.0, "λ_d", "domestic price of risk", slider=(-5.0, 5.0), scale=10)
+    lam_e: float = p.risk(0.0, "λ_e", "euro price of risk", slider=(-5.0, 5.0), scale=10, factor=2)
     r_d: float = p.root_state(0.05, "r_d", "domestic rate today")
     r_e: float = p.root_state(0.03, "r_e", "euro rate today")
 

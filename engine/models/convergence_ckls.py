@@ -1,25 +1,23 @@
 """The convergence model with power volatilities, priced by an approximation."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import ClassVar
 
 import numpy as np
 
 from engine.arrays import Array
 from engine.models import parameters as p
-from engine.models.base import DeclaredModel
+from engine.models.base import SubModel
 from engine.models.ckls import CKLS, require_above_zero
-from engine.models.convergence import EURO_FIELDS, Convergence, convergence_factors
+from engine.models.convergence import EURO_FIELDS, Convergence, Converging, convergence_factors
 from engine.models.cores.linear import loadings
 from engine.models.dynamics import Dynamics
 from engine.models.laws.base import Law
 from engine.models.laws.sampled import sampled_law
-from engine.models.parameters import Quantity, Unit
+from engine.models.parameters import Quantity
 
 
 @dataclass(frozen=True)
-class ConvergenceCKLS(DeclaredModel):
+class ConvergenceCKLS(Converging):
     """A domestic rate drawn to a CKLS euro rate. Pricing takes λσr^(2γ) off each drift."""
 
     key = "convergence-ckls"
@@ -32,25 +30,27 @@ class ConvergenceCKLS(DeclaredModel):
         "Convergence with volatilities that grow with the rates at any power. "
         "Its yields are approximate, and best at short maturities."
     )
-    observed = ("r_d", "r_e")
-    euro_class = CKLS
-    euro_fields: ClassVar[Mapping[str, str]] = {**EURO_FIELDS, "gamma_e": "gamma"}
+    submodel = SubModel(CKLS, {**EURO_FIELDS, "gamma_e": "gamma"})
     price_caveat = (
         "Yields are approximate: they come from the Gaussian convergence formula at today's "
         "volatilities, and their error grows with maturity."
     )
     law_caveat = "The density is numerical (a smoothed sample of paths); its mean is exact."
 
-    a: float = p.level(0.005, "a", "domestic drift", slider=(0.0, 0.1), unit=Unit.DRIFT)
-    b: float = p.positive_speed(2.0, "b", "pull to the euro rate", slider=(0.01, 10.0))
-    c: float = p.positive_speed(0.3, "c", "euro reversion speed")
-    d: float = p.level(0.035, "d", "euro long-run level", slider=(0.001, 0.12))
-    sigma_d: float = p.relative_volatility(0.15, "σ_d", "domestic volatility", slider=(0.005, 1))
-    sigma_e: float = p.relative_volatility(0.1, "σ_e", "euro volatility", slider=(0.005, 1))
+    a: float = p.drift(0.005, "a", "domestic drift", slider=(0.0, 0.1), scale=0.1)
+    b: float = p.positive_speed(2.0, "b", "pull to the euro rate", slider=(0.01, 10.0), scale=10)
+    c: float = p.positive_speed(0.3, "c", "euro reversion speed", factor=2)
+    d: float = p.level(0.035, "d", "euro long-run level", slider=(0.001, 0.12), factor=2)
+    sigma_d: float = p.relative_volatility(
+        0.15, "σ_d", "domestic volatility", slider=(0.005, 1), scale=1
+    )
+    sigma_e: float = p.relative_volatility(
+        0.1, "σ_e", "euro volatility", slider=(0.005, 1), scale=1, factor=2
+    )
     lam_d: float = p.risk(0.0, "λ_d", "domestic price of risk")
-    lam_e: float = p.risk(0.0, "λ_e", "euro price of risk")
+    lam_e: float = p.risk(0.0, "λ_e", "euro price of risk", factor=2)
     gamma_d: float = p.elasticity(0.75, "γ_d", "domestic elasticity")
-    gamma_e: float = p.elasticity(0.75, "γ_e", "euro elasticity")
+    gamma_e: float = p.elasticity(0.75, "γ_e", "euro elasticity", factor=2)
     rho: float = p.correlation(0.0, "ρ")
     r_d: float = p.state(0.05, "r_d", "domestic rate today", slider=(0.0, 0.15))
     r_e: float = p.state(0.03, "r_e", "euro rate today", slider=(0.0, 0.15))

@@ -27,9 +27,9 @@ class Dothan(PdeModel):
     )
     observed = ("r0",)
 
-    a: float = p.speed(0.0, "a", "growth rate", slider=(-0.5, 0.3))
-    sigma: float = p.relative_volatility(0.3, "σ", slider=(0.02, 1.0))
-    lam: float = p.risk(0.0, "λ", slider=(-1.0, 1.0))
+    a: float = p.growth(0.0, "a")
+    sigma: float = p.relative_volatility(0.3, "σ", slider=(0.02, 1.0), scale=1)
+    lam: float = p.risk(0.0, "λ", slider=(-1.0, 1.0), scale=2)
     r0: float = p.state(0.03, "r₀", slider=(0.001, 0.15), domain=p.POSITIVE)
 
     def declare(self) -> Dynamics:

@@ -24,14 +24,26 @@ class FongVasicek(RiccatiModel):
 
     kappa1: float = p.positive_speed(0.3, "κ₁", "speed of the rate", slider=(0.1, 5.0))
     theta1: float = p.level(0.05, "θ₁", "level of the rate")
-    kappa2: float = p.positive_speed(1.5, "κ₂", "speed of the variance", slider=(0.5, 5.0))
-    theta2: float = p.positive_level(
-        0.0003, "θ₂", "level of the variance", slider=(0.00001, 0.002), unit=Unit.PLAIN
+    kappa2: float = p.positive_speed(
+        1.5, "κ₂", "speed of the variance", slider=(0.5, 5.0), factor=2
     )
-    v: float = p.relative_volatility(0.02, "v", "volatility of variance", slider=(0.001, 0.05))
+    theta2: float = p.positive_level(
+        0.0003,
+        "θ₂",
+        "level of the variance",
+        slider=(0.00001, 0.002),
+        unit=Unit.PLAIN,
+        scale=0.002,
+        factor=2,
+    )
+    v: float = p.relative_volatility(
+        0.02, "v", "volatility of variance", slider=(0.001, 0.05), scale=0.05, factor=2
+    )
     rho: float = p.correlation(0.0, "ρ")
-    lam1: float = p.risk(0.0, "λ₁", "price of rate risk", slider=(-20.0, 20.0))
-    lam2: float = p.risk(0.0, "λ₂", "price of variance risk", slider=(-5.0, 5.0))
+    lam1: float = p.risk(0.0, "λ₁", "price of rate risk", slider=(-20.0, 20.0), scale=40)
+    lam2: float = p.risk(
+        0.0, "λ₂", "price of variance risk", slider=(-5.0, 5.0), scale=10, factor=2
+    )
     r0: float = p.state(0.03, "r₀")
     y0: float = p.root_state(0.0002, "y₀", "variance today", slider=(0.0, 0.002), unit=Unit.PLAIN)
 

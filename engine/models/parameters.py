@@ -24,13 +24,24 @@ class Unit(Enum):
 
 
 class Role(StrEnum):
+    """The term of the SDE that a parameter sets, for a factor x.
+
+    dx = [speed · (level − x) + growth · x + drift] dt + volatility · x^elasticity dW
+    """
+
     SPEED = "speed"
+    GROWTH = "growth"
     LEVEL = "level"
+    DRIFT = "drift"
     VOLATILITY = "volatility"
     ELASTICITY = "elasticity"
-    CORRELATION = "correlation"
     RISK = "risk"
     STATE = "state"
+    # These belong to no single factor.
+    CORRELATION = "correlation"
+    PULL = "pull"  # of one factor on another's drift
+    OFFSET = "offset"  # the constant in the short rate
+    PRICING_SPEED = "pricing speed"  # a speed of the risk-neutral drift alone
 
 
 @dataclass(frozen=True)
@@ -65,6 +76,11 @@ class Quantity:
 
 @dataclass(frozen=True)
 class Parameter:
+    """`scale` is the size of the range of plausible values, against which an error is judged.
+
+    `slider` is for pages alone. `factor` counts from 1.
+    """
+
     default: float
     symbol: str
     meaning: str
@@ -72,6 +88,8 @@ class Parameter:
     slider: tuple[float, float]
     domain: Domain
     role: Role
+    scale: float
+    factor: int
     name: str = ""
 
     def checked(self, value: object) -> float:
@@ -97,6 +115,7 @@ class Kind:
     meaning: str
     unit: Unit
     slider: tuple[float, float]
+    scale: float
     domain: Domain = ANY
 
     def __call__(
@@ -105,6 +124,8 @@ class Kind:
         symbol: str,
         meaning: str | None = None,
         *,
+        factor: int = 1,
+        scale: float | None = None,
         slider: tuple[float, float] | None = None,
         domain: Domain | None = None,
         unit: Unit | None = None,
@@ -117,20 +138,35 @@ class Kind:
             slider or self.slider,
             domain or self.domain,
             self.role,
+            scale or self.scale,
+            factor,
         )
         return field(default=default, metadata={"parameter": declared})
 
 
-speed = Kind(Role.SPEED, "speed of mean reversion", Unit.SPEED, (0.0, 5.0))
-level = Kind(Role.LEVEL, "long-run level", Unit.RATE, (-0.02, 0.12))
-volatility = Kind(Role.VOLATILITY, "volatility", Unit.VOLATILITY, (0.0, 0.05), NON_NEGATIVE)
-risk = Kind(Role.RISK, "market price of risk", Unit.PLAIN, (-2.0, 2.0))
-state = Kind(Role.STATE, "short rate today", Unit.RATE, (-0.02, 0.15))
-correlation = Kind(Role.CORRELATION, "correlation of shocks", Unit.PLAIN, (-1.0, 1.0), CORRELATION)
-elasticity = Kind(Role.ELASTICITY, "elasticity of volatility", Unit.PLAIN, (0.0, 1.5), ELASTICITY)
+speed = Kind(Role.SPEED, "speed of mean reversion", Unit.SPEED, (0.0, 5.0), 5.0)
+growth = Kind(Role.GROWTH, "growth rate", Unit.SPEED, (-0.5, 0.3), 0.8)
+level = Kind(Role.LEVEL, "long-run level", Unit.RATE, (-0.02, 0.12), 0.14)
+drift = Kind(Role.DRIFT, "drift", Unit.DRIFT, (-0.1, 0.1), 0.2)
+volatility = Kind(Role.VOLATILITY, "volatility", Unit.VOLATILITY, (0.0, 0.05), 0.05, NON_NEGATIVE)
+elasticity = Kind(
+    Role.ELASTICITY, "elasticity of volatility", Unit.PLAIN, (0.0, 1.5), 1.5, ELASTICITY
+)
+risk = Kind(Role.RISK, "market price of risk", Unit.PLAIN, (-2.0, 2.0), 4.0)
+state = Kind(Role.STATE, "short rate today", Unit.RATE, (-0.02, 0.15), 0.17)
+correlation = Kind(
+    Role.CORRELATION, "correlation of shocks", Unit.PLAIN, (-1.0, 1.0), 2.0, CORRELATION
+)
+pull = Kind(Role.PULL, "pull of one factor on another", Unit.SPEED, (-2.0, 2.0), 4.0)
+offset = replace(level, role=Role.OFFSET)
+pricing_speed = Kind(
+    Role.PRICING_SPEED, "risk-neutral speed", Unit.SPEED, (0.05, 3.0), 5.0, POSITIVE
+)
 
 # The same kinds for a factor that stays at or above zero.
 positive_speed = replace(speed, slider=(0.01, 5.0), domain=POSITIVE)
 positive_level = replace(level, slider=(0.001, 0.12), domain=POSITIVE)
-relative_volatility = replace(volatility, unit=Unit.PLAIN, slider=(0.005, 0.4), domain=POSITIVE)
+relative_volatility = replace(
+    volatility, unit=Unit.PLAIN, slider=(0.005, 0.4), scale=0.4, domain=POSITIVE
+)
 root_state = replace(state, slider=(0.0, 0.15), domain=UNDER_ROOT)

@@ -21,14 +21,14 @@ class TwoFactorCIR(RiccatiModel):
     )
     law_caveat = FOURIER_CAVEAT
 
-    kappa1: float = p.positive_speed(0.1, "κ₁", "speed of factor 1", slider=(0.01, 2.0))
+    kappa1: float = p.positive_speed(0.1, "κ₁", "speed of factor 1", slider=(0.01, 2.0), scale=2)
     theta1: float = p.positive_level(0.03, "θ₁", "level of factor 1")
     sigma1: float = p.relative_volatility(0.05, "σ₁", "volatility of factor 1")
-    lam1: float = p.risk(0.0, "λ₁", "price of risk 1", slider=(-5.0, 5.0))
-    kappa2: float = p.positive_speed(1.0, "κ₂", "speed of factor 2")
-    theta2: float = p.positive_level(0.015, "θ₂", "level of factor 2")
-    sigma2: float = p.relative_volatility(0.1, "σ₂", "volatility of factor 2")
-    lam2: float = p.risk(0.0, "λ₂", "price of risk 2", slider=(-5.0, 5.0))
+    lam1: float = p.risk(0.0, "λ₁", "price of risk 1", slider=(-5.0, 5.0), scale=10)
+    kappa2: float = p.positive_speed(1.0, "κ₂", "speed of factor 2", factor=2)
+    theta2: float = p.positive_level(0.015, "θ₂", "level of factor 2", factor=2)
+    sigma2: float = p.relative_volatility(0.1, "σ₂", "volatility of factor 2", factor=2)
+    lam2: float = p.risk(0.0, "λ₂", "price of risk 2", slider=(-5.0, 5.0), scale=10, factor=2)
     r1: float = p.root_state(0.02, "r₁", "factor 1 today")
     r2: float = p.root_state(0.01, "r₂", "factor 2 today")
 

@@ -20,14 +20,16 @@ class TwoFactorVasicek(GaussianModel):
         "and a fast one the slope."
     )
 
-    kappa1: float = p.speed(0.08, "κ₁", "speed of factor 1", slider=(0.0, 2.0))
+    kappa1: float = p.speed(0.08, "κ₁", "speed of factor 1", slider=(0.0, 2.0), scale=2)
     theta1: float = p.level(0.04, "θ₁", "level of factor 1")
     sigma1: float = p.volatility(0.009, "σ₁", "volatility of factor 1")
     lam1: float = p.risk(0.0, "λ₁", "price of risk 1")
-    kappa2: float = p.speed(0.9, "κ₂", "speed of factor 2")
-    theta2: float = p.level(0.0, "θ₂", "level of factor 2", slider=(-0.05, 0.05))
-    sigma2: float = p.volatility(0.014, "σ₂", "volatility of factor 2")
-    lam2: float = p.risk(0.0, "λ₂", "price of risk 2")
+    kappa2: float = p.speed(0.9, "κ₂", "speed of factor 2", factor=2)
+    theta2: float = p.level(
+        0.0, "θ₂", "level of factor 2", slider=(-0.05, 0.05), scale=0.1, factor=2
+    )
+    sigma2: float = p.volatility(0.014, "σ₂", "volatility of factor 2", factor=2)
+    lam2: float = p.risk(0.0, "λ₂", "price of risk 2", factor=2)
     rho: float = p.correlation(0.0, "ρ")
     r1: float = p.state(0.04, "r₁", "factor 1 today")
     r2: float = p.state(-0.01, "r₂", "factor 2 today", slider=(-0.06, 0.06))

@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from engine.arrays import Array
-from engine.calibration.problem import FASTEST, SLOWEST
-from engine.calibration.svensson_search import SVENSSON_QUOTES
+from engine.calibration.inputs.problem import FASTEST, SLOWEST
 from engine.checks import number_within, whole_number
+from engine.curves.svensson_search import SVENSSON_QUOTES
 from engine.data.words import counted
 from engine.errors import InputError, require_choice
 from engine.models.vasicek import Vasicek

@@ -10,12 +10,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from engine.arrays import Array
-from engine.calibration import methods as m
 from engine.calibration.api import estimate
-from engine.calibration.gaussian_leg import SPEEDS, lowest_point
-from engine.calibration.hjm import fit_hjm
-from engine.calibration.sample import SVENSSON_SHORT_END
-from engine.calibration.svensson import fit_svensson
+from engine.calibration.estimators import registry as m
+from engine.calibration.inputs.sample import SVENSSON_SHORT_END
+from engine.calibration.objectives.hjm import fit_hjm
+from engine.calibration.solvers.gaussian import SPEEDS, lowest_point
+from engine.curves.svensson_fit import fit_svensson
 from engine.errors import InputError
 from engine.models.base import DeclaredModel
 from engine.models.cores.linear import decay_integrals

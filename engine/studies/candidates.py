@@ -8,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 from engine.arrays import Array
-from engine.calibration import methods as m
 from engine.calibration.api import SIGMA_SOURCES, WEIGHTS, calibrate
-from engine.calibration.clock import read_clock
+from engine.calibration.estimators import registry as m
 from engine.calibration.fit import Fit
-from engine.calibration.layout import ModelClass, is_observed
-from engine.calibration.sample import choose_columns, require_dates
+from engine.calibration.inputs.sample import choose_columns, require_dates
+from engine.calibration.inputs.times import read_clock
+from engine.calibration.parameters.roles import ModelClass, is_observed
 from engine.data.panel import RatePanel
 from engine.data.words import listed
 from engine.errors import InputError, require_choice

@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from engine.calibration.fit import Fit
-from engine.calibration.layout import ModelClass, parameters
-from engine.calibration.sample import FEWEST_DATES, SVENSSON, choose_columns, span
+from engine.calibration.inputs.sample import FEWEST_DATES, SVENSSON, choose_columns, span
+from engine.calibration.parameters.roles import ModelClass, parameters
 from engine.data.panel import RatePanel
 from engine.progress import Progress
 from engine.studies.candidates import (
@@ -78,7 +78,7 @@ def compare_models(
     `options` are `short`, `tenors`, `dt`, `weights` and `sigma_from`, as in `calibrate`.
     """
     candidates = plan_comparison(panel, models, methods, euro, options)
-    paired = any(candidate.Model.euro_class for candidate in candidates)
+    paired = any(candidate.Model.submodel for candidate in candidates)
     window, narrowed = _shared_window(panel, euro if paired else None, options)
     rows = []
     for done, candidate in enumerate(candidates):

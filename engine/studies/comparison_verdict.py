@@ -7,9 +7,9 @@ from dataclasses import dataclass
 import pandas as pd
 
 from engine.arrays import Array
-from engine.calibration import methods as m
+from engine.calibration.estimators import registry as m
 from engine.calibration.fit import Fit
-from engine.calibration.sample import span
+from engine.calibration.inputs.sample import span
 from engine.data.panel import RatePanel
 from engine.data.words import counted, listed
 from engine.studies.candidates import Candidate, in_basis_points, left_out
@@ -92,7 +92,7 @@ def _on_convergence(rows: Sequence[Row], market: pd.DataFrame) -> str:
         (two, one)
         for two in rows
         for one in rows
-        if two.candidate.Model.euro_class
+        if two.candidate.Model.submodel
         and len(one.candidate.Model.state_parameters()) == 1
         and one.candidate.method == two.candidate.method
     )

@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 
 from engine.arrays import Array
-from engine.calibration.clock import read_clock
+from engine.calibration.estimators.registry import why_not
 from engine.calibration.fit import Fit
-from engine.calibration.layout import ModelClass
-from engine.calibration.methods import why_not
-from engine.calibration.sample import SVENSSON, choose_columns, row_name, span
+from engine.calibration.inputs.sample import SVENSSON, choose_columns, row_name, span
+from engine.calibration.inputs.times import read_clock
+from engine.calibration.parameters.roles import ModelClass
 from engine.checks import whole_number
 from engine.data.panel import Bound, RatePanel
 from engine.data.words import counted, listed

@@ -7,11 +7,11 @@ from collections.abc import Callable
 import numpy as np
 
 from engine.arrays import Array
-from engine.calibration.curves import model_curves
+from engine.calibration.estimators.registry import KALMAN
 from engine.calibration.fit import Fit
-from engine.calibration.methods import KALMAN
-from engine.calibration.sample import SVENSSON, SVENSSON_SHORT_END, Sample
-from engine.calibration.svensson import fit_svensson
+from engine.calibration.inputs.sample import SVENSSON, SVENSSON_SHORT_END, Sample
+from engine.calibration.objectives.curves import model_curves
+from engine.curves.svensson_fit import fit_svensson
 from engine.data.panel import RatePanel
 from engine.errors import InputError
 from engine.models.base import DeclaredModel

@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from engine.arrays import Array
-from engine.calibration.sample import FEWEST_DATES, span
+from engine.calibration.inputs.sample import FEWEST_DATES, span
 from engine.checks import positive_years
 from engine.data.panel import Bound, RatePanel
 from engine.errors import InputError

@@ -4,8 +4,8 @@ The costs are rough seconds on a modest core. They are declared and never timed,
 has the same size, and so the same result, on every machine.
 """
 
-from engine.calibration import methods as m
-from engine.calibration.layout import ModelClass, is_observed
+from engine.calibration.estimators import registry as m
+from engine.calibration.parameters.roles import ModelClass, is_observed
 from engine.models.cores.affine import AffineModel
 from engine.models.cores.gaussian import GaussianModel
 
@@ -19,7 +19,7 @@ def fit_seconds(Model: ModelClass, method: str, dates: int) -> float:
 
 
 def _least_seconds(Model: ModelClass, method: str) -> float:
-    legs = 3 if Model.euro_class else 1
+    legs = 3 if Model.submodel else 1
     searches_curves = method in (m.CURVE_FIRST, m.PRICES)
     if method == m.KALMAN:
         return 2.0

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from engine.arrays import Array
-from engine.calibration import methods as m
 from engine.calibration.api import SIGMA_SOURCES, WEIGHTS, calibrate
+from engine.calibration.estimators import registry as m
 from engine.calibration.fit import Fit
-from engine.calibration.layout import ModelClass
+from engine.calibration.parameters.roles import ModelClass
 from engine.checks import number_within, whole_number
 from engine.data.panel import RatePanel
 from engine.data.tenors import tenor_label
@@ -154,7 +154,7 @@ class SamplingStudy:
             histories(model, self.dt, self._dates[-1] - 1, numbers, self.seed)
         ):
             panels = [self._panel(model, factors, noise)]
-            if euro := model.euro_leg():
+            if euro := model.submodel and model.submodel.of(model):
                 panels.append(self._panel(euro, factors[:, 1:], noise))
             for index, (method, years, dates) in enumerate(tasks):
                 fraction = (done + index / len(tasks)) / self.runs

@@ -9,8 +9,8 @@ import pandas as pd
 
 from engine.arrays import Array
 from engine.calibration.fit import Fit
-from engine.calibration.layout import factor_names, has_common_level, parameters
-from engine.calibration.request import conventions
+from engine.calibration.inputs.arguments import conventions
+from engine.calibration.parameters.roles import factor_names, has_common_level, parameters
 from engine.models.base import DeclaredModel
 from engine.models.dynamics import RISK_NEUTRAL
 from engine.studies.runs import mean_and_error
@@ -30,10 +30,10 @@ Key = tuple[str, str, bool, float]
 def not_estimated(model: DeclaredModel, method: str) -> dict[str, str]:
     """The parameters that the method sets by convention, each with the reason."""
     reasons = conventions(type(model), method)
-    if model.euro_class:
-        euro = conventions(model.euro_class, method)
+    if model.submodel:
+        euro = conventions(model.submodel.Model, method)
         shared = next(iter(reasons.values()))
-        reasons |= {ours: shared for ours, its in model.euro_fields.items() if its in euro}
+        reasons |= {ours: shared for ours, its in model.submodel_fields().items() if its in euro}
     return reasons
 
 

@@ -9,10 +9,10 @@ from typing import Any, Unpack
 import numpy as np
 import pandas as pd
 
-from engine.calibration import methods as m
-from engine.calibration.layout import ModelClass, parameters
-from engine.calibration.request import checked_hold
-from engine.calibration.sample import row_name, span
+from engine.calibration.estimators import registry as m
+from engine.calibration.inputs.arguments import checked_hold
+from engine.calibration.inputs.sample import row_name, span
+from engine.calibration.parameters.roles import ModelClass, parameters
 from engine.checks import positive_years
 from engine.data.panel import RatePanel
 from engine.data.words import listed

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 from scipy.special import bdtrc
 
-from engine.calibration import methods as m
+from engine.calibration.estimators import registry as m
 from engine.calibration.fit import Fit
-from engine.calibration.layout import parameters
-from engine.calibration.uncertainty import Interval
+from engine.calibration.inference.uncertainty import Interval
+from engine.calibration.parameters.roles import parameters
 from engine.data.words import listed
 from engine.models.parameters import Parameter, Role
 from engine.studies.candidates import Candidate

@@ -194,7 +194,7 @@ def test_presets_the_window_and_the_keyboard(visit):
 def test_every_model_shows_with_its_sliders(visit):
     tab = visit("?from=1985-01-01")
     for model in MODELS.values():
-        if model.euro_class and "from" in tab.query:
+        if model.submodel and "from" in tab.query:
             tab = visit()
         if model is not engine.Vasicek:
             tab.choose("model", model.title)

@@ -4,7 +4,7 @@ import math
 
 import pytest
 
-from components.downloads import csv_text
+from components.server.downloads import csv_text
 
 
 @pytest.mark.parametrize("text", ["=1+1", "+1", "-1", "@A1", "\t=1", "\r=1", "  =1"])

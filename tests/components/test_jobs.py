@@ -8,13 +8,13 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 
-from components import capacity, jobs
-from components.background import runs
+from components.background import jobs, runs
+from components.background.jobs import Job, Pending, forget_stale_results
 from components.background.runs import Run
-from components.capacity import FILES, UnavailableError
-from components.jobs import Job, Pending, forget_stale_results
-from components.services import services
-from components.sources import Source
+from components.server import capacity
+from components.server.capacity import FILES, UnavailableError
+from components.server.services import services
+from components.state.sources import Source
 from engine.data import NamedFile
 from tests.rate_files import euro_file
 

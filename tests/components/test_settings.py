@@ -3,8 +3,8 @@ from pathlib import Path
 
 import pytest
 
-from components import services
-from components.settings import SettingsError, read_settings
+from components.server import services
+from components.server.settings import SettingsError, read_settings
 from tests.servers import ROOT, free_port
 
 
@@ -61,4 +61,4 @@ def test_the_manual_lists_every_setting():
             re.findall(r"\bSRL_[A-Z_]+|\bPORT\b|\bREDIS_URL\b", Path(ROOT, path).read_text())
         )
 
-    assert names("docs/deployment.md") == names("components/settings.py")
+    assert names("docs/deployment.md") == names("components/server/settings.py")

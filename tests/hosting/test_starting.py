@@ -12,7 +12,7 @@ import venv
 
 import pytest
 
-from components.settings import read_settings
+from components.server.settings import read_settings
 from engine.data.examples import EXAMPLES
 from tests.hosting.client import Client
 from tests.hosting.sites import COMPOSE

@@ -8,11 +8,11 @@ import time
 import warnings
 
 from components.application import create_app
-from components.channels import Channel
-from components.downloads import Download
-from components.jobs import Job
-from components.serving import serve
-from components.settings import settings
+from components.background.jobs import Job
+from components.server.channels import Channel
+from components.server.downloads import Download
+from components.server.serving import serve
+from components.server.settings import settings
 
 
 def _compute(state, progress):

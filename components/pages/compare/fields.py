@@ -4,14 +4,14 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import cast
 
-from components.date_controls import DATE
-from components.keys import DATA_KEYS, OPTION_KEYS, PARAMETER_KEYS
-from components.selection import METHOD, MODEL, select, sources
-from components.sources import DOMESTIC, EURO
-from components.state import Choice, Choices, Day, Number, State, subset
+from components.state.fields import Choice, Choices, Day, Number, State, subset
+from components.state.keys import DATA_KEYS, OPTION_KEYS, PARAMETER_KEYS
+from components.state.selection import METHOD, MODEL, select, sources
+from components.state.sources import DOMESTIC, EURO
+from components.ui.date_controls import DATE
 from engine import InputError
-from engine.calibration.layout import ModelClass
-from engine.calibration.methods import METHODS as ALL_METHODS
+from engine.calibration.estimators.registry import METHODS as ALL_METHODS
+from engine.calibration.parameters.roles import ModelClass
 from engine.data import RatePanel
 from engine.models.registry import MODELS as ALL_MODELS
 from engine.studies.candidates import FitOptions

@@ -6,14 +6,14 @@ import pandas as pd
 from dash import html
 from dash.development.base_component import Component
 
-from components.downloads import Download
+from components.background.jobs import Job
 from components.figures.comparison import MOST_LINES, path_figure, skill_figure
-from components.formats import number, percent
-from components.jobs import Job
 from components.pages.compare import fields, pieces
-from components.selection import select
-from components.state import State, under_keys
-from components.widgets import Content, caption, card, graph, notes, table
+from components.server.downloads import Download
+from components.state.fields import State, under_keys
+from components.state.selection import select
+from components.ui.formats import number, percent
+from components.ui.widgets import Content, caption, card, graph, notes, table
 from engine import InputError
 from engine.progress import Progress
 from engine.studies.forecasts import Backtest, compare_forecasts, plan_forecasts

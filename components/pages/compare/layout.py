@@ -3,10 +3,10 @@
 from dash import html
 from dash.development.base_component import Component
 
-from components.controls import segments
 from components.pages.compare import fields, results, setup
-from components.state import State
-from components.widgets import sidebar_page
+from components.state.fields import State
+from components.ui.controls import segments
+from components.ui.widgets import sidebar_page
 
 
 def layout(state: State) -> Component:

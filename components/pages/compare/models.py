@@ -8,15 +8,15 @@ import pandas as pd
 from dash import html
 from dash.development.base_component import Component
 
-from components.date_controls import DATE, date_slider, row_on
-from components.downloads import Download
+from components.background.jobs import Job
 from components.figures.comparison import MOST_LINES, overlay_figure, tenor_errors_figure
 from components.figures.curves import maturity_grid
-from components.formats import MISSING, number, quantity
-from components.jobs import Job
 from components.pages.compare import fields, pieces
-from components.state import State, under_keys
-from components.widgets import (
+from components.server.downloads import Download
+from components.state.fields import State, under_keys
+from components.ui.date_controls import DATE, date_slider, row_on
+from components.ui.formats import MISSING, number, quantity
+from components.ui.widgets import (
     Content,
     caption,
     card,
@@ -27,8 +27,8 @@ from components.widgets import (
     table,
 )
 from engine.calibration.fit import Fit
-from engine.calibration.layout import parameters
-from engine.calibration.sample import row_name
+from engine.calibration.inputs.sample import row_name
+from engine.calibration.parameters.roles import parameters
 from engine.progress import Progress
 from engine.studies.comparison import Comparison, compare_models, plan_comparison
 from engine.studies.comparison_verdict import Row

@@ -6,16 +6,16 @@ import pandas as pd
 from dash import html
 from dash.development.base_component import Component
 
-from components.controls import page_link
-from components.doubts import data_warnings
-from components.downloads import csv_text
 from components.figures.comparison import Look, look
 from components.pages.compare.fields import workbench_changes
-from components.selection import FROM, TO, select
-from components.state import State
-from components.widgets import caption, card, notation, table
-from engine.calibration.methods import METHODS
-from engine.calibration.sample import span
+from components.server.downloads import csv_text
+from components.state.fields import State
+from components.state.selection import FROM, TO, select
+from components.ui.controls import page_link
+from components.ui.data_warnings import data_warnings
+from components.ui.widgets import caption, card, notation, table
+from engine.calibration.estimators.registry import METHODS
+from engine.calibration.inputs.sample import span
 from engine.models.registry import MODELS
 from engine.studies.candidates import Candidate
 

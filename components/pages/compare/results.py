@@ -1,12 +1,12 @@
 """Shows the comparison that the state asks for."""
 
-from components.channels import Channel, Request
-from components.date_controls import DATE
-from components.jobs import Pending
-from components.keys import FIT_KEYS
+from components.background.jobs import Pending
 from components.pages.compare import fields, forecasts, models, stability
-from components.state import subset
-from components.widgets import notice
+from components.server.channels import Channel, Request
+from components.state.fields import subset
+from components.state.keys import FIT_KEYS
+from components.ui.date_controls import DATE
+from components.ui.widgets import notice
 from engine import InputError
 
 PARTS = {"models": models.show, "stability": stability.show, "forecasts": forecasts.show}

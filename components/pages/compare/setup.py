@@ -7,9 +7,13 @@ import pandas as pd
 from dash import html
 from dash.development.base_component import Component
 
-from components.channels import Channel, Request
-from components.controls import chips, dropdown, text_box
-from components.data_controls import (
+from components.pages.compare import fields
+from components.server.channels import Channel, Request
+from components.state.fields import State
+from components.state.selection import METHOD, MODEL, STEP, select
+from components.state.sources import EURO
+from components.ui.controls import chips, dropdown, text_box
+from components.ui.data_controls import (
     domestic_picker,
     euro_picker,
     option_controls,
@@ -17,14 +21,10 @@ from components.data_controls import (
     suitable_methods,
     whole_panel,
 )
-from components.date_controls import window_controls
-from components.pages.compare import fields
-from components.selection import METHOD, MODEL, STEP, select
-from components.sources import EURO
-from components.state import State
-from components.widgets import fold, row
+from components.ui.date_controls import window_controls
+from components.ui.widgets import fold, row
 from engine import InputError
-from engine.calibration.sample import row_name
+from engine.calibration.inputs.sample import row_name
 from engine.studies.candidates import LIMITS, usual_methods, usual_models
 from engine.studies.forecasts_schedule import horizon_name, make_schedule
 from engine.studies.stability import ROLLING, usual_split

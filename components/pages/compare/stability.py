@@ -6,17 +6,17 @@ import numpy as np
 from dash import html
 from dash.development.base_component import Component
 
-from components.downloads import Download
+from components.background.jobs import Job
 from components.figures.comparison import stability_figure
-from components.formats import MISSING, interval, number, with_unit
-from components.jobs import Job
-from components.keys import FIT_KEYS
 from components.pages.compare import fields, pieces
-from components.selection import METHOD, held, select
-from components.state import State, under_keys
-from components.widgets import Content, caption, card, graph, notation, notes, table
-from engine.calibration.layout import parameters
-from engine.calibration.methods import FROM_HISTORY, FRONTIER
+from components.server.downloads import Download
+from components.state.fields import State, under_keys
+from components.state.keys import FIT_KEYS
+from components.state.selection import METHOD, held, select
+from components.ui.formats import MISSING, interval, number, with_unit
+from components.ui.widgets import Content, caption, card, graph, notation, notes, table
+from engine.calibration.estimators.registry import FROM_HISTORY, FRONTIER
+from engine.calibration.parameters.roles import parameters
 from engine.models.parameters import Parameter, Role
 from engine.progress import Progress
 from engine.studies.stability import ROLLING, Stability, compare_windows, plan_windows

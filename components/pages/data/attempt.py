@@ -4,7 +4,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
 
-from components.sources import DOMESTIC, Source
+from components.state.sources import DOMESTIC, Source
 from engine import InputError
 from engine.data import Preview, RatePanel, Reading, preview
 

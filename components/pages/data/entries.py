@@ -5,10 +5,10 @@ from typing import Any
 from dash import dcc, html
 from dash.development.base_component import Component
 
-from components.controls import action, attributes, control_id, labelled
 from components.pages.data.attempt import Attempt
-from components.sources import pairs_of, pairs_text
-from components.state import Field
+from components.state.fields import Field
+from components.state.sources import pairs_of, pairs_text
+from components.ui.controls import action, attributes, control_id, labelled
 from engine.data.words import quoted
 
 KIND = "entry"

@@ -6,9 +6,9 @@ from contextlib import suppress
 import numpy as np
 import pandas as pd
 
-from components.downloads import Download, csv_text
 from components.pages.data.inspected import inspected_panel
-from components.state import State
+from components.server.downloads import Download, csv_text
+from components.state.fields import State
 from engine import InputError
 from engine.data import RatePanel, read_rates
 

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from dash import html
 from dash.development.base_component import Component
 
-from components.controls import action, dropdown, text_box
 from components.figures.style import short
 from components.pages.data.attempt import Attempt
 from components.pages.data.entries import column_rows, filter_menus
-from components.state import Choice, Field
-from components.widgets import fold, notice
+from components.state.fields import Choice, Field
+from components.ui.controls import action, dropdown, text_box
+from components.ui.widgets import fold, notice
 from engine.data import CHOICES
 from engine.data.cells.decoding import ENCODINGS
 from engine.data.options import ALL_SHEETS

@@ -5,12 +5,12 @@ They start with `inspect.`, because the keys under `data.` say how the file is r
 
 from dash.development.base_component import Component
 
-from components.channels import Request
-from components.controls import action
-from components.selection import FROM, MODEL, TO, sources, windowed
-from components.sources import DOMESTIC, EURO, SLOT_KEY, Source
-from components.state import Choice, Field, State
-from components.widgets import notice
+from components.server.channels import Request
+from components.state.fields import Choice, Field, State
+from components.state.selection import FROM, MODEL, TO, sources, windowed
+from components.state.sources import DOMESTIC, EURO, SLOT_KEY, Source
+from components.ui.controls import action
+from components.ui.widgets import notice
 from engine import InputError
 from engine.data import RatePanel
 

@@ -6,8 +6,8 @@ from dash.development.base_component import Component
 from components.pages.data import overview, reading, reversion, setup
 from components.pages.data.exports import TEMPLATE
 from components.pages.data.publishers import publisher_links
-from components.state import State
-from components.widgets import caption, fold, sidebar_page
+from components.state.fields import State
+from components.ui.widgets import caption, fold, sidebar_page
 
 
 def layout(_: State) -> Component:

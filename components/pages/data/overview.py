@@ -5,19 +5,19 @@ import pandas as pd
 from dash import html
 from dash.development.base_component import Component
 
-from components.channels import Channel, Request
 from components.figures.gaps import breaks, gaps_figure
 from components.figures.history import history_figure, snapshots_figure
 from components.figures.principal_components import loadings_figure, shares_figure
 from components.figures.style import Figure, blank
-from components.formats import number, percent
 from components.pages.data.exports import CLEAN
 from components.pages.data.inspected import PANEL_KEYS, in_place_of_results, inspected_panel
-from components.sources import Source
-from components.widgets import caption, card, graph, notes, statistic, table
+from components.server.channels import Channel, Request
+from components.state.sources import Source
+from components.ui.formats import number, percent
+from components.ui.widgets import caption, card, graph, notes, statistic, table
 from engine import InputError
-from engine.calibration.principal_components import principal_components
 from engine.data import RatePanel
+from engine.statistics.principal_components import principal_components
 
 END_ROWS = 4
 

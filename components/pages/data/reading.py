@@ -5,15 +5,15 @@ from collections.abc import Sequence
 from dash import html
 from dash.development.base_component import Component
 
-from components.channels import Channel, Request
-from components.controls import attributes, dropdown
 from components.figures.style import short
 from components.pages.data.attempt import Attempt, attempt
 from components.pages.data.guesses import guess_controls, refusal_box
 from components.pages.data.inspected import FILE, SOURCE_KEYS, inspected
-from components.sources import Source
-from components.state import Choice, State
-from components.widgets import caption, card, notice
+from components.server.channels import Channel, Request
+from components.state.fields import Choice, State
+from components.state.sources import Source
+from components.ui.controls import attributes, dropdown
+from components.ui.widgets import caption, card, notice
 from engine import InputError
 
 WIDEST_CELL = 28

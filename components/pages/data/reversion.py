@@ -1,15 +1,15 @@
 """Whether mean reversion is plausible: the tests on one tenor, in the window."""
 
-from components.channels import Channel, Request
-from components.controls import dropdown, segments
-from components.diagnostics_view import diagnostics_view
 from components.pages.data.inspected import PANEL_KEYS, SERIES, TENOR, inspected_panel
-from components.state import Choice
-from components.widgets import caption, card, notice
+from components.server.channels import Channel, Request
+from components.state.fields import Choice
+from components.ui.controls import dropdown, segments
+from components.ui.diagnostics_view import diagnostics_view
+from components.ui.widgets import caption, card, notice
 from engine import InputError
-from engine.calibration.diagnostics import diagnose_ar1, diagnose_levels
-from engine.calibration.sample import choose_columns
+from engine.calibration.inputs.sample import choose_columns
 from engine.data.words import quoted
+from engine.statistics.diagnostics import diagnose_ar1, diagnose_levels
 
 TESTS = {
     "levels": (diagnose_levels, "The {} rate as it stands. Does it return to a mean?"),

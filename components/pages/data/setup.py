@@ -4,18 +4,18 @@ from contextlib import suppress
 
 from dash.development.base_component import Component
 
-from components.channels import Channel, Request
-from components.controls import page_link, segments
-from components.data_controls import data_pickers
-from components.date_controls import window_controls
 from components.pages.data.inspected import PANEL_KEYS, SLOT, inspected
-from components.selection import MODEL
-from components.sources import EURO, Source
-from components.state import State
+from components.server.channels import Channel, Request
+from components.state.fields import State
+from components.state.selection import MODEL
+from components.state.sources import EURO, Source
+from components.ui.controls import page_link, segments
+from components.ui.data_controls import data_pickers
+from components.ui.date_controls import window_controls
 from engine import InputError
 from engine.models.registry import MODELS
 
-PAIRED_MODELS = [key for key, model in MODELS.items() if model.euro_class]
+PAIRED_MODELS = [key for key, model in MODELS.items() if model.submodel]
 
 
 def view(request: Request) -> dict[str, object]:

@@ -2,7 +2,7 @@
 
 import math
 
-from components.formats import number
+from components.ui.formats import number
 
 # Amounts are written to a hundred-millionth of the notional: cents on a million.
 PLACES = 8

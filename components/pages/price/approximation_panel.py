@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from components.channels import Channel, Request
 from components.figures.pricing import martingale_figure
-from components.formats import basis_points, duration
 from components.pages.price import runs
 from components.pages.price.fields import CONTRACT_KEYS
 from components.pages.price.orders import order
-from components.widgets import caption, card, graph, notes, notice
+from components.server.channels import Channel, Request
+from components.ui.formats import basis_points, duration
+from components.ui.widgets import caption, card, graph, notes, notice
 
 TITLE = "Error of the approximate bond prices"
 

@@ -1,8 +1,8 @@
 """The Price page's URL keys."""
 
-from components.keys import MODEL_KEYS, TERM_KEYS
 from components.pages.price.forms import Form
-from components.state import Choice, Number, State
+from components.state.fields import Choice, Number, State
+from components.state.keys import MODEL_KEYS, TERM_KEYS
 from engine import Scenarios
 from engine.pricing.monte_carlo import Sampling
 from engine.pricing.registry import FIRST, INSTRUMENTS

@@ -8,8 +8,8 @@ from typing import Any
 
 from dash.development.base_component import Component
 
-from components.controls import dropdown, text_box
-from components.state import NOTHING, Choice, Field, Number, State, parse_number
+from components.state.fields import NOTHING, Choice, Field, Number, State, parse_number
+from components.ui.controls import dropdown, text_box
 from engine import InputError
 from engine.models.parameters import Unit
 from engine.pricing.terms import Declared, Term

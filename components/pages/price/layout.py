@@ -11,8 +11,8 @@ from components.pages.price import (
     sensitivity_panel,
     setup,
 )
-from components.state import State
-from components.widgets import caption, card, graph, sidebar_page
+from components.state.fields import State
+from components.ui.widgets import caption, card, graph, sidebar_page
 
 # Background jobs run one at a time, in this order.
 PARTS = (quote, setup, profile_panels, sensitivity_panel, approximation_panel, scenario_panel)

@@ -7,11 +7,11 @@ import pandas as pd
 from dash import html
 from dash.development.base_component import Component
 
-from components.controls import action, page_link
-from components.doubts import data_warnings
-from components.fitting import Current, matching_notes
-from components.formats import basis_points, duration, number, quantity
-from components.widgets import caption, equations, notation, notes, notice
+from components.state.fitting import Current, matching_notes
+from components.ui.controls import action, page_link
+from components.ui.data_warnings import data_warnings
+from components.ui.formats import basis_points, duration, number, quantity
+from components.ui.widgets import caption, equations, notation, notes, notice
 from engine import InputError, Shifted
 from engine.pricing.instrument import Instrument, Option
 

@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from components.capacity import past_limit
-from components.fitting import current
 from components.pages.price.fields import INSTRUMENT, SAMPLING, SCENARIOS, STEPS_PER_YEAR, terms
-from components.settings import settings
-from components.state import State
+from components.server.capacity import past_limit
+from components.server.settings import settings
+from components.state.fields import State
+from components.state.fitting import current
 from engine import Scenarios
 from engine.models.base import Model
 from engine.pricing.instrument import Instrument

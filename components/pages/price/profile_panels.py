@@ -1,12 +1,12 @@
 """An option against its strike and expiry; fixed payments against the curve and their maturity."""
 
-from components.channels import Channel, Request
 from components.figures.pricing import Series, profile_figure
 from components.figures.style import Figure, blank
-from components.formats import with_unit
 from components.pages.price import runs
 from components.pages.price.fields import CONTRACT_KEYS
 from components.pages.price.orders import Order, order
+from components.server.channels import Channel, Request
+from components.ui.formats import with_unit
 from engine.pricing import ladders
 from engine.pricing.instrument import Option
 from engine.pricing.profiles import Profile

@@ -3,18 +3,18 @@
 from dash import html
 from dash.development.base_component import Component
 
-from components.channels import Channel, Request
 from components.figures.pricing import convergence_figure
 from components.figures.style import blank
-from components.fitting import current
-from components.formats import MISSING, basis_points, number, quantity, typeset
-from components.keys import MODEL_KEYS
 from components.pages.price import runs
 from components.pages.price.amounts import money
 from components.pages.price.model_summary import about_the_model, model_summary, warnings
 from components.pages.price.orders import Order, order, scenarios
-from components.state import State
-from components.widgets import caption, notes, notice, statistic
+from components.server.channels import Channel, Request
+from components.state.fields import State
+from components.state.fitting import current
+from components.state.keys import MODEL_KEYS
+from components.ui.formats import MISSING, basis_points, number, quantity, typeset
+from components.ui.widgets import caption, notes, notice, statistic
 from engine import InputError
 from engine.models.parameters import Unit
 from engine.pricing.instrument import Instrument, Option

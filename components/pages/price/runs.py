@@ -4,11 +4,11 @@ from typing import TypeVar
 
 import numpy as np
 
-from components.channels import Request
-from components.jobs import Job, Pending
+from components.background.jobs import Job, Pending
 from components.pages.price.fields import CONTRACT_KEYS, PRICE_KEYS, SCENARIO_KEYS
 from components.pages.price.orders import affordable, is_long, order, scenarios
-from components.state import State
+from components.server.channels import Request
+from components.state.fields import State
 from engine import InputError, price
 from engine.pricing import profiles, sensitivities
 from engine.pricing.martingale import MartingaleTest, bond_price_error

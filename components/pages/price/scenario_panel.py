@@ -4,19 +4,19 @@ import re
 from collections.abc import Iterator
 from itertools import chain
 
-from components.channels import Channel, Request
-from components.downloads import Download
 from components.figures.pricing import martingale_figure
 from components.figures.style import blank
-from components.fitting import current
-from components.formats import duration, percent
 from components.pages.price import runs
 from components.pages.price.fields import SCENARIO_KEYS
 from components.pages.price.orders import scenarios
-from components.state import State
-from components.widgets import caption, notes, notice
+from components.server.channels import Channel, Request
+from components.server.downloads import Download
+from components.state.fields import State
+from components.state.fitting import current
+from components.ui.formats import duration, percent
+from components.ui.widgets import caption, notes, notice
 from engine import InputError, Scenarios
-from engine.calibration.sample import span
+from engine.calibration.inputs.sample import span
 from engine.models.dynamics import REAL
 
 # A real-world drift that carries the mean short rate this far is more likely noise than a forecast.

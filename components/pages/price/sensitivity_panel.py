@@ -2,19 +2,20 @@
 
 import math
 
-from components.channels import Channel, Request
-from components.formats import MISSING, quantity
 from components.pages.price import runs
 from components.pages.price.amounts import money
 from components.pages.price.fields import CONTRACT_KEYS
 from components.pages.price.orders import Order, order
-from components.widgets import Content, caption, symbol_with, table
+from components.server.channels import Channel, Request
+from components.ui.formats import MISSING, quantity
+from components.ui.widgets import Content, caption, symbol_with, table
 from engine import Shifted
 from engine.models.parameters import Parameter, Role
 from engine.pricing.ladders import BASIS_POINT
 from engine.pricing.sensitivities import Sensitivity
 
 LEAST_MOVE = 1e-4
+ACT_BY_RATIO = (Role.SPEED, Role.GROWTH, Role.PULL, Role.PRICING_SPEED, Role.VOLATILITY)
 
 
 def view(request: Request) -> dict[str, object]:
@@ -52,7 +53,7 @@ def _move(parameter: Parameter, value: float) -> tuple[float, str]:
         return BASIS_POINT, f"+1 {parameter.unit.label.replace('%', 'bp')}"
     low, high = parameter.slider
     small = (high - low) / 100
-    if value and parameter.role in (Role.SPEED, Role.VOLATILITY):  # these act by their ratios
+    if value and parameter.role in ACT_BY_RATIO:
         small = min(small, abs(value) / 10)
     move = 10.0 ** math.floor(math.log10(max(small, abs(value) / 100, LEAST_MOVE)))
     return move, f"+{quantity(move, parameter.unit, 1)}"

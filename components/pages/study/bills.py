@@ -4,10 +4,7 @@ import pandas as pd
 from dash import html
 from dash.development.base_component import Component
 
-from components.controls import chips, dropdown, text_box
-from components.downloads import Download
 from components.figures.study import maturity_figure, ranking_figure
-from components.formats import MISSING, basis_points, number, with_unit
 from components.pages.study import fields as f
 from components.pages.study.common import (
     described,
@@ -17,8 +14,11 @@ from components.pages.study.common import (
     study_job,
     with_margin,
 )
-from components.state import State, under_keys
-from components.widgets import caption, card, graph, notice, row, table
+from components.server.downloads import Download
+from components.state.fields import State, under_keys
+from components.ui.controls import chips, dropdown, text_box
+from components.ui.formats import MISSING, basis_points, number, with_unit
+from components.ui.widgets import caption, card, graph, notice, row, table
 from engine.data.words import listed
 from engine.studies.bill_experiment import (
     ESTIMATED,

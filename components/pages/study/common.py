@@ -8,14 +8,14 @@ import pandas as pd
 from dash import html
 from dash.development.base_component import Component
 
-from components.controls import dropdown, page_link
-from components.downloads import csv_text
-from components.fitting import Current
-from components.formats import MISSING, number, quantity
-from components.jobs import Job
-from components.selection import MODEL
-from components.state import State
-from components.widgets import card, notation, notes, notice
+from components.background.jobs import Job
+from components.server.downloads import csv_text
+from components.state.fields import State
+from components.state.fitting import Current
+from components.state.selection import MODEL
+from components.ui.controls import dropdown, page_link
+from components.ui.formats import MISSING, number, quantity
+from components.ui.widgets import card, notation, notes, notice
 from engine.models.base import DeclaredModel
 from engine.progress import Progress
 from engine.studies.runs import margin

@@ -6,12 +6,7 @@ import pandas as pd
 from dash import html
 from dash.development.base_component import Component
 
-from components.controls import action, chips, dropdown, segments, text_box
-from components.downloads import Download
 from components.figures.study import coverage_figure, distribution_figure
-from components.fitting import current
-from components.formats import MISSING, number, quantity
-from components.keys import MODEL_KEYS
 from components.pages.study import fields as f
 from components.pages.study.common import (
     frame_csv,
@@ -22,12 +17,17 @@ from components.pages.study.common import (
     with_margin,
     workbench_model,
 )
-from components.selection import SIGMA_FROM, WEIGHTS, model_class
-from components.state import NOTHING, Choice, Choices, State, under_keys
-from components.widgets import caption, card, graph, notation, notice, row, table
+from components.server.downloads import Download
+from components.state.fields import NOTHING, Choice, Choices, State, under_keys
+from components.state.fitting import current
+from components.state.keys import MODEL_KEYS
+from components.state.selection import SIGMA_FROM, WEIGHTS, model_class
+from components.ui.controls import action, chips, dropdown, segments, text_box
+from components.ui.formats import MISSING, number, quantity
+from components.ui.widgets import caption, card, graph, notation, notice, row, table
 from engine import InputError
-from engine.calibration.layout import ModelClass
-from engine.calibration.methods import METHODS
+from engine.calibration.estimators.registry import METHODS
+from engine.calibration.parameters.roles import ModelClass
 from engine.models.parameters import Parameter
 from engine.studies.sampling_study import SamplingResult, SamplingStudy
 

@@ -4,12 +4,7 @@ import pandas as pd
 from dash import html
 from dash.development.base_component import Component
 
-from components.controls import text_box
-from components.downloads import Download
 from components.figures.study import euler_figure
-from components.fitting import current
-from components.formats import duration, number, percent
-from components.keys import MODEL_KEYS
 from components.pages.study import fields as f
 from components.pages.study.common import (
     frame_csv,
@@ -20,8 +15,13 @@ from components.pages.study.common import (
     with_margin,
     workbench_model,
 )
-from components.state import State, under_keys
-from components.widgets import caption, card, graph, row, statistic, table
+from components.server.downloads import Download
+from components.state.fields import State, under_keys
+from components.state.fitting import current
+from components.state.keys import MODEL_KEYS
+from components.ui.controls import text_box
+from components.ui.formats import duration, number, percent
+from components.ui.widgets import caption, card, graph, row, statistic, table
 from engine.studies.euler_study import BOND, DEVIATION, MEAN, EulerResult, EulerStudy
 
 # The engine's arguments, each with its URL key.

@@ -6,13 +6,13 @@ from typing import NamedTuple
 from dash import html
 from dash.development.base_component import Component
 
-from components.channels import Channel, Request
-from components.controls import segments
-from components.keys import MODEL_KEYS
 from components.pages.study import bills, estimators, euler
 from components.pages.study.fields import PART
-from components.state import State
-from components.widgets import notice, sidebar_page
+from components.server.channels import Channel, Request
+from components.state.fields import State
+from components.state.keys import MODEL_KEYS
+from components.ui.controls import segments
+from components.ui.widgets import notice, sidebar_page
 
 
 class Part(NamedTuple):

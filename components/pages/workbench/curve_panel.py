@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from components.date_controls import row_on
+from components.background.jobs import Pending
 from components.figures.curves import (
     CurveLeg,
     ModelCurve,
@@ -12,18 +12,18 @@ from components.figures.curves import (
     maturity_grid,
 )
 from components.figures.style import Figure
-from components.fitting import calibration, market_curve
-from components.formats import basis_points, duration
-from components.jobs import Pending
-from components.keys import FIT_KEYS
 from components.pages.workbench.scene import FittedLeg, Scene
-from components.selection import METHOD
-from components.state import subset
+from components.state.fields import subset
+from components.state.fitting import calibration, market_curve
+from components.state.keys import FIT_KEYS
+from components.state.selection import METHOD
+from components.ui.date_controls import row_on
+from components.ui.formats import basis_points, duration
 from engine import InputError, Shifted
 from engine.arrays import Array
+from engine.calibration.estimators.registry import CURVE_FIRST, LIKELIHOOD_FIRST
 from engine.calibration.fit import Fit
-from engine.calibration.methods import CURVE_FIRST, LIKELIHOOD_FIRST
-from engine.calibration.sample import row_name
+from engine.calibration.inputs.sample import row_name
 from engine.models.base import DeclaredModel, Model
 from engine.models.structure import tenor_correlations
 

@@ -4,8 +4,8 @@ import numpy as np
 
 from components.figures.densities import densities_figure, joint_figure
 from components.figures.style import Figure
-from components.formats import duration, number, percent, probability
 from components.pages.workbench.scene import Scene
+from components.ui.formats import duration, number, percent, probability
 from engine import InputError, Shifted, simulate
 from engine.arrays import Array
 from engine.models.base import Model

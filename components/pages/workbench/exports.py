@@ -4,13 +4,13 @@ from typing import Any
 
 import orjson
 
-from components.downloads import Download, csv_text
-from components.fitting import calibration, calibration_keywords
 from components.pages.workbench import trust
 from components.pages.workbench.fields import BIAS
-from components.selection import FROM, TO, select
-from components.sources import Source
-from components.state import State
+from components.server.downloads import Download, csv_text
+from components.state.fields import State
+from components.state.fitting import calibration, calibration_keywords
+from components.state.selection import FROM, TO, select
+from components.state.sources import Source
 from engine.calibration.fit import Fit
 
 COLUMNS = (

@@ -2,8 +2,8 @@
 
 from functools import cache
 
-from components.date_controls import DATE
-from components.state import Choice, Flag, Number, State
+from components.state.fields import Choice, Flag, Number, State
+from components.ui.date_controls import DATE
 from engine.models.base import DeclaredModel
 
 HORIZON = Number("horizon", "Horizon", 1.0, 0.01, 50, "years")
@@ -47,7 +47,7 @@ def _has_exact_scheme(model: type[DeclaredModel]) -> bool:
 
 def offered(field: Choice, model: type[DeclaredModel]) -> Choice:
     """The field with only the options that mean something for this model."""
-    paired, two_factors = model.euro_class is not None, len(model.state_parameters()) == 2
+    paired, two_factors = model.submodel is not None, len(model.state_parameters()) == 2
     applies = {
         "euro": paired,
         "joint": two_factors,

@@ -3,19 +3,19 @@
 from dash import html
 from dash.development.base_component import Component
 
-from components.channels import Channel, Request
-from components.controls import action, problem_slot, slider, switch
-from components.date_controls import date_slider
-from components.doubts import damage, data_warnings
-from components.fitting import Current, current
-from components.formats import number
-from components.keys import FIT_KEYS
 from components.pages.workbench import fields
 from components.pages.workbench.sliders import slider_rows, slider_specs
-from components.selection import MODEL, held
-from components.sources import DOMESTIC, EURO
-from components.state import State, subset
-from components.widgets import notice
+from components.server.channels import Channel, Request
+from components.state.fields import State, subset
+from components.state.fitting import Current, current
+from components.state.keys import FIT_KEYS
+from components.state.selection import MODEL, held
+from components.state.sources import DOMESTIC, EURO
+from components.ui.controls import action, problem_slot, slider, switch
+from components.ui.data_warnings import damage, data_warnings
+from components.ui.date_controls import date_slider
+from components.ui.formats import number
+from components.ui.widgets import notice
 from engine import InputError
 from engine.data.words import listed, quoted
 

@@ -3,10 +3,10 @@
 from dash import Input, State, dcc, html
 from dash.development.base_component import Component
 
-from components import state as url
-from components.controls import attributes, in_browser
 from components.pages.workbench import fit, panels, report, setup, structure
-from components.widgets import caption, card, graph, sidebar_page
+from components.state import fields as url
+from components.ui.controls import attributes, in_browser
+from components.ui.widgets import caption, card, graph, sidebar_page
 
 TITLES = {
     "paths": "Simulated paths",

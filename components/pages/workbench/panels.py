@@ -4,17 +4,17 @@ from collections.abc import Callable
 
 import numpy as np
 
-from components.channels import Channel, Request
 from components.figures.objective import scan_figure
 from components.figures.paths import Leg, paths_figure
 from components.figures.style import Figure, blank
-from components.fitting import current
-from components.keys import MODEL_KEYS
 from components.pages.workbench import fields
 from components.pages.workbench.curve_panel import curve_panel
 from components.pages.workbench.density_panel import density_panel
 from components.pages.workbench.scene import FittedLeg, Scene
 from components.pages.workbench.summary import model_notes, summary
+from components.server.channels import Channel, Request
+from components.state.fitting import current
+from components.state.keys import MODEL_KEYS
 from engine import InputError
 from engine.models.parameters import Role
 
@@ -22,7 +22,7 @@ from engine.models.parameters import Role
 def paths_panel(scene: Scene) -> tuple[Figure, str]:
     run, fit = scene.run, scene.fit
     legs = [Leg("Domestic", fit.history if fit else None, run.rates)]
-    if scene.declared.euro_class is not None:
+    if scene.declared.submodel is not None:
         legs.append(Leg("Euro", fit.euro.history if fit and fit.euro else None, run.factors[1]))
     measure = fields.MEASURE.options[run.measure].lower().replace(" ", "-")
     text = f"The bands hold 50% and 90% of {scene.paths:,} simulated {measure} paths."
@@ -39,8 +39,8 @@ def objective_panel(scene: Scene) -> tuple[Figure, str]:
     leg = _scanned_leg(scene)
     scan = leg.fit.scan
     # Holding β fixes this leg's speed, so a lock on that speed has to go.
-    euro_names = set(scene.declared.euro_fields)
-    speeds = [p.name for p in scene.declared.parameters() if p.role is Role.SPEED]
+    euro_names = set(scene.declared.submodel_fields())
+    speeds = [p.name for p in scene.declared.parameters() if p.role in (Role.SPEED, Role.GROWTH)]
     own = [f"hold.{name}" for name in speeds if (name in euro_names) == scene.scans_euro]
     figure = scan_figure(scan, (scan.locate(leg.model), leg.evaluation.score), own[:1])
     better = "Lower" if scan.label == "F" else "Higher"

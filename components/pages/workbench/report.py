@@ -5,25 +5,25 @@ from collections.abc import Callable
 from dash import html
 from dash.development.base_component import Component
 
-from components.channels import Channel, Request
-from components.controls import action, attributes
-from components.diagnostics_view import diagnostics_view
+from components.background.jobs import Pending
 from components.figures.objective import frontier_figure, profile_figure
 from components.figures.tenor_map import residual_map
-from components.fitting import current
-from components.formats import basis_points, number
-from components.jobs import Pending
-from components.keys import FIT_KEYS
 from components.pages.workbench import exports, trust
 from components.pages.workbench.fields import BIAS, REPORT
 from components.pages.workbench.tables import estimates_table, quantities_table
-from components.selection import METHOD, select
-from components.state import subset
-from components.widgets import caption, fold, graph, notes, notice, statistic
+from components.server.channels import Channel, Request
+from components.state.fields import subset
+from components.state.fitting import current
+from components.state.keys import FIT_KEYS
+from components.state.selection import METHOD, select
+from components.ui.controls import action, attributes
+from components.ui.diagnostics_view import diagnostics_view
+from components.ui.formats import basis_points, number
+from components.ui.widgets import caption, fold, graph, notes, notice, statistic
 from engine import InputError
-from engine.calibration.diagnostics import diagnose_residuals
 from engine.calibration.fit import Fit
-from engine.calibration.frontier import has_frontier
+from engine.statistics.diagnostics import diagnose_residuals
+from engine.studies.frontier import has_frontier
 
 
 def view(request: Request) -> dict[str, object]:

@@ -6,15 +6,15 @@ from functools import cached_property
 
 import numpy as np
 
-from components.capacity import past_limit
-from components.channels import Request
-from components.date_controls import DATE
-from components.fitting import Current
 from components.pages.workbench import fields
-from components.settings import settings
+from components.server.capacity import past_limit
+from components.server.channels import Request
+from components.server.settings import settings
+from components.state.fitting import Current
+from components.ui.date_controls import DATE
 from engine import simulate
-from engine.calibration.evaluation import Evaluation
 from engine.calibration.fit import Fit
+from engine.calibration.objectives.evaluation import Evaluation
 from engine.models.base import DeclaredModel, Model
 from engine.models.laws.base import Law
 from engine.simulation.paths import Run
@@ -81,7 +81,11 @@ class Scene:
             return []
         pairs = [
             ("Domestic", self.fit, self.declared),
-            ("Euro", self.fit.euro, self.declared.euro_leg()),
+            (
+                "Euro",
+                self.fit.euro,
+                self.declared.submodel and self.declared.submodel.of(self.declared),
+            ),
         ]
         return [
             FittedLeg(name, fit, model, fit.evaluate(model))

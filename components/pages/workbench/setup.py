@@ -5,22 +5,22 @@ import json
 from dash import dcc, html
 from dash.development.base_component import Component
 
-from components.channels import Channel, Request
-from components.controls import control_id, dropdown, labelled, segments, switch, text_box
-from components.data_controls import (
+from components.pages.workbench import fields
+from components.server.channels import Channel, Request
+from components.state.fields import Choice, Field, State
+from components.state.fitting import SHIFTED
+from components.state.selection import METHOD, MODEL, TRADEOFF, model_class
+from components.ui.controls import control_id, dropdown, labelled, segments, switch, text_box
+from components.ui.data_controls import (
     data_pickers,
     option_controls,
     options_fold,
     suitable_methods,
     whole_panel,
 )
-from components.date_controls import window_controls
-from components.fitting import SHIFTED
-from components.pages.workbench import fields
-from components.selection import METHOD, MODEL, TRADEOFF, model_class
-from components.state import Choice, Field, State
-from components.widgets import equations, fold, row
-from engine.calibration.methods import FRONTIER, METHODS
+from components.ui.date_controls import window_controls
+from components.ui.widgets import equations, fold, row
+from engine.calibration.estimators.registry import FRONTIER, METHODS
 from engine.models.base import DeclaredModel
 
 
@@ -35,7 +35,7 @@ def view(request: Request) -> dict[str, object]:
         )
     return {
         "setup": [
-            *data_pickers(request, with_euro=model.euro_class is not None),
+            *data_pickers(request, with_euro=model.submodel is not None),
             *window_controls(panel, state),
             html.Div(
                 [

@@ -6,9 +6,9 @@ from typing import Any
 from dash import dcc, html, stringify_id
 from dash.development.base_component import Component
 
-from components.controls import attributes, control_id, problem_slot, slider
-from components.state import Field
-from components.widgets import symbol_with
+from components.state.fields import Field
+from components.ui.controls import attributes, control_id, problem_slot, slider
+from components.ui.widgets import symbol_with
 from engine.models.base import DeclaredModel
 from engine.models.parameters import Parameter, Role
 

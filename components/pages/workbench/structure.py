@@ -3,14 +3,14 @@
 from dash import html
 from dash.development.base_component import Component
 
-from components.channels import Channel, Request
-from components.controls import text_box
-from components.fitting import current
-from components.formats import number, percent
-from components.keys import MODEL_KEYS
 from components.pages.workbench.fields import LONG_RATE
 from components.pages.workbench.tables import quantities_table, values_of
-from components.widgets import caption, card, notice, table
+from components.server.channels import Channel, Request
+from components.state.fitting import current
+from components.state.keys import MODEL_KEYS
+from components.ui.controls import text_box
+from components.ui.formats import number, percent
+from components.ui.widgets import caption, card, notice, table
 from engine import InputError
 from engine.models.cores.gaussian import GaussianModel
 from engine.models.registry import MODELS

@@ -6,12 +6,12 @@ import numpy as np
 from dash import html
 from dash.development.base_component import Component
 
-from components.controls import attributes
-from components.fitting import matching_notes
-from components.formats import basis_points, duration, number, percent
 from components.pages.workbench.density_panel import below_zero
 from components.pages.workbench.scene import Scene
-from components.widgets import notes, statistic
+from components.state.fitting import matching_notes
+from components.ui.controls import attributes
+from components.ui.formats import basis_points, duration, number, percent
+from components.ui.widgets import notes, statistic
 from engine import InputError
 from engine.models.base import Model
 from engine.models.shape import curve_shape

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 from dash.development.base_component import Component
 
-from components.formats import MISSING, interval, number, with_unit
 from components.pages.workbench.trust import Uncertainty
-from components.widgets import Content, symbol_with, table
+from components.ui.formats import MISSING, interval, number, with_unit
+from components.ui.widgets import Content, symbol_with, table
 from engine.calibration.fit import Fit
 from engine.models.base import DeclaredModel
 from engine.models.parameters import Parameter, Quantity, Role

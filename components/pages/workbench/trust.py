@@ -3,14 +3,14 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from components.fitting import calibration, fit_is_slow
-from components.jobs import Job
-from components.keys import DATA_KEYS, FIT_KEYS, OPTION_KEYS
-from components.selection import select
-from components.state import State
-from engine.calibration.frontier import Frontier, frontier
-from engine.calibration.profiles import Profile
+from components.background.jobs import Job
+from components.state.fields import State
+from components.state.fitting import calibration, fit_is_slow
+from components.state.keys import DATA_KEYS, FIT_KEYS, OPTION_KEYS
+from components.state.selection import select
+from engine.calibration.inference.profiles import Profile
 from engine.progress import Progress
+from engine.studies.frontier import Frontier, frontier
 
 
 @dataclass(frozen=True)

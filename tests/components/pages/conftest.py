@@ -1,6 +1,6 @@
 import pytest
 
-from components import jobs
+from components.background import jobs
 
 
 @pytest.fixture

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pytest
 
-from components.capacity import UnavailableError
+from components.server.capacity import UnavailableError
 from components.storage.disk import DiskBlobs, DiskLeases, DiskResults
 from components.storage.redis import RedisBlobs, RedisLeases, RedisResults, connect
 from components.storage.uploads import MissingUploadError, UploadStore

@@ -31,7 +31,7 @@ def data(key, noise=2e-5):
     truth = TRUTH[key]
     return (
         simulated.pair(truth, noise=noise)
-        if truth.euro_class
+        if truth.submodel
         else (simulated.panel(truth, noise=noise), None)
     )
 

@@ -7,8 +7,8 @@ import pytest
 from scipy import integrate, optimize, stats
 
 import engine
-from engine.calibration.curves import yield_loadings
-from engine.calibration.orders import solve_by_search
+from engine.calibration.objectives.curves import yield_loadings
+from engine.calibration.solvers.search import solve_by_search
 from engine.models import parameters as p
 from engine.models.cores.gaussian import GaussianModel
 from engine.models.dynamics import Dynamics, Factor

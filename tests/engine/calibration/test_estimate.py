@@ -6,7 +6,7 @@ import pytest
 from scipy import optimize, stats
 
 import engine
-from engine.calibration.optimise import Found
+from engine.calibration.solvers.optimise import Found
 from tests.engine.calibration import simulated
 
 VASICEK = engine.Vasicek(kappa=0.8, theta=0.04, sigma=0.012, r0=0.04)
@@ -194,7 +194,7 @@ def test_a_series_without_noise_is_refused(Model):
 
 def test_a_search_that_does_not_settle_is_never_a_result(monkeypatch):
     monkeypatch.setattr(
-        "engine.calibration.orders.maximise", lambda _, x, *rest: Found(x, 1.0, False)
+        "engine.calibration.solvers.search.maximise", lambda _, x, *rest: Found(x, 1.0, False)
     )
     with pytest.raises(engine.InputError, match=r"optimiser failed.*Try another"):
         engine.estimate(engine.CIR, history(CIR), dt=1 / 12)

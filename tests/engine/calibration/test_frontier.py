@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import optimize
 
-from engine.calibration.frontier import frontier, has_frontier
+from engine.studies.frontier import frontier, has_frontier
 from tests.engine.calibration.known_fits import TRUTH, data, fit_to
 
 

@@ -4,7 +4,7 @@ import QuantLib as ql
 from scipy import optimize, stats
 
 import engine
-from engine.calibration.hjm import fit_hjm
+from engine.calibration.objectives.hjm import fit_hjm
 from engine.errors import InputError
 from tests.engine.calibration import simulated
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import engine
-from engine.calibration.methods import METHODS
+from engine.calibration.estimators.registry import METHODS
 from tests.engine.calibration.known_fits import TRUTH, data, fit_to, usual_fit
 
 

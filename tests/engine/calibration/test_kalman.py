@@ -5,7 +5,7 @@ import pytest
 from scipy import linalg, stats
 
 import engine
-from engine.calibration.curves import yield_loadings
+from engine.calibration.objectives.curves import yield_loadings
 from tests.engine.calibration import simulated
 
 TRUTH = engine.TwoFactorVasicek(lam1=-0.2, lam2=-0.3, rho=-0.4)
@@ -48,7 +48,7 @@ def test_the_result_does_not_depend_on_the_start(Model, monkeypatch):
     panel = simulated.panel(TRUTH, 120, noise=5e-4)
     fits = []
     for speeds in ((0.01, 0.2), (3.0, 0.3)):  # the second has the factors the wrong way round
-        monkeypatch.setattr("engine.calibration.starts.TWO_SPEEDS", (speeds,))
+        monkeypatch.setattr("engine.calibration.parameters.starts.TWO_SPEEDS", (speeds,))
         fits.append(engine.calibrate(Model, panel, method="kalman"))
     assert fits[0].loglik == pytest.approx(fits[1].loglik, abs=1e-4)
     assert fits[0].model.values() == pytest.approx(fits[1].model.values(), rel=0.01, abs=1e-4)

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import engine
-from engine.calibration.methods import why_not
+from engine.calibration.estimators.registry import why_not
 from engine.models.registry import MODELS
 from tests.shared_files import publisher_file
 
@@ -145,7 +145,7 @@ def test_every_model_calibrates_or_explains_itself(name, Model):
     panel = read(name)
     positive_only = Model().dynamics.floors[0, 0] == 0
     if reason := why_not("curve-first", Model, panel):
-        assert Model.euro_class
+        assert Model.submodel
         assert "Add a euro file" in reason
     elif positive_only and "2016" in name:
         with pytest.raises(engine.InputError, match=r"needs positive rates.*Vasicek"):

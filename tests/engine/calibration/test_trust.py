@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import engine
-from engine.calibration.intervals import Estimate, level_interval, speed_interval
+from engine.calibration.inference.intervals import Estimate, level_interval, speed_interval
 from tests.engine.calibration import simulated
 
 TRUTH = engine.Vasicek(kappa=0.5, theta=0.04, sigma=0.01, lam=-0.3, r0=0.04)

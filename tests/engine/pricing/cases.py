@@ -3,7 +3,7 @@
 import tracemalloc
 
 import engine
-from engine.models.svensson import SvenssonCurve
+from engine.curves.svensson import SvenssonCurve
 
 CURVE = SvenssonCurve(0.03, -0.036, 0.01, 0.02, 1.5, 7.0)  # negative at the short end
 FELLER_BROKEN = engine.CIR(kappa=0.3, theta=0.03, sigma=0.3, lam=-0.4, r0=0.02)

@@ -7,8 +7,8 @@ import pytest
 
 import engine
 from engine import Scenarios
+from engine.curves.svensson import SvenssonCurve
 from engine.models.registry import MODELS
-from engine.models.svensson import SvenssonCurve
 from tests.engine.pricing.cases import CLOSED_FORM, CURVE, peak_bytes
 
 

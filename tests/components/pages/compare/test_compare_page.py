@@ -7,12 +7,12 @@ import json
 import pytest
 from plotly.io.json import to_json_plotly
 
-from components.channels import Request
-from components.fitting import calibration
-from components.jobs import Pending
+from components.background.jobs import Pending
 from components.pages.compare import fields, forecasts, models, results, setup
-from components.services import services
-from components.state import state_of
+from components.server.channels import Request
+from components.server.services import services
+from components.state.fields import state_of
+from components.state.fitting import calibration
 from engine import InputError
 from engine.data import NamedFile
 from tests.rate_files import undated_file

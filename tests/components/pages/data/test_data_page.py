@@ -13,16 +13,22 @@ from dash.development.base_component import Component
 from statsmodels.tsa.stattools import adfuller
 
 import engine
-from components.channels import Request
-from components.downloads import FORMULA_STARTS
 from components.figures.gaps import breaks, gaps_figure
 from components.figures.history import history_figure
-from components.formats import number
 from components.pages.data import guesses, overview, reading, reversion, setup
 from components.pages.data.exports import CLEAN, TEMPLATE
-from components.services import services
-from components.sources import PAIR_KEYWORDS, TEXT_KEYWORDS, domestic_source, pairs_of, pairs_text
-from components.state import state_of
+from components.server.channels import Request
+from components.server.downloads import FORMULA_STARTS
+from components.server.services import services
+from components.state.fields import state_of
+from components.state.sources import (
+    PAIR_KEYWORDS,
+    TEXT_KEYWORDS,
+    domestic_source,
+    pairs_of,
+    pairs_text,
+)
+from components.ui.formats import number
 from engine.data import NamedFile
 from engine.data.examples import EXAMPLES
 from tests.components.pages.shown import words

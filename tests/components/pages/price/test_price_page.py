@@ -10,9 +10,6 @@ import pytest
 
 import engine
 from app import server
-from components.channels import Request
-from components.fitting import current
-from components.keys import RESETS
 from components.pages.price import (
     approximation_panel,
     profile_panels,
@@ -25,7 +22,10 @@ from components.pages.price import (
 from components.pages.price.amounts import money
 from components.pages.price.layout import PARTS
 from components.pages.price.orders import most_work, order, scenarios
-from components.state import state_of
+from components.server.channels import Request
+from components.state.fields import state_of
+from components.state.fitting import current
+from components.state.keys import RESETS
 from engine.models.registry import MODELS
 from engine.pricing.monte_carlo import MonteCarlo
 from engine.pricing.registry import INSTRUMENTS

@@ -6,10 +6,10 @@ import json
 import pytest
 from plotly.io.json import to_json_plotly
 
-from components.channels import Request
-from components.jobs import JOBS, Pending
+from components.background.jobs import JOBS, Pending
 from components.pages.study import bills, estimators, euler
 from components.pages.study.layout import PARTS, controls_view, results_view
+from components.server.channels import Request
 from engine import InputError
 from engine.models.registry import MODELS
 from engine.studies import BillExperiment

@@ -7,12 +7,12 @@ import pytest
 from plotly.io.json import to_json_plotly
 
 import engine
-from components.channels import Request
 from components.figures import style
-from components.keys import FIT_KEYS, PARAMETER_KEYS
 from components.pages.workbench import fields, panels, structure
 from components.pages.workbench.density_panel import below_zero
-from components.state import Number, state_of
+from components.server.channels import Request
+from components.state.fields import Number, state_of
+from components.state.keys import FIT_KEYS, PARAMETER_KEYS
 from engine.models.registry import MODELS
 from tests.engine.models.drawing import slider_positions
 

@@ -1,0 +1,1 @@
+"""The web server: its settings, guards and stores, and the requests that it answers."""

@@ -1,0 +1,142 @@
+"""A channel keeps some outputs in step with some URL keys.
+
+The browser (assets/channels.js) sends the state whenever a watched key changes, with one request
+in flight at a time, so a drag never builds a queue. The view returns the outputs that it has.
+"""
+
+import logging
+import zlib
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import orjson
+from dash import Input, Output, callback, dcc, html, no_update
+from dash.development.base_component import Component
+
+from components.background.jobs import UNEXPECTED, Pending
+from components.server.capacity import UnavailableError
+from components.state.fields import state_of
+from components.ui.controls import problem_slot
+from engine import InputError
+
+log = logging.getLogger(__name__)
+
+
+@dataclass
+class Request:
+    state: dict[str, str]
+    # The state behind what the page shows now; None until this channel has first succeeded.
+    shown: dict[str, str] | None = None
+    # Ids of the uploads that this browser made.
+    owned: Sequence[str] = ()
+    # A view that shows what it can without a slow result puts that result's `Pending` here.
+    pending: Pending | None = None
+    # Sentences about parts of the link that had to be ignored.
+    ignored: dict[str, str] = field(default_factory=dict)
+
+
+def _as_json(value: object) -> bytes:
+    return orjson.dumps(value, lambda part: part.to_plotly_json(), orjson.OPT_SERIALIZE_NUMPY)
+
+
+View = Callable[[Request], Mapping[str, object]]
+
+
+@dataclass(frozen=True)
+class Channel:
+    """`outputs` maps a component's id to the property that the view fills.
+
+    An InputError leaves the outputs as they are, and its sentence appears by the control that its
+    `argument` names, or else at `mount()`.
+
+    With `settles`, changes to the watched keys reach the URL and the other channels only once
+    this view has succeeded on them. With `draws_controls`, the view sees changes before they
+    settle, and runs again when a button or a click on a graph has changed the state. With
+    `direct`, the outputs are figures and plain `html` elements, which assets/paint.js draws itself.
+    """
+
+    name: str
+    watch: Sequence[str]
+    outputs: Mapping[str, str]
+    view: View
+    settles: bool = False
+    draws_controls: bool = False
+    direct: bool = False
+    # (key, values): with any other value, the view has nothing to show and is left in peace.
+    only_for: tuple[str, Sequence[str]] | None = None
+
+    @property
+    def _through_dash(self) -> Mapping[str, str]:
+        return {} if self.direct else self.outputs
+
+    def __post_init__(self) -> None:
+        callback(
+            [
+                Output({"reply": self.name}, "data"),
+                *(Output(target, prop) for target, prop in self._through_dash.items()),
+            ],
+            Input({"request": self.name}, "data"),
+            prevent_initial_call=True,
+        )(self.answer)
+
+    def mount(self) -> Component:
+        """Place this once in the page, where the channel's general messages belong."""
+        config = {
+            "name": self.name,
+            "watch": list(self.watch),
+            "settles": self.settles,
+            "direct": self.direct,
+            "onlyFor": self.only_for,
+            "drawsControls": self.draws_controls,
+        }
+        stores = [
+            dcc.Store({"channel": self.name}, data=config),
+            dcc.Store({"request": self.name}),
+            dcc.Store({"reply": self.name}),
+        ]
+        return html.Div([*stores, problem_slot(f"channel:{self.name}")], className="channel")
+
+    def answer(self, message: dict[str, Any]) -> list[object]:
+        shown = None if message.get("shown") is None else state_of(message["shown"])
+        listed = message.get("owned")
+        owned = [str(upload) for upload in listed[:10]] if isinstance(listed, list) else []
+        request = Request(state_of(message.get("state")), shown, owned)
+        reply: dict[str, object] = {"ok": False, "ignored": request.ignored}
+        results: Mapping[str, object] = {}
+        try:
+            results = self._view_despite_link(request, first=bool(message.get("first")))
+            reply["ok"] = True
+        except Pending as pending:
+            request.pending = pending
+        except InputError as error:
+            reply["problem"] = {"text": str(error), "key": error.argument}
+        except UnavailableError as error:
+            reply["problem"] = {"text": str(error), "passing": True}
+        except Exception:
+            log.exception("The view %s failed", self.name)
+            reply["problem"] = {"text": UNEXPECTED}
+        reply["pending"] = request.pending.order if request.pending else None
+        # A figure that has not changed is not sent, which spares the browser a repaint.
+        seen = message["seen"] if isinstance(message.get("seen"), dict) else {}
+        digests = {
+            target: zlib.crc32(_as_json(value))
+            for target, value in results.items()
+            if self.direct or self.outputs[target] == "figure"
+        }
+        reply["digests"] = digests
+        unchanged = {target for target, digest in digests.items() if seen.get(target) == digest}
+        fresh = {target: value for target, value in results.items() if target not in unchanged}
+        reply["paint"] = orjson.loads(_as_json(fresh)) if self.direct else {}
+        return [reply, *(fresh.get(target, no_update) for target in self._through_dash)]
+
+    def _view_despite_link(self, request: Request, first: bool) -> Mapping[str, object]:
+        """On opening a link there is no last good result to keep, so a bad key is set aside."""
+        while True:
+            try:
+                return self.view(request)
+            except InputError as error:
+                if not first or error.argument not in request.state:
+                    raise
+                request.ignored[error.argument] = str(error)
+                del request.state[error.argument]

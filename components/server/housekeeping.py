@@ -1,0 +1,59 @@
+"""The chores that each web process does, from its first request on."""
+
+import ctypes
+import gc
+import itertools
+import logging
+import threading
+import time
+from contextlib import suppress
+
+import psutil
+
+from components.background.jobs import forget_stale_results
+from components.server.capacity import UnavailableError
+from components.server.services import services
+from components.server.settings import MEGABYTE
+
+ROUND_SECONDS = 60
+ROUNDS_PER_SWEEP = 60
+GROWTH_BYTES = 100 * MEGABYTE
+
+log = logging.getLogger(__name__)
+_started = threading.Lock()
+
+
+def start() -> None:
+    """Not at import: a thread would not survive gunicorn's fork."""
+    if _started.acquire(blocking=False):
+        for chore in (_tidy_stores, _return_memory):
+            threading.Thread(target=chore, daemon=True).start()
+
+
+def _tidy_stores() -> None:
+    for number in itertools.count():
+        try:
+            with suppress(UnavailableError):  # already logged
+                if number % ROUNDS_PER_SWEEP == 0:
+                    services().uploads.tidy()
+                forget_stale_results()
+        except Exception:
+            log.exception("Housekeeping failed")
+        time.sleep(ROUND_SECONDS)
+
+
+def _return_memory() -> None:
+    """A large upload leaves a few huge objects in reference cycles. Python collects by count, not
+    size, and glibc keeps what each thread has freed, so the process would grow with each one."""
+    process = psutil.Process()
+    least = process.memory_info().rss
+    while True:
+        time.sleep(1)
+        resident = process.memory_info().rss
+        least = min(least, resident)
+        if resident > least + GROWTH_BYTES:
+            gc.collect()
+            with suppress(AttributeError, OSError, TypeError):  # only glibc has it
+                ctypes.CDLL(None).malloc_trim(0)
+            # What requests under way still hold is looked at again, until it counts as in use.
+            least = min(process.memory_info().rss, least + GROWTH_BYTES // 4)

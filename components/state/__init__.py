@@ -1,0 +1,1 @@
+"""The URL's query, and the data, fit and model that it selects."""

@@ -1,0 +1,124 @@
+"""The fit that the state asks for, and the model that the sliders make of it."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from components.background.jobs import Job
+from components.state.fields import Flag, State, parse_number
+from components.state.keys import FIT_KEYS
+from components.state.selection import TRADEOFF, Selection, held, model_class, select
+from components.ui.formats import basis_points
+from engine import InputError, Shifted, calibrate, fit_svensson
+from engine.calibration.estimators.registry import FRONTIER, is_slow, why_not
+from engine.calibration.fit import Fit
+from engine.curves.svensson import SvenssonCurve
+from engine.data import RatePanel
+from engine.models.base import DeclaredModel, Model
+from engine.progress import Progress
+
+SHIFTED = Flag("shifted", "Match the market curve")
+
+
+def calibration_keywords(selection: Selection, state: State) -> dict[str, Any]:
+    keywords = selection.options(state) | {"method": selection.method(state), "hold": held(state)}
+    if keywords["method"] == FRONTIER:
+        keywords["tradeoff"] = TRADEOFF.read(state)
+    return keywords
+
+
+def fit_is_slow(state: State) -> bool:
+    selection = select(state)
+    keywords = calibration_keywords(selection, state)
+    method = keywords["method"]
+    if reason := why_not(method, selection.model_class, selection.panel, selection.euro):
+        raise InputError(reason)
+    return is_slow(
+        method, selection.model_class, selection.panel, state.get("short"), keywords["hold"]
+    )
+
+
+def _calibrate(state: State, progress: Progress) -> Fit:
+    selection = select(state)
+    keywords = calibration_keywords(selection, state)
+    fit = calibrate(
+        selection.model_class, selection.panel, euro=selection.euro, progress=progress, **keywords
+    )
+    for leg in filter(None, (fit, fit.euro)):
+        _ = leg.scan  # computed now, so that it is cached with the fit
+    return fit
+
+
+calibration = Job("calibration", "Calibrating", FIT_KEYS, fit_is_slow, _calibrate)
+
+
+@dataclass(frozen=True)
+class Current:
+    """`model` is what the page shows: the sliders' values, shifted if that is asked for.
+
+    Where the data cannot be fitted, `fit` is None, `failure` says why, and the sliders start
+    from the model's defaults.
+    """
+
+    model: Model
+    fit: Fit | None
+    failure: InputError | None
+    selection: Selection | None
+
+    @property
+    def left_fit(self) -> bool:
+        return self.fit is not None and self.model.base != self.fit.model
+
+
+def current(state: State) -> Current:
+    """Raises `Pending` while a slow fit has yet to run."""
+    chosen = model_class(state)
+    fit = failure = selection = None
+    try:
+        selection = select(state)
+        fit = calibration(state)
+    except InputError as error:
+        failure = error
+    declared = with_sliders(fit.model if fit else chosen(), state)
+    model: Model = declared
+    if SHIFTED.read(state):
+        if selection is None:
+            raise InputError("There is no market curve to match. Choose data.", SHIFTED.key)
+        day = fit.history.index[-1] if fit else selection.panel.rates.index[-1]
+        model = Shifted(declared, market_curve(selection.panel, day))
+    return Current(model, fit, failure, selection)
+
+
+def with_sliders(model: DeclaredModel, state: State) -> DeclaredModel:
+    given = [p for p in model.parameters() if p.name in state]
+    return model.with_values(**{p.name: parse_number(state[p.name], p.name, p.name) for p in given})
+
+
+def market_curve(panel: RatePanel, day: object) -> SvenssonCurve:
+    """A smooth curve through that date's quotes."""
+    quotes = panel.rates.to_numpy()[panel.rates.index.get_loc(day)]
+    known = np.isfinite(quotes) & np.isfinite(panel.tenors)
+    if not known.any():
+        raise InputError(
+            "There is no market curve to match: no quote on this date has a known tenor.",
+            SHIFTED.key,
+        )
+    return _svensson(tuple(panel.tenors[known].tolist()), tuple(quotes[known].tolist()))
+
+
+def matching_notes(model: Model) -> list[str]:
+    if not (isinstance(model, Shifted) and isinstance(model.curve, SvenssonCurve)):
+        return []
+    return [
+        f"{model.name} is {model.base.title} plus a function of time. It reprices a smooth curve "
+        f"that passes within {basis_points(model.curve.rmse, 2)} (RMSE) of the last date's quotes. "
+        "Past the longest tenor that curve is an extrapolation.",
+        *model.curve.notes,
+    ]
+
+
+@lru_cache(maxsize=64)
+def _svensson(tau: tuple[float, ...], quotes: tuple[float, ...]) -> SvenssonCurve:
+    return fit_svensson(list(tau), list(quotes))

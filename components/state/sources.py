@@ -1,0 +1,129 @@
+"""From the `data` and `euro` keys to a panel: an example or an upload, and how to read it."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+from urllib.parse import quote, unquote
+
+from components.background.jobs import Job
+from components.server.capacity import FILES
+from components.server.services import services
+from components.state.fields import LONGEST_VALUE, State, parse_number
+from components.storage.uploads import MissingUploadError
+from engine import InputError
+from engine.data import NamedFile, RatePanel, read_rates
+from engine.data.examples import EXAMPLES
+from engine.progress import Progress
+
+DOMESTIC, EURO = "data", "euro"
+SLOT_KEY = "slot"  # which of the two the Data page shows
+DEFAULT_EXAMPLE = next(iter(EXAMPLES))
+DEFAULT_PAIR = next(key for key, example in EXAMPLES.items() if example.euro)
+TEXT_KEYWORDS = (
+    "unit",
+    "date_order",
+    "decimal",
+    "encoding",
+    "separator",
+    "sheet",
+    "layout",
+    "duplicates",
+    "convention",
+    "date_column",
+)
+PAIR_KEYWORDS = ("columns", "where")
+
+
+@dataclass(frozen=True)
+class Source:
+    """`choices` holds the keys under the slot, without it: data.unit is `unit`."""
+
+    slot: str
+    id: str
+    choices: State
+
+    @property
+    def is_example(self) -> bool:
+        return self.id in EXAMPLES
+
+    def names(self) -> list[str]:
+        if self.is_example:
+            return [EXAMPLES[self.id].file_name]
+        try:
+            return services().uploads.names(self.id)
+        except MissingUploadError as error:
+            raise InputError(str(error), self.slot) from None
+
+    def title(self) -> str:
+        if self.is_example:
+            return EXAMPLES[self.id].title
+        first, *others = self.names()
+        return f"{first} and {len(others)} more" if others else first
+
+    def credit(self) -> str:
+        return EXAMPLES[self.id].credit if self.is_example else ""
+
+    def files(self) -> list[NamedFile]:
+        return [EXAMPLES[self.id].file()] if self.is_example else services().uploads.files(self.id)
+
+    def keywords(self) -> dict[str, Any]:
+        """The arguments of `read_rates`, as plain values."""
+        keywords: dict[str, Any] = {k: self.choices[k] for k in TEXT_KEYWORDS if k in self.choices}
+        for keyword in (k for k in PAIR_KEYWORDS if k in self.choices):
+            if len(self.choices[keyword]) >= LONGEST_VALUE:  # the state has cut it short
+                raise InputError("This choice is too long for a link. Choose fewer.", keyword)
+            pairs = pairs_of(self.choices[keyword])
+            keywords[keyword] = pairs if any(pairs.values()) else list(pairs)
+        if "dt" in self.choices:
+            keywords["dt"] = parse_number(self.choices["dt"], "dt", "The time step")
+        return keywords
+
+    def without(self, keyword: str) -> "Source":
+        return replace(self, choices={k: v for k, v in self.choices.items() if k != keyword})
+
+    def panel(self) -> RatePanel:
+        """Raises the reader's InputError, whose `argument` is the keyword that settles it."""
+        self.names()  # a removed upload must not live on in a cache
+        return _reading({"id": self.id} | {f"as.{k}": v for k, v in self.choices.items()})
+
+
+def pairs_of(text: str) -> dict[str, str]:
+    """`1w,Rate=3M` or `bank=fixing`: names, each with a value or without."""
+    entries = (entry.partition("=") for entry in text.split(",") if entry)
+    return {unquote(name): unquote(value) for name, _, value in entries}
+
+
+def pairs_text(pairs: Mapping[str, str]) -> str:
+    """The inverse of `pairs_of`. assets/controls.js writes the same form."""
+
+    def escaped(text: str) -> str:
+        return re.sub("[%,=]", lambda mark: quote(mark[0]), text)
+
+    return ",".join(f"{escaped(k)}={escaped(v)}" if v else escaped(k) for k, v in pairs.items())
+
+
+def _read(state: State, _: Progress) -> RatePanel:
+    chosen = Source(DOMESTIC, state["id"], _under(state, "as"))
+    with FILES.place():
+        return read_rates(chosen.files(), **chosen.keywords())
+
+
+_reading = Job("reading", "Reading the file", ("id", "as"), lambda _: False, _read)
+
+
+def _under(state: State, name: str) -> dict[str, str]:
+    prefix = f"{name}."
+    return {key.removeprefix(prefix): v for key, v in state.items() if key.startswith(prefix)}
+
+
+def domestic_source(state: State, paired: bool = False) -> Source:
+    """`paired` says that a euro panel is wanted too, which changes the default example."""
+    default = DEFAULT_PAIR if paired else DEFAULT_EXAMPLE
+    return Source(DOMESTIC, state.get(DOMESTIC, default), _under(state, DOMESTIC))
+
+
+def euro_source(state: State, paired: bool = False) -> Source | None:
+    example = EXAMPLES.get(domestic_source(state, paired).id)
+    chosen = state.get(EURO) or (example.euro if example else None)
+    return Source(EURO, chosen, _under(state, EURO)) if chosen else None

@@ -1,0 +1,85 @@
+"""The controls that choose the data and a fit's options, for any page."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+from dash.development.base_component import Component
+
+from components.server.channels import Request
+from components.state.fields import Choice, Choices, State
+from components.state.keys import OPTION_KEYS
+from components.state.selection import (
+    SIGMA_FROM,
+    STEP,
+    WEIGHTS,
+    readable,
+    select,
+    sources,
+)
+from components.state.sources import DOMESTIC, EURO
+from components.ui.controls import chips, dropdown, text_box
+from components.ui.uploader import data_picker, removal_button
+from components.ui.widgets import fold, row
+from engine import InputError
+from engine.calibration.estimators.registry import default_method, why_not
+from engine.calibration.inputs.sample import SVENSSON, choose_columns
+from engine.data import RatePanel
+
+
+def whole_panel(state: State) -> RatePanel | None:
+    """None where the data cannot be read; the controls must be drawn all the same."""
+    with suppress(InputError):
+        return readable(sources(state)[0])
+    return None
+
+
+def domestic_picker(request: Request, label: str = "Data") -> list[Component]:
+    return _picker(request, DOMESTIC, label)
+
+
+def euro_picker(request: Request) -> list[Component]:
+    return _picker(request, EURO, "Euro data")
+
+
+def _picker(request: Request, slot: str, label: str) -> list[Component]:
+    both = dict(zip((DOMESTIC, EURO), sources(request.state), strict=True))
+    known = [*request.owned, *(source.id for source in both.values() if source)]
+    return [data_picker(slot, label, both[slot], known), *removal_button(both[slot], request.owned)]
+
+
+def data_pickers(request: Request, with_euro: bool) -> list[Component]:
+    if not with_euro:
+        return domestic_picker(request)
+    return [*domestic_picker(request, "Domestic data"), *euro_picker(request)]
+
+
+def suitable_methods(field: Choice, state: State) -> tuple[Choice, dict[str, str]]:
+    """The field with its default for these data, and why each unsuitable method is."""
+    with suppress(InputError):
+        chosen = select(state)
+        data = chosen.model_class, chosen.panel, chosen.euro
+        reasons = {key: reason for key in field.options if (reason := why_not(key, *data))}
+        return replace(field, default=default_method(*data)), reasons
+    return field, {}
+
+
+def options_fold(state: State, *controls: Component) -> Component:
+    """Open while an option is set: it carries over to other data, and must not do so unseen."""
+    return fold(
+        "Fit options", *controls, is_open=any(key in state for key in (*OPTION_KEYS, STEP.key))
+    )
+
+
+def option_controls(panel: RatePanel | None, state: State) -> list[Component]:
+    parts = [row(dropdown(SIGMA_FROM, state), dropdown(WEIGHTS, state))]
+    if panel is not None:
+        labels = {str(label): str(label) for label in panel.rates.columns}
+        choices = labels | ({SVENSSON: "Svensson curve's short end"} if len(labels) > 1 else {})
+        short = Choice("short", "Short rate", choices, choose_columns(panel).short)
+        parts.append(dropdown(short, state))
+        if len(labels) > 1:
+            usual = choose_columns(panel).tenors
+            with suppress(InputError):
+                usual = choose_columns(panel, state.get("short")).tenors
+            parts.append(chips(Choices("tenors", "Tenors to fit", labels, usual), state))
+    return [*parts, text_box(STEP, state, "follows the dates", "A fraction such as 1/252 works.")]

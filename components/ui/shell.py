@@ -1,0 +1,92 @@
+"""The frame around every page: navigation, the job bar, and the wiring of assets/*.js."""
+
+from dash import (
+    ALL,
+    MATCH,
+    Input,
+    Output,
+    State,
+    callback,
+    dcc,
+    html,
+)
+from dash.development.base_component import Component
+
+from components.pages.registry import PAGES
+from components.server.settings import MEGABYTE, settings
+from components.state.fields import state_of
+from components.state.keys import RESETS
+from components.ui.controls import attributes, in_browser, page_link, problem_slot
+from components.ui.widgets import notice
+
+STORES = ("boot", "removal", "upload-result", "job-order", "job-progress", "job-cancel", "job-done")
+
+
+def layout() -> Component:
+    header = html.Header(
+        [
+            html.H1(page_link("Short Rate Lab", "")),
+            html.Nav([page_link(page.title, page.path) for page in PAGES]),
+            html.Div(
+                [
+                    html.Button("Copy link", **attributes(data_command="copyLink")),
+                    html.Button("Light / dark", **attributes(data_command="toggleTheme")),
+                ],
+                className="tools",
+            ),
+        ]
+    )
+    job_bar = html.Div(
+        [
+            html.Span(id="job-text", role="status"),
+            html.Progress(id="job-fraction", max="1", **attributes(aria_label="Progress")),
+            html.Button(
+                "Cancel", className="while-running", **attributes(data_command="cancelJob")
+            ),
+            html.Button(
+                "Run again", className="once-stopped", **attributes(data_command="rerunJob")
+            ),
+        ],
+        id="job-bar",
+    )
+    main = html.Main([problem_slot("link"), problem_slot("server"), job_bar, html.Div(id="page")])
+    return html.Div([dcc.Location("location"), *map(dcc.Store, STORES), header, main])
+
+
+@callback(
+    Output("page", "children"),
+    Output("boot", "data"),
+    Input("location", "pathname"),
+    State("location", "search"),
+)
+def open_page(pathname: str, search: str) -> tuple[Component, dict[str, object]]:
+    prefix = settings().url_prefix
+    path = str(pathname).removeprefix(prefix.rstrip("/")).strip("/")
+    page = next((page for page in PAGES if page.path == path), None)
+    boot: dict[str, object] = {
+        "prefix": prefix,
+        "path": path,
+        "title": page.title if page else "Not found",
+        "resets": RESETS,
+        "maxUploadBytes": settings().max_upload_mb * MEGABYTE,
+    }
+    if page is None:
+        return notice("There is no page at this address. Choose one above.", "error"), boot
+    return page.layout(state_of(search)), boot
+
+
+_CONTROL = {"control": MATCH, "kind": MATCH}
+in_browser("start", Input("boot", "data"), State({"channel": ALL}, "data"))
+# The outputs below are never written. They keep a callback from firing when its input is drawn.
+in_browser(
+    "onControl", Output(_CONTROL, "className"), Input(_CONTROL, "value"), State(_CONTROL, "id")
+)
+in_browser(
+    "onReply",
+    Output({"reply": MATCH}, "storage_type"),
+    Input({"reply": MATCH}, "data"),
+    State({"reply": MATCH}, "id"),
+)
+in_browser("onUpload", Input("upload-result", "data"))
+in_browser("onJobProgress", Input("job-progress", "data"))
+in_browser("onJobDone", Input("job-done", "data"))

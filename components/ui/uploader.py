@@ -1,0 +1,122 @@
+"""The control that chooses, uploads and removes a slot's data."""
+
+import base64
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import asdict
+from typing import Any
+
+from dash import MATCH, Input, Output, State, callback, dcc, html, no_update, set_props
+from dash.development.base_component import Component
+
+from components.server.capacity import UnavailableError
+from components.server.services import services
+from components.server.settings import MEGABYTE, settings
+from components.state.fields import Choice
+from components.state.sources import DOMESTIC, EURO, SLOT_KEY, Source
+from components.ui.controls import attributes, dropdown, problem_slot
+from engine import InputError
+from engine.data import NamedFile
+from engine.data.examples import EXAMPLES
+from engine.data.limits import MAX_FILES
+
+
+def data_picker(slot: str, label: str, chosen: Source | None, known: Sequence[str]) -> Component:
+    """The examples and the uploads with ids in `known`, above an area to drop new files on."""
+    options = {} if chosen else {"": "Choose or upload a file"}
+    for source_id in (*([chosen.id] if chosen else []), *known):
+        with suppress(InputError, UnavailableError):
+            if source_id not in EXAMPLES:
+                options[source_id] = Source(slot, source_id, {}).title()
+    options |= {key: example.title for key, example in EXAMPLES.items()}
+    if chosen:
+        options.setdefault(chosen.id, "Data that are not on this server")
+    menu = dropdown(
+        Choice(slot, label, options, chosen.id if chosen else ""),
+        {},
+        chosen.credit() if chosen else "",
+    )
+    invitation = [
+        html.Strong("Drop or choose CSV or Excel files"),
+        html.Span(f"Anyone with the link sees them {_lifetime()}."),
+    ]
+    area = dcc.Upload(html.Button(invitation, className="drop"), id={"upload": slot}, multiple=True)
+    parts = [menu, html.Div(area, **attributes(data_upload=slot)), problem_slot(f"upload:{slot}")]
+    return html.Div(parts, className="picker")
+
+
+def _lifetime() -> str:
+    if (days := settings().retention_days) is None:
+        return "until removed"
+    return f"for {days:,} {'day' if days == 1 else 'days'}"
+
+
+def removal_button(chosen: Source | None, owned: Sequence[str]) -> list[Component]:
+    if chosen is None or chosen.id not in owned:
+        return []
+    target = attributes(data_command="removeUpload", data_id=chosen.id, data_slot=chosen.slot)
+    return [html.Button("Remove this upload", className="link", **target)]
+
+
+@callback(
+    Output({"upload": MATCH}, "contents"),
+    Input({"upload": MATCH}, "contents"),
+    State({"upload": MATCH}, "filename"),
+    State({"upload": MATCH}, "id"),
+    prevent_initial_call=True,
+)
+def receive(contents: list[str] | None, names: list[str], target: dict[str, str]) -> object:
+    if not contents:
+        return no_update
+    slot = EURO if target["upload"] == EURO else DOMESTIC
+    set_props("upload-result", {"data": {"slot": slot, **_accept(slot, contents, names)}})
+    return None  # or the same file, chosen again, would not be noticed
+
+
+def _accept(slot: str, contents: list[str], names: list[str]) -> dict[str, object]:
+    try:
+        receipt = services().uploads.save(_decoded(contents, names))
+    except (InputError, UnavailableError) as error:
+        return {"problem": str(error)}
+    result: dict[str, object] = {"receipt": asdict(receipt)}
+    try:
+        Source(slot, receipt.id, {}).panel()
+    except InputError as error:
+        changes = {slot: receipt.id, SLOT_KEY: slot}
+        link = {"label": "Open it on the Data page", "path": "data", "changes": changes}
+        return result | {"problem": str(error), "link": link}
+    except UnavailableError:
+        pass  # It is stored, and the page will say why it cannot be shown yet.
+    return result | {"changes": {slot: receipt.id}}
+
+
+def _decoded(contents: list[str], names: list[str]) -> list[NamedFile]:
+    try:
+        files = [
+            NamedFile(
+                str(name).encode(errors="replace").decode(),
+                base64.b64decode(content.partition(",")[2]),
+            )
+            for name, content in zip(names, contents, strict=True)
+        ]
+    except (ValueError, TypeError, AttributeError):
+        raise InputError("The upload arrived damaged. Try it again.") from None
+    if len(files) > MAX_FILES:
+        raise InputError(f"An upload may have at most {MAX_FILES} files. Join some of them first.")
+    size, limit = sum(len(file.content) for file in files) / MEGABYTE, settings().max_upload_mb
+    if size > limit:
+        raise InputError(
+            f"This upload is {size:.1f} MB, and the limit is {limit} MB. "
+            "Cut it to the dates and tenors that you need."
+        )
+    return files
+
+
+@callback(Output("upload-result", "data"), Input("removal", "data"), prevent_initial_call=True)
+def remove(order: dict[str, Any]) -> dict[str, object]:
+    slot, upload_id = str(order.get("slot")), str(order.get("id"))
+    try:
+        services().uploads.remove(upload_id, str(order.get("token")))
+    except (InputError, UnavailableError) as error:
+        return {"slot": slot, "problem": str(error)}
+    return {"slot": slot, "removed": upload_id}

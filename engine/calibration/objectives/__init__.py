@@ -1,0 +1,1 @@
+"""What estimators optimise: curve errors, likelihoods and filters."""

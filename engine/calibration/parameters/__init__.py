@@ -1,0 +1,1 @@
+"""How a search sees a model's parameters: transform, starting values and normal form."""

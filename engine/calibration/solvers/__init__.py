@@ -1,0 +1,1 @@
+"""What estimators share: closed forms, numerical searches and their optimisers."""

@@ -1,0 +1,1 @@
+"""Yield curves that stand on their own, without a model of how rates move."""

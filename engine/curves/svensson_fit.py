@@ -1,0 +1,190 @@
+"""Fit Svensson curves to one set of yields or to every date of a panel."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import overload
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from engine.arrays import Array, as_years
+from engine.curves.svensson import SvenssonCurve, svensson_yields
+from engine.curves.svensson_descent import Curves
+from engine.curves.svensson_search import (
+    LARGE_BETA,
+    NELSON_SIEGEL_QUOTES,
+    SVENSSON_QUOTES,
+    search,
+)
+from engine.data.numeric import as_numbers
+from engine.data.panel import RatePanel
+from engine.errors import InputError
+
+_LONGEST_DECAY = 0.6  # times the longest tenor: a hump peaks at 1.8 decay times
+_BATCH_CURVES, _BATCH_QUOTES = 350, 12_000  # the most fitted at once, which bounds the memory
+
+_UNFITTED = "There are too few quotes to fit a curve, so its values are NaN."
+_FLAT = "With one tenor the curve is flat at that quote."
+_THROUGH = (
+    "With two or three tenors the curve is a Nelson–Siegel with a fixed decay time that passes "
+    "through the quotes; its shape elsewhere is an assumption."
+)
+_NELSON_SIEGEL = "With fewer than six tenors the curve is Nelson–Siegel, which has one hump."
+_AT_EDGE = (
+    "A decay time is at the edge of what the tenors can identify and was held there, "
+    "which costs a little fit and steadies the curve beyond them."
+)
+_OFFSETTING = "The betas are large and offset each other, so they mean little one by one."
+_LONG_END = "Beyond the longest tenor the curve moves far from the quotes; do not rely on it there."
+_SHORT_END = (
+    "Below the shortest tenor the curve moves far from the quotes; do not rely on it there."
+)
+
+
+@dataclass(frozen=True, eq=False)
+class SvenssonCurves(Sequence[SvenssonCurve]):
+    """One curve a date, in the order given. A date with too few quotes is NaN throughout."""
+
+    parameters: Array  # dates x (β₀, β₁, β₂, β₃, τ₁, τ₂)
+    rmse: Array
+    remarks: dict[str, Array]  # each note, with 1 on the dates to which it applies
+
+    def __len__(self) -> int:
+        return len(self.rmse)
+
+    @overload
+    def __getitem__(self, row: int) -> SvenssonCurve: ...
+    @overload
+    def __getitem__(self, row: slice) -> "SvenssonCurves": ...
+    def __getitem__(self, row: int | slice) -> "SvenssonCurve | SvenssonCurves":
+        if isinstance(row, slice):
+            remarks = {note: dates[row] for note, dates in self.remarks.items()}
+            return SvenssonCurves(self.parameters[row], self.rmse[row], remarks)
+        notes = tuple(note for note, dates in self.remarks.items() if dates[row])
+        curve = SvenssonCurve(*self.parameters[row].tolist())
+        return replace(curve, rmse=float(self.rmse[row]), notes=notes)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Each of the curves' notes once, with the number of dates that have it."""
+        return tuple(
+            f"On {int(dates.sum()):,} of {len(self):,} dates: {note}"
+            for note, dates in self.remarks.items()
+            if dates.any()
+        )
+
+    def yields(self, tau: ArrayLike) -> Array:
+        """Yields as dates x `tau`, or one a date for a single `tau`."""
+        return svensson_yields(self.parameters, as_years(tau))
+
+
+@overload
+def fit_svensson(tau: RatePanel) -> SvenssonCurves: ...
+@overload
+def fit_svensson(tau: ArrayLike, yields: pd.DataFrame) -> SvenssonCurves: ...
+@overload
+def fit_svensson(tau: ArrayLike, yields: "pd.Series[float] | list[float]") -> SvenssonCurve: ...
+@overload
+def fit_svensson(tau: ArrayLike, yields: ArrayLike) -> SvenssonCurve | SvenssonCurves: ...
+def fit_svensson(
+    tau: ArrayLike | RatePanel, yields: ArrayLike | pd.DataFrame | None = None
+) -> SvenssonCurve | SvenssonCurves:
+    """The least-squares Svensson curve through `yields` at `tau` years, in the yields' unit.
+
+    A panel, or `yields` as dates x tenors, gives one curve a date. NaN marks a missing quote.
+    The optimum is global over decay times from the shortest tenor to 0.6 of the longest, or up
+    to four times beyond where that cuts the RMSE tenfold. Betas over three times the largest
+    quote are shrunk as far as 1% more RMSE allows. Under six quotes give Nelson–Siegel. A date
+    with under four is NaN, unless no date has more quotes.
+    """
+    remarks: list[str] = []
+    if isinstance(tau, RatePanel) and yields is None:
+        known = np.isfinite(tau.tenors)
+        if not known.any():
+            raise InputError("No column has a known tenor. Name the columns' tenors.", "tenors")
+        if not known.all():
+            remarks.append("Columns without a known tenor were left out.")
+        yields = tau.rates.loc[:, known]
+        tau = tau.tenors[known]
+    if isinstance(tau, RatePanel) or yields is None:
+        raise InputError("Give either a panel alone, or tau and yields.", "yields")
+    years = as_years(tau)
+    quotes = _as_quotes(yields, years)
+    curves = _fit(years, np.atleast_2d(quotes))
+    curves.remarks.update({note: np.ones(len(curves)) for note in remarks})
+    return curves[0] if quotes.ndim == 1 else curves
+
+
+def _as_quotes(yields: ArrayLike | pd.DataFrame, tau: Array) -> Array:
+    quotes = as_numbers(yields, "yields")
+    if tau.ndim != 1 or quotes.ndim not in (1, 2) or quotes.shape[-1] != tau.size:
+        raise InputError(
+            f"yields has shape {quotes.shape} and tau has shape {tau.shape}. Give a list of "
+            "tenors and one yield a tenor, in one row a date.",
+            "yields",
+        )
+    if np.isnan(quotes).all():
+        raise InputError("There is no yield to fit a curve to. Give at least one.", "yields")
+    return quotes
+
+
+def _fit(tau: Array, quotes: Array) -> SvenssonCurves:
+    seen = ~np.isnan(quotes)
+    counts = (seen @ (tau[:, None] == np.unique(tau))).sum(axis=1)  # a repeated tenor counts once
+    enough = counts >= min(NELSON_SIEGEL_QUOTES, counts.max())
+    rows = np.flatnonzero(enough)
+    size = np.abs(np.nan_to_num(quotes)).max(axis=1, keepdims=True)
+    size[size == 0] = 1
+    curves = _problems(tau, quotes / size, counts)
+
+    parameters, rmse = np.full((len(quotes), 6), np.nan), np.full(len(quotes), np.nan)
+    at_edge = np.zeros(len(quotes))
+    most = min(_BATCH_CURVES, 1 + _BATCH_QUOTES // len(tau))
+    for batch in np.array_split(rows, -(-len(rows) // most)):
+        part = curves.take(batch)
+        best = search(part)
+        parameters[batch] = np.hstack([best.betas.T * size[batch], np.exp(best.log_decays.T)])
+        rmse[batch] = size[batch, 0] * np.sqrt(best.squares / seen[batch].sum(axis=1))
+        held = (best.log_decays == part.low) | (best.log_decays == part.high)
+        matters = part.searched & (np.abs(best.betas[2:]) > 1e-6)
+        at_edge[batch] = (held & matters).any(axis=0)
+
+    remarks = {
+        _UNFITTED: ~enough,
+        _FLAT: enough & (counts == 1),
+        _THROUGH: enough & (counts > 1) & (counts < NELSON_SIEGEL_QUOTES),
+        _NELSON_SIEGEL: (counts >= NELSON_SIEGEL_QUOTES) & (counts < SVENSSON_QUOTES),
+        _AT_EDGE: at_edge,
+        _OFFSETTING: (np.abs(parameters[:, 1:4]) > LARGE_BETA * size).sum(axis=1) > 1,
+        _LONG_END: _strays(parameters[:, 0], quotes),
+        _SHORT_END: _strays(parameters[:, 0] + parameters[:, 1], quotes),
+    }
+    return SvenssonCurves(parameters, rmse, remarks)
+
+
+def _problems(tau: Array, quotes: Array, counts: Array) -> Curves:
+    """Each row's betas in use and its range of decay times, from the tenors that it quotes."""
+    seen = ~np.isnan(quotes)
+    positive = np.where(seen & (tau > 0), tau, np.nan)
+    low = np.log(np.nan_to_num(np.fmin.reduce(positive, axis=1), nan=1))
+    high = np.log(_LONGEST_DECAY * np.nan_to_num(np.fmax.reduce(positive, axis=1), nan=1))
+    low = np.minimum(low, high - 1)  # tenors close together still leave a range to search
+    searched = counts >= np.c_[[NELSON_SIEGEL_QUOTES, SVENSSON_QUOTES]]
+    fixed = (low + high) / 2
+    return Curves(
+        tau=tau,
+        quotes=np.nan_to_num(quotes),
+        seen=seen,
+        terms=counts >= np.c_[[1, 2, 3, SVENSSON_QUOTES]],
+        low=np.where(searched, low, fixed),
+        high=np.where(searched, high, fixed),
+        ridge=np.zeros(len(quotes)),
+    )
+
+
+def _strays(limit: Array, quotes: Array) -> Array:
+    """Whether a limit is outside the quotes by more than their spread and half their size."""
+    least, most = np.fmin.reduce(quotes, axis=1), np.fmax.reduce(quotes, axis=1)
+    margin = np.maximum(most - least, np.maximum(most, -least) / 2)
+    return np.asarray((limit < least - margin) | (limit > most + margin))
