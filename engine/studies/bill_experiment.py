@@ -70,12 +70,50 @@ class ExperimentResult:
 
 @dataclass(frozen=True)
 class BillExperiment:
-    """Estimate from `dates` dates of bill quotes, and predict the next `test_dates` curves.
+    """Mruklik's experiment: estimate from simulated bill quotes, and predict the later curves.
 
     Forward rates have volatility σe^(−κ(T−t)) and start from the curve of `truth`, so they
-    integrate exactly to its bill prices. `bills` are lives in years, and `noise` is the standard
-    deviation of each quoted yield. `predict` is "short-rate", to be given each test date's true
-    short rate, or "past". Runs are numbered from `first_run`, so a study can be split.
+    integrate exactly to its bill prices. Four routes from prices to estimates compete. Building
+    the experiment checks its settings, and `run()` computes it.
+
+    Parameters
+    ----------
+    truth : Vasicek, optional
+        The true model, with κ ≥ 0 and σ > 0. By default Vasicek(0.5, 0.04, 0.01, -0.2, 0.03).
+    dates : int, default 104
+        The number of dates to estimate from, 8 or more.
+    test_dates : int, default 26
+        The number of later dates whose curves are predicted.
+    dt : float, default 1/52
+        Years between dates.
+    bills : list of float, optional
+        From 3 to 15 bills' lives in years. By default seven, from a week to a year.
+    noise : float, default 0.0001
+        The standard deviation of each quoted yield's error, as a decimal, up to 0.01.
+    predict : {"short-rate", "past"}, default "short-rate"
+        Whether a route is given each test date's true short rate, or must forecast it too.
+    runs : int, default 40
+        The number of simulated histories.
+    first_run : int, default 0
+        The number of the first run. A run depends only on the seed and its number, so a study
+        can be split without changing it.
+    seed : int, default 1
+        The seed of the random numbers.
+
+    Returns
+    -------
+    ExperimentResult
+        From `run()`. `table` ranks the routes by `irmse`, with `imae` and their Monte Carlo
+        errors, in decimals. `ties()` lists the neighbours whose gap is within noise, and `floor`
+        is the true parameters' IRMSE. `runs` has each run's scores and estimates, `by_maturity`
+        each route's root mean squared error, and `failures` and `notes` are sentences.
+
+    Examples
+    --------
+    >>> from engine.studies import BillExperiment
+    >>> found = BillExperiment(dates=26, bills=[1 / 12, 0.25, 0.5, 1], runs=3).run()
+    >>> found.table.columns.tolist()
+    ['runs', 'irmse', 'irmse_stderr', 'imae', 'imae_stderr']
     """
 
     truth: Vasicek = TRUTH

@@ -73,9 +73,39 @@ def compare_models(
     progress: Progress | None = None,
     **options: Unpack[FitOptions],
 ) -> Comparison:
-    """Fit each of the model classes by each of the methods, and rank the fits.
+    """Fit each model by each method to the same rates, and rank the fits.
 
-    `options` are `short`, `tenors`, `dt`, `weights` and `sigma_from`, as in `calibrate`.
+    Parameters
+    ----------
+    panel : RatePanel
+        The rates, from `engine.read_rates` or `engine.load_example`.
+    models : list of model classes, optional
+        By default Vasicek, CIR, TwoFactorVasicek and Convergence, as far as the data allow.
+    methods : list of str, optional
+        Methods of `engine.calibrate`. By default "curve-first" and "likelihood-first", or "mle"
+        for a history without curves.
+    euro : RatePanel, optional
+        The euro rates, which the convergence models need.
+    progress : callable, optional
+        Called now and then as `progress(fraction, text)`, with the fraction done.
+    **options
+        `short`, `tenors`, `dt`, `weights` and `sigma_from`, as in `engine.calibrate`.
+
+    Returns
+    -------
+    Comparison
+        `table` has a line for each model and method, best first: the curves' `rmse` over the
+        quotes that all fits share, `loglik`, `aic`, `bic` and the estimates, in decimals. One
+        that could not be fitted comes last, with its `reason`. `rows[i].fit` is a line's fit,
+        and `verdict` and `notes` are sentences.
+
+    Examples
+    --------
+    >>> import engine
+    >>> panel = engine.load_example().between("1985", "1989")
+    >>> found = engine.studies.compare_models(panel, [engine.Vasicek])
+    >>> found.table["method"].tolist()
+    ['curve-first', 'likelihood-first']
     """
     candidates = plan_comparison(panel, models, methods, euro, options)
     paired = any(candidate.Model.submodel for candidate in candidates)

@@ -62,11 +62,39 @@ class EulerResult:
 
 @dataclass(frozen=True)
 class EulerStudy:
-    """Euler's scheme with 1, 2, 4 … up to `steps` steps over `horizon` years.
+    """How far Euler's scheme is from the truth, as its step shrinks.
 
     It is judged by the real-world mean and standard deviation of the last short rate, and by the
-    price of the bond that matures then, discounted at each step's first rate. For a Gaussian
-    model these follow from a recursion, and `paths` and `seed` are not used.
+    price of the bond that matures then, discounted at each step's first rate. Building the study
+    checks its settings, and `run()` computes it.
+
+    Parameters
+    ----------
+    model : model
+        Such as `engine.CIR()`.
+    horizon : float, default 5
+        Years, from 0.01 to 50.
+    steps : int, default 128
+        The scheme is run with 1, 2, 4 … up to this many steps, at most 4,096.
+    paths : int, default 40,000
+        The number of paths. A Gaussian model needs none: its errors follow from a recursion.
+    seed : int, default 1
+        The seed of those paths.
+
+    Returns
+    -------
+    EulerResult
+        From `run()`. `table` has a row for each quantity ("mean", "deviation", "bond") and number
+        of steps: `dt`, the `exact` and `euler` values, their `error`, its Monte Carlo `stderr`,
+        and whether it is `resolved` beyond that. `orders` has each quantity's order of
+        convergence, where the errors show one. `notes` are sentences.
+
+    Examples
+    --------
+    >>> import engine
+    >>> found = engine.studies.EulerStudy(engine.Vasicek(), steps=64).run()
+    >>> round(found.orders["mean"], 1)  # half the step, half the error
+    1.0
     """
 
     model: Model

@@ -91,10 +91,49 @@ def compare_forecasts(
     progress: Progress | None = None,
     **options: Unpack[FitOptions],
 ) -> Backtest:
-    """Score each model and method on curves `horizons` years ahead, beside "no change".
+    """Fit to the past, forecast the yield curves, and score the forecasts beside "no change".
 
-    Forecasts begin at `start`, by default halfway. Parameters are refitted to all the past every
-    `refit_every` years, by default three times. `options` are as in `compare_models`.
+    Parameters
+    ----------
+    panel : RatePanel
+        The rates, from `engine.read_rates` or `engine.load_example`.
+    models : list of model classes, optional
+        By default Vasicek, CIR, TwoFactorVasicek and Convergence, as far as the data allow.
+    methods : list of str, optional
+        Methods of `engine.calibrate`. By default "curve-first" and "likelihood-first", or "mle"
+        for a history without curves.
+    horizons : list of float, optional
+        Up to eight times ahead, in years. By default up to three that the dates can check.
+    start : str, date or int, optional
+        The first forecast date, as in `RatePanel.between`. By default halfway.
+    refit_every : float, optional
+        Years between fits, each to all the past. By default there are three fits.
+    euro : RatePanel, optional
+        The euro rates, which the convergence models need.
+    seed : int, default 1
+        The seed of the paths behind each 90% band.
+    progress : callable, optional
+        Called now and then as `progress(fraction, text)`, with the fraction done.
+    **options
+        `short`, `tenors`, `dt`, `weights` and `sigma_from`, as in `engine.calibrate`.
+
+    Returns
+    -------
+    Backtest
+        `table` has a line for each forecaster and horizon, best first: the errors `irmse` and
+        `imae`, in decimals and averaged over the maturities, and the `coverage` of the band. A
+        model that failed has its `reason`. `forecasts` lists every forecast with its band and
+        outcome. `verdict` and `notes` are sentences.
+
+    Examples
+    --------
+    >>> import engine
+    >>> panel = engine.load_example().between("1985", "1989")
+    >>> found = engine.studies.compare_forecasts(
+    ...     panel, [engine.Vasicek], ["curve-first"], horizons=[0.25], start="1989"
+    ... )
+    >>> found.forecasts.columns.tolist()
+    ['name', 'horizon', 'made', 'for', 'tenor', 'forecast', 'low', 'high', 'actual']
     """
     seed = whole_number("seed", seed, 0)
     plan = plan_forecasts(panel, models, methods, euro, options, horizons, start, refit_every)

@@ -63,12 +63,51 @@ def usual_years(Model: ModelClass) -> tuple[float, ...]:
 
 @dataclass(frozen=True)
 class SamplingStudy:
-    """Simulate `runs` samples from `model`, and fit the first `years` of each by each method.
+    """The bias, spread and coverage of a model's estimators, on samples simulated from it.
 
-    A sample is the short rate, `dt` years apart, and yields from three months to ten years with
-    independent errors of deviation `noise`. `weights` and `sigma_from` are those of `calibrate`.
-    Left empty or 0, `methods`, `years` and `runs` suit what the model costs to fit. Runs are
-    numbered from `first_run`, so a study can be split.
+    A sample is the short rate, and yields from three months to ten years with independent
+    errors. Building the study checks its settings, and `run()` computes it. Left out, `methods`,
+    `years` and `runs` suit what the model costs to fit.
+
+    Parameters
+    ----------
+    model : model
+        The truth, such as `engine.Vasicek(kappa=0.5)`.
+    methods : list of str, optional
+        Methods of `engine.calibrate`.
+    years : list of float, optional
+        Up to six sample lengths in years. The shorter samples are the start of the longest.
+    dt : float, default 1/52
+        Years between dates.
+    noise : float, default 0.0001
+        The standard deviation of each yield's error, as a decimal, up to 0.01.
+    weights : {"equal", "tau2"}, default "equal"
+        The weights of the curve errors, as in `engine.calibrate`.
+    sigma_from : {"curves", "history"}, default "curves"
+        What decides σ in a curve fit, as in `engine.calibrate`.
+    runs : int, optional
+        The number of samples, at most 5,000.
+    first_run : int, default 0
+        The number of the first run. A run depends only on the seed and its number, so a study
+        can be split without changing it.
+    seed : int, default 1
+        The seed of the random numbers.
+
+    Returns
+    -------
+    SamplingResult
+        From `run()`. `table` has a row for each parameter, method and length, raw and corrected
+        for bias: the `truth`, the estimates' `mean`, `median`, `bias`, `deviation` and `rmse`,
+        and the `coverage` of their 95% intervals, with Monte Carlo errors. `runs` has every
+        estimate, and `failures` and `notes` are sentences.
+
+    Examples
+    --------
+    >>> import engine
+    >>> study = engine.studies.SamplingStudy(engine.Vasicek(), methods=["mle"], years=[2], runs=10)
+    >>> bias = study.run().table["bias"]
+    >>> bool(bias["kappa", "mle", False, 2.0] > 0)  # a short history overstates the speed
+    True
     """
 
     model: Model

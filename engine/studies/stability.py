@@ -81,9 +81,45 @@ def compare_windows(
     progress: Progress | None = None,
     **options: Unpack[FitOptions],
 ) -> Stability:
-    """Refit a model class by "quarter", by "year", or in "rolling" windows of `years` years.
+    """Refit one model window by window, and test whether its estimates hold over time.
 
-    The other keywords are those of `calibrate`.
+    Parameters
+    ----------
+    Model : model class
+        Such as `engine.Vasicek`, without brackets.
+    panel : RatePanel
+        The rates, from `engine.read_rates` or `engine.load_example`.
+    by : {"quarter", "year", "rolling"}, optional
+        How to cut the dates. By default years or else quarters, if that gives 3 to 70 windows
+        of 50 dates or more on average; otherwise rolling windows.
+    years : float, optional
+        The length of a rolling window in years. By default about a quarter of the data.
+    euro : RatePanel, optional
+        The euro rates, which the convergence models need.
+    method : str, optional
+        A method of `engine.calibrate`, with the same default.
+    hold : mapping of str to float, optional
+        Values to hold in every window, by parameter name, as in `engine.calibrate`.
+    progress : callable, optional
+        Called now and then as `progress(fraction, text)`, with the fraction done.
+    **options
+        `short`, `tenors`, `dt`, `weights` and `sigma_from`, as in `engine.calibrate`.
+
+    Returns
+    -------
+    Stability
+        `table` has a line a window: its dates, `rmse`, and each estimate with its 95% interval
+        (`kappa`, `kappa_low`, `kappa_high`), in decimals, or the `reason` why there is no fit.
+        `drifting` names the parameters that move by more than their intervals allow. `verdict`
+        and `notes` are sentences.
+
+    Examples
+    --------
+    >>> import engine
+    >>> panel = engine.load_example().between("1987", "1989")
+    >>> found = engine.studies.compare_windows(engine.Vasicek, panel, "year")
+    >>> found.table["window"].tolist()
+    ['1987', '1988', '1989']
     """
     candidate, by, cuts = plan_windows(Model, panel, by, years, euro, method, options)
     keywords = {**options, "hold": checked_hold(Model, hold)}
