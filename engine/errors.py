@@ -4,10 +4,30 @@ from collections.abc import Collection, Sequence
 
 
 class InputError(ValueError):
-    """Input that cannot be used. The message names the cause and the remedy.
+    """Input that cannot be used. It is a ValueError.
 
-    `argument` is the keyword or parameter at fault, or the one that would settle the matter,
-    and `choices` lists its useful values, so that a page can put the message by its control.
+    Parameters
+    ----------
+    message : str
+        The cause and the remedy, in sentences.
+    argument : str, optional
+        The keyword or parameter at fault, or the one that would settle the matter.
+    choices : sequence of str, optional
+        That argument's useful values.
+
+    Attributes
+    ----------
+    argument, choices
+        As given, so that a program can put the message by its control.
+
+    Examples
+    --------
+    >>> import engine
+    >>> try:
+    ...     engine.load_example(unit="permille")
+    ... except engine.InputError as error:
+    ...     print(error.argument, error.choices)
+    unit ('percent', 'decimal', 'bp')
     """
 
     def __init__(

@@ -16,11 +16,18 @@ def _callable_lines(name, target):
         yield f"{name} takes {p.name}" + (f" in place {place}" if p.kind != p.KEYWORD_ONLY else "")
 
 
+def exports(package=engine):
+    """(dotted name, object) for every callable that `engine` and its exported modules offer."""
+    for name in package.__all__:
+        if inspect.ismodule(target := getattr(package, name)):
+            yield from exports(target)
+        elif callable(target):
+            yield f"{package.__name__}.{name}", target
+
+
 def python_lines():
-    for package in (engine, engine.studies):
-        for name in package.__all__:
-            if callable(target := getattr(package, name)):
-                yield from _callable_lines(f"{package.__name__}.{name}", target)
+    for name, target in exports():
+        yield from _callable_lines(name, target)
 
 
 def web_lines():

@@ -90,13 +90,38 @@ def fit_svensson(tau: ArrayLike, yields: ArrayLike) -> SvenssonCurve | SvenssonC
 def fit_svensson(
     tau: ArrayLike | RatePanel, yields: ArrayLike | pd.DataFrame | None = None
 ) -> SvenssonCurve | SvenssonCurves:
-    """The least-squares Svensson curve through `yields` at `tau` years, in the yields' unit.
+    """The least-squares Svensson curve through a day's yields, or one curve for each date.
 
-    A panel, or `yields` as dates x tenors, gives one curve a date. NaN marks a missing quote.
     The optimum is global over decay times from the shortest tenor to 0.6 of the longest, or up
     to four times beyond where that cuts the RMSE tenfold. Betas over three times the largest
     quote are shrunk as far as 1% more RMSE allows. Under six quotes give Nelson–Siegel. A date
     with under four is NaN, unless no date has more quotes.
+
+    Parameters
+    ----------
+    tau : array of float, or RatePanel
+        The maturities in years; or a panel, which needs no `yields`.
+    yields : array of float, optional
+        One yield a maturity, or dates × maturities, with NaN where missing. The curve keeps their
+        unit. For discounting or `Shifted` they must be continuously compounded decimals.
+
+    Returns
+    -------
+    SvenssonCurve
+        With `yields(tau)`, `forwards(tau)` and `discount(tau)`, the parameters `beta0` to `beta3`,
+        `tau1` and `tau2`, the `rmse`, and `notes` on where not to rely on it.
+    SvenssonCurves
+        For several dates: a sequence of such curves, whose `yields(tau)` is dates × maturities.
+
+    Examples
+    --------
+    >>> import engine
+    >>> tau = [0.25, 0.5, 1, 2, 5, 10, 30]
+    >>> curve = engine.fit_svensson(tau, [0.020, 0.021, 0.022, 0.024, 0.028, 0.031, 0.030])
+    >>> round(curve.yields(3), 3)
+    0.026
+    >>> len(engine.fit_svensson(engine.load_example().between("1990", "1990")))
+    12
     """
     remarks: list[str] = []
     if isinstance(tau, RatePanel) and yields is None:

@@ -36,25 +36,61 @@ def read_rates(
     layout: str | None = None,
     date_column: str | None = None,
 ) -> RatePanel:
-    """Read interest rates from a text file or workbook: a path, bytes, or a list of them.
+    r"""Read interest rates from text files or workbooks, as their publishers made them.
 
-    Every guess goes into the panel's `notes`, and a keyword overrules it. What cannot be
-    decided raises an `InputError` whose `argument` is the keyword that settles it.
+    Every keyword is optional. What is left out is guessed, and each guess goes into the panel's
+    `notes`.
 
-    unit: 'percent', 'decimal' or 'bp'.
-    date_order: 'day-first', 'month-first' or 'year-first'.
-    sheet: a sheet's name, or '*' to join them all.
-    columns: the columns to read, as a list of names or as {name: tenor}.
-    where: the rows to keep, such as {'bank': 'fixing'}.
-    duplicates: 'first', 'last' or 'mean', for a date with different rates.
-    convention: what the quotes are, to convert them to continuous zero yields: 'continuous',
-        'simple-act360', 'simple-act365', 'annual', 'semi-annual', 'par' or 'par-annual'.
-    dt: the time step in years of a series without dates.
-    encoding: a codec's name, such as 'cp1250'.
-    decimal: '.' or ',', or 'lost' where 2.362 has become 2362 or 2 362.
-    separator: 'comma', 'semicolon', 'tab', 'bar' or 'spaces'.
-    layout: 'dates-down', 'dates-across' or 'undated'.
-    date_column: the header of the dates, where several columns hold some.
+    Parameters
+    ----------
+    source : path, bytes, or a list of them
+        Text in columns, xls or xlsx. Several files are joined by date and tenor.
+    unit : {"percent", "decimal", "bp"}
+        The unit of the file's numbers.
+    date_order : {"day-first", "month-first", "year-first"}
+        How to read a date such as 03/04/11.
+    sheet : str
+        A sheet's name, or "*" to join them all. By default the first with dated rates.
+    columns : list of str, or mapping
+        The columns to read, as ["1M", "3M"], or with their tenors, as {"Close": "3M"}.
+    where : mapping, or list of "name=value"
+        The rows to keep, such as {"bank": "fixing"}.
+    duplicates : {"first", "last", "mean"}
+        What to take for a date that has different rates.
+    convention : str
+        What the quotes are, to convert them to continuous zero yields: "continuous",
+        "simple-act360", "simple-act365", "annual", "semi-annual", "par" or "par-annual". By
+        default they are used as they stand.
+    dt : float or str
+        The step in years of a series without dates, such as 0.25 or "1/252".
+    encoding : str
+        A codec's name, such as "cp1250".
+    decimal : {".", ",", "lost"}
+        The decimal mark. "lost" is for a file in which 2.362 has become 2362 or 2 362.
+    separator : {"comma", "semicolon", "tab", "bar", "spaces"}
+        What parts the columns of a text file.
+    layout : {"dates-down", "dates-across", "undated"}
+        Which way the dates run.
+    date_column : str
+        The header of the dates, where several columns hold some.
+
+    Returns
+    -------
+    RatePanel
+        The rates as decimals, by date and tenor.
+
+    Raises
+    ------
+    InputError
+        For what cannot be read or decided. Its `argument` is the keyword that settles it.
+
+    Examples
+    --------
+    >>> import engine
+    >>> text = b"Date;1 week;3 months\n13.10.2008;3,91;4,12\n14.10.2008;3,88;4,10\n"
+    >>> panel = engine.read_rates(text)  # or a path
+    >>> panel.rates.loc["2008-10-14"].round(6).to_dict()
+    {'1W': 0.0388, '3M': 0.041}
     """
     options = Options(
         unit=unit,

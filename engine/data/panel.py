@@ -18,10 +18,34 @@ Bound = str | int | datetime.date | None
 
 @dataclass(frozen=True, eq=False)
 class RatePanel:
-    """Rates as decimals: ascending dates down, tenor labels across, NaN where missing.
+    """Interest rates by date and tenor. `read_rates` gives one, or you can put one together.
 
-    A series without dates is numbered from 0 and carries its step `dt` in years.
-    `reading` records how `read_rates` took the file.
+    Parameters
+    ----------
+    rates : pandas.DataFrame
+        Decimals, with ascending dates down, tenor labels across, and NaN where missing. A series
+        without dates is numbered from 0.
+    tenors : array of float
+        Each column's maturity in years, with NaN where it is unknown.
+    notes : tuple of str, optional
+        What was guessed, skipped or looks wrong, as sentences.
+    dt : float, optional
+        Years between the rows of a series without dates.
+    reading : Reading, optional
+        The value that each keyword of `read_rates` took, such as `reading.unit`.
+
+    Attributes
+    ----------
+    rates, tenors, notes, dt, reading
+        As given.
+
+    Examples
+    --------
+    >>> import engine, pandas as pd
+    >>> dates = pd.date_range("2011-01-03", periods=2)
+    >>> rates = pd.DataFrame({"3M": [0.010, 0.011], "12M": [0.015, 0.016]}, dates)
+    >>> engine.RatePanel(rates, tenors=[0.25, 1]).tenors.tolist()
+    [0.25, 1.0]
     """
 
     rates: pd.DataFrame
@@ -53,10 +77,25 @@ class RatePanel:
         object.__setattr__(self, "tenors", tenors)
 
     def between(self, start: Bound = None, end: Bound = None) -> "RatePanel":
-        """The rows from `start` to `end`, both included. None leaves that end open.
+        """The rows of a window.
 
-        '2011' and '2011-03' stand for the whole year or month. A series without dates
-        takes row numbers.
+        Parameters
+        ----------
+        start, end : str, date or int, optional
+            Both are included, and None leaves that end open. Write a date year first: "2011-03-31",
+            or "2011" and "2011-03" for a whole year or month. A series without dates takes row
+            numbers.
+
+        Returns
+        -------
+        RatePanel
+            The same tenors and notes, with those rows only.
+
+        Examples
+        --------
+        >>> import engine
+        >>> len(engine.load_example().between("1980", "1981-06").rates)
+        18
         """
         rates = self.rates
         # A caller's own table may have a time zone.
@@ -70,7 +109,24 @@ class RatePanel:
         return replace(self, rates=rates.loc[keep])
 
     def column(self, tenor: str) -> str:
-        """The label of the column for a tenor in any spelling ('1Y', '12m'), or for a label."""
+        """Find a tenor's column.
+
+        Parameters
+        ----------
+        tenor : str
+            A tenor in any spelling, such as "1Y" or "12 months", or a column's label.
+
+        Returns
+        -------
+        str
+            Its label in `rates`.
+
+        Examples
+        --------
+        >>> import engine
+        >>> engine.load_example().column("1 year")
+        '12M'
+        """
         labels = [str(label) for label in self.rates.columns]
         if tenor in labels:
             return tenor

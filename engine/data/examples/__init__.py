@@ -46,9 +46,27 @@ EXAMPLES = {
 
 
 def load_example(name: str = "us-zero-curves", **reading: Any) -> RatePanel:
-    """One of "us-zero-curves", "simulated-bribor", "simulated-euribor" and "simulated-prorok".
+    """One of the panels that ship with the project.
 
-    `reading` takes the keywords of `read_rates`.
+    Parameters
+    ----------
+    name : str, default "us-zero-curves"
+        "us-zero-curves" is McCulloch and Kwon's monthly US zero yields, 1946 to 1991. The others
+        are simulated: "simulated-bribor" and "simulated-euribor" are a domestic and a euro panel
+        from one convergence model, and "simulated-prorok" is a single Vasicek series.
+    **reading
+        Keywords of `read_rates`, such as `columns`.
+
+    Returns
+    -------
+    RatePanel
+        The rates as decimals, by date and tenor.
+
+    Examples
+    --------
+    >>> import engine
+    >>> engine.load_example(columns=["3M", "10Y"]).rates.shape
+    (531, 2)
     """
     require_choice("name", name, EXAMPLES)
     return read_rates(EXAMPLES[name].file(), **reading)
