@@ -10,6 +10,7 @@ from engine.curves.svensson_fit import fit_svensson
 from engine.data import RatePanel, read_rates
 from engine.data.examples import load_example
 from engine.errors import InputError
+from engine.models.afns import AFNS
 from engine.models.canonical_two_factor import CanonicalTwoFactor
 from engine.models.cir import CIR
 from engine.models.ckls import CKLS
@@ -22,6 +23,7 @@ from engine.models.shape import curve_shape
 from engine.models.shifted import Shifted
 from engine.models.structure import canonical_form, short_long_form
 from engine.models.two_factor_cir import TwoFactorCIR
+from engine.models.two_factor_mixed import TwoFactorMixed
 from engine.models.two_factor_vasicek import TwoFactorVasicek
 from engine.models.vasicek import Vasicek
 from engine.pricing.bonds import Bond, BondOption
@@ -31,6 +33,7 @@ from engine.pricing.valuation import bond_option, price
 from engine.simulation.paths import simulate
 
 __all__ = [
+    "AFNS",
     "CIR",
     "CKLS",
     "Bond",
@@ -49,6 +52,7 @@ __all__ = [
     "Swap",
     "Swaption",
     "TwoFactorCIR",
+    "TwoFactorMixed",
     "TwoFactorVasicek",
     "Vasicek",
     "bond_option",

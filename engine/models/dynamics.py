@@ -1,6 +1,7 @@
 """One description of the SDE that fits every model."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -13,11 +14,39 @@ REAL, RISK_NEUTRAL = MEASURES = ("real", "risk-neutral")
 
 @dataclass(frozen=True)
 class Factor:
-    """dx = (constant − reversion · X) dt + sigma · v^power dW in the real world.
+    """One factor x of the state X: dx = (constant − reversion · X) dt + sigma · v^power dW.
 
-    v is the factor numbered `driver`, by default this one. Pricing takes
-    premium · v^premium_power off the drift; that power is 2 · power unless given.
-    The short rate holds `weight` of the factor.
+    That is its real-world SDE, and v is x itself unless `driver` names another factor.
+
+    Parameters
+    ----------
+    constant : float
+        The drift where every factor is zero, a year: κθ in Vasicek's model.
+    reversion : tuple of float
+        The pull of each factor on this one, in 1/year. One entry for every factor, in their order.
+    sigma : float
+        The volatility where v is 1, per √year.
+    premium : float, default 0
+        Pricing takes premium · v^premium_power off the drift: λσ in Vasicek's model and in CIR.
+    power : float, default 0
+        0 for a Gaussian factor and 0.5 for a square-root one. A power above 0 keeps v at or
+        above zero.
+    premium_power : float, optional
+        By default 2 · power.
+    driver : int, optional
+        The number of the factor v, counted from 1.
+    weight : float, default 1
+        How much of this factor the short rate holds.
+    risk_neutral : (float, tuple of float), optional
+        The constant and the reversion of the drift that prices bonds, in place of a `premium`.
+
+    Examples
+    --------
+    CIR's dr = 0.5 (0.04 − r) dt + 0.06 √r dW:
+
+    >>> from engine.modelling import Factor
+    >>> Factor(constant=0.5 * 0.04, reversion=(0.5,), sigma=0.06, power=0.5).risk_power
+    1.0
     """
 
     constant: float
@@ -28,6 +57,7 @@ class Factor:
     premium_power: float | None = None
     driver: int | None = None
     weight: float = 1.0
+    risk_neutral: tuple[float, tuple[float, ...]] | None = None
 
     @property
     def risk_power(self) -> float:
@@ -36,14 +66,40 @@ class Factor:
 
 @dataclass(frozen=True)
 class Dynamics:
-    """One or two factors X, and the short rate r = offset + weights · X.
+    """A model's SDE: any number of factors X, and the short rate r = offset + weights · X.
 
-    Methods take states as factors × paths.
+    Parameters
+    ----------
+    factors : tuple of Factor
+        In the order of the model's state fields.
+    rho : float, default 0
+        The correlation of the shocks of every pair of factors that `correlations` leaves out.
+    offset : float, default 0
+        The constant in the short rate, as a decimal.
+    correlations : dict, optional
+        Correlations by pair of factors, counted from 1: ``{(1, 2): -0.6, (2, 3): 0.3}``.
+
+    Raises
+    ------
+    InputError
+        If the parts do not fit together, or no shocks can have these correlations.
+
+    Notes
+    -----
+    Methods take states as factors × paths, and `measure` as "real" or "risk-neutral".
+
+    Examples
+    --------
+    >>> from engine.modelling import Dynamics, Factor
+    >>> slow, fast = Factor(0.004, (0.1, 0.0), 0.01), Factor(0.0, (0.0, 0.9), 0.02)
+    >>> Dynamics((slow, fast), rho=-0.5).speeds("real")
+    array([0.1, 0.9])
     """
 
     factors: tuple[Factor, ...]
     rho: float = 0.0
     offset: float = 0.0
+    correlations: Mapping[tuple[int, int], float] = field(default_factory=dict, hash=False)
 
     @cached_property
     def constant(self) -> Array:
@@ -63,11 +119,14 @@ class Dynamics:
 
     @cached_property
     def drivers(self) -> tuple[int, ...]:
-        return tuple(i if f.driver is None else f.driver for i, f in enumerate(self.factors))
+        return tuple(i if f.driver is None else f.driver - 1 for i, f in enumerate(self.factors))
 
     @cached_property
     def correlation(self) -> Array:
-        return np.where(np.eye(len(self.factors), dtype=bool), 1.0, self.rho)
+        matrix = np.where(np.eye(len(self.factors), dtype=bool), 1.0, self.rho)
+        for (i, j), rho in self.correlations.items():
+            matrix[i - 1, j - 1] = matrix[j - 1, i - 1] = rho
+        return matrix
 
     @cached_property
     def covariance(self) -> Array:
@@ -84,33 +143,65 @@ class Dynamics:
         return floors
 
     @cached_property
+    def variance_loadings(self) -> Array:
+        """H, such that the shocks' covariance a year is (X, 1) · H, where powers are 0 or ½."""
+        n = len(self.factors)
+        sources = [i if f.power else n for f, i in zip(self.factors, self.drivers, strict=True)]
+        driven = np.equal.outer(np.arange(n + 1), sources)
+        return np.asarray(self.covariance * driven[:, :, None] * driven[:, None, :])
+
+    @cached_property
     def is_separable(self) -> bool:
         """Whether no factor enters another's drift or volatility, or shares its shocks."""
-        coupled = (self.reversion - np.diag(np.diag(self.reversion))).any() or self.rho != 0
-        return self.drivers == tuple(range(len(self.factors))) and not coupled
+        links = self.reversion, self._pricing_drift[1], self.correlation
+        alone = all(np.count_nonzero(m) == np.count_nonzero(m.diagonal()) for m in links)
+        return alone and self.drivers == tuple(range(len(self.factors)))
 
     @cached_property
     def is_gaussian(self) -> bool:
-        return all(factor.power == 0 for factor in self.factors)
+        return all(f.power == 0 and f.risk_power in (0, 1) for f in self.factors)
+
+    @property
+    def has_risk_premium(self) -> bool:
+        """Whether the real and the risk-neutral drift differ."""
+        n = len(self.factors)
+        return bool(self.premiums(np.eye(n, n + 1)).any())
 
     def linear_measure(self, measure: str) -> str:
         """`measure` if its drift is linear; otherwise the real one, whose drift always is."""
-        return measure if all(f.risk_power in (0, 1) for f in self.factors) else REAL
+        linear = all(f.risk_neutral or f.risk_power in (0, 1) for f in self.factors)
+        return measure if linear else REAL
 
     def speeds(self, measure: str) -> Array:
-        """Each factor's speed of reversion, in the linear part of the drift. K is triangular."""
-        return np.diag(self.linear_drift(self.linear_measure(measure))[1])
+        """Speeds of reversion in the linear part of the drift: K's eigenvalues' real parts.
+
+        They are by factor where K is triangular, and otherwise ascending.
+        """
+        return np.real(self._eigenvalues(measure))
 
     def fastest_speed(self, measure: str) -> float:
-        return float(np.abs(self.speeds(measure)).max())
+        return float(np.abs(self._eigenvalues(measure)).max())
+
+    def _eigenvalues(self, measure: str) -> Array:
+        reversion = self.linear_drift(self.linear_measure(measure))[1]
+        rows, columns = reversion.nonzero()
+        if (rows >= columns).all() or (rows <= columns).all():
+            return np.diag(reversion)
+        return np.asarray(np.sort(np.linalg.eigvals(reversion)))
 
     def volatilities(self, x: Array) -> Array:
         pairs = zip(self.factors, self.drivers, strict=True)
         return np.stack([factor.sigma * x[driver] ** factor.power for factor, driver in pairs])
 
     def premiums(self, x: Array) -> Array:
+        """The real drift less the risk-neutral one."""
         pairs = zip(self.factors, self.drivers, strict=True)
-        return np.stack([f.premium * x[driver] ** f.risk_power for f, driver in pairs])
+        premiums = np.stack([f.premium * x[driver] ** f.risk_power for f, driver in pairs])
+        for i, f in enumerate(self.factors):
+            if f.risk_neutral:
+                constant, row = f.risk_neutral
+                premiums[i] = f.constant - constant - np.dot(self.reversion[i] - row, x)
+        return premiums
 
     def drift(self, x: Array, measure: str) -> Array:
         real: Array = self.constant[:, None] - np.dot(self.reversion, x)
@@ -119,13 +210,19 @@ class Dynamics:
     def linear_drift(self, measure: str) -> tuple[Array, Array]:
         """(m, K) of the drift m − KX. For pricing, premiums must be constant or linear."""
         require_choice("measure", measure, MEASURES)
+        if self.linear_measure(measure) != measure:
+            raise ValueError("the risk-neutral drift is not linear")
+        m, k = (self.constant, self.reversion) if measure == REAL else self._pricing_drift
+        return m.copy(), k.copy()
+
+    @cached_property
+    def _pricing_drift(self) -> tuple[Array, Array]:
         constant, reversion = self.constant.copy(), self.reversion.copy()
-        if measure == RISK_NEUTRAL:
-            for i, factor in enumerate(self.factors):
-                if factor.risk_power == 0:
-                    constant[i] -= factor.premium
-                elif factor.risk_power == 1:
-                    reversion[i, self.drivers[i]] += factor.premium
-                else:
-                    raise ValueError("the risk-neutral drift is not linear")
+        for i, factor in enumerate(self.factors):
+            if factor.risk_neutral:
+                constant[i], reversion[i] = factor.risk_neutral
+            elif factor.risk_power == 0:
+                constant[i] -= factor.premium
+            elif factor.risk_power == 1:
+                reversion[i, self.drivers[i]] += factor.premium
         return constant, reversion

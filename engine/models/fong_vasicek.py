@@ -48,7 +48,7 @@ class FongVasicek(RiccatiModel):
     y0: float = p.root_state(0.0002, "y₀", "variance today", slider=(0.0, 0.002), unit=Unit.PLAIN)
 
     def declare(self) -> Dynamics:
-        rate = Factor(self.kappa1 * self.theta1, (self.kappa1, 0.0), 1.0, self.lam1, 0.5, driver=1)
+        rate = Factor(self.kappa1 * self.theta1, (self.kappa1, 0.0), 1.0, self.lam1, 0.5, driver=2)
         variance = Factor(
             self.kappa2 * self.theta2, (0.0, self.kappa2), self.v, self.lam2 * self.v, 0.5, weight=0
         )

@@ -1,5 +1,6 @@
 """Every declared model, by its URL key. A new model needs its file and a line here."""
 
+from engine.models.afns import AFNS
 from engine.models.base import DeclaredModel
 from engine.models.canonical_two_factor import CanonicalTwoFactor
 from engine.models.cir import CIR
@@ -10,6 +11,7 @@ from engine.models.convergence_ckls import ConvergenceCKLS
 from engine.models.dothan import Dothan
 from engine.models.fong_vasicek import FongVasicek
 from engine.models.two_factor_cir import TwoFactorCIR
+from engine.models.two_factor_mixed import TwoFactorMixed
 from engine.models.two_factor_vasicek import TwoFactorVasicek
 from engine.models.vasicek import Vasicek
 
@@ -24,6 +26,8 @@ _DECLARED: tuple[type[DeclaredModel], ...] = (
     TwoFactorVasicek,
     CanonicalTwoFactor,
     TwoFactorCIR,
+    TwoFactorMixed,
     FongVasicek,
+    AFNS,
 )
 MODELS = {model.key: model for model in _DECLARED}

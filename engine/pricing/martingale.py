@@ -76,7 +76,7 @@ def martingale_test(
     outside = np.abs(means - prices) > limit * errors + NEGLIGIBLE * prices
     passed: bool | None = not outside.any()
     allowed = f"{limit:.1f} standard errors"
-    if paths.measure != RISK_NEUTRAL and any(f.premium for f in base.dynamics.factors):
+    if paths.measure != RISK_NEUTRAL and base.dynamics.has_risk_premium:
         passed = None
         verdict = (
             "Real-world paths need not reprice bonds: the gap is the risk premium. Use the "

@@ -1,11 +1,13 @@
-"""The joint density of a model's two factors at a horizon."""
+"""The joint density of two of a model's factors at a horizon."""
 
 from dataclasses import dataclass
+from itertools import permutations
 
 import numpy as np
 from scipy.ndimage import gaussian_filter
 
 from engine.arrays import Array
+from engine.checks import not_allowed
 from engine.errors import InputError
 from engine.models.base import DeclaredModel
 from engine.models.cores.gaussian import GaussianModel
@@ -25,12 +27,20 @@ class JointDensity:
     exact: bool
 
 
-def joint_density(model: DeclaredModel, run: Run) -> JointDensity:
-    """At the run's end: exact for a Gaussian model, and else a smoothed count of its paths."""
-    ends = run.factors[:, :, -1]
+def joint_density(model: DeclaredModel, run: Run, pair: tuple[int, int] = (1, 2)) -> JointDensity:
+    """At the run's end: exact for a Gaussian model, and else a smoothed count of its paths.
+
+    `pair` numbers the two factors, from 1.
+    """
+    count = len(model.state)
+    if pair not in permutations(range(1, count + 1), 2):
+        raise not_allowed("pair", pair, f"two different factors, and {model.name} has {count}")
+    chosen = [number - 1 for number in pair]
+    ends = run.factors[chosen, :, -1]
     exact = isinstance(model, GaussianModel)
     if isinstance(model, GaussianModel):
         mean, covariance = model.factor_moments(float(run.times[-1]))
+        mean, covariance = mean[chosen], covariance[chosen][:, chosen]
     else:
         mean, covariance = ends.mean(axis=1), np.cov(ends, bias=True)
     spread = np.sqrt(np.diag(covariance))
@@ -38,7 +48,7 @@ def joint_density(model: DeclaredModel, run: Run) -> JointDensity:
         raise InputError(
             "The factors lie on one line at these parameters, so they have no joint density."
         )
-    lows = np.maximum(mean - 3.5 * spread, model.dynamics.floors[:, 0])
+    lows = np.maximum(mean - 3.5 * spread, model.dynamics.floors[chosen, 0])
     edges = np.linspace(lows, mean + 3.5 * spread, CELLS + 1).T
     first, second = (edges[:, 1:] + edges[:, :-1]) / 2
     correlation = float(covariance[0, 1] / spread.prod())

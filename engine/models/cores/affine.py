@@ -7,6 +7,7 @@ import numpy as np
 
 from engine.arrays import Array
 from engine.models.base import DeclaredModel
+from engine.models.dynamics import RISK_NEUTRAL
 
 
 @dataclass(frozen=True)
@@ -19,3 +20,14 @@ class AffineModel(DeclaredModel):
         a, b = self.affine_terms(tau)
         exposure: Array = states * b.T if b.shape[1] == 1 else states @ b.T
         return np.subtract(a, exposure, out=exposure)
+
+    def forward_curve(self, tau: Array) -> Array:
+        return self._forwards(self.affine_terms(tau)[1])
+
+    def _forwards(self, b: Array) -> Array:
+        """r + B · drift − ½ B' covariance B, with today's risk-neutral drift and covariance."""
+        dynamics, state = self.dynamics, self.state
+        constant, reversion = dynamics.linear_drift(RISK_NEUTRAL)
+        covariance = dynamics.variance_loadings.T @ np.append(state, 1.0)
+        carry = (b * (constant - reversion @ state - b @ covariance / 2)).sum(axis=1)
+        return np.asarray(dynamics.offset + dynamics.weights @ state + carry)

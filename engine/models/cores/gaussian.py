@@ -25,24 +25,14 @@ class GaussianModel(AffineModel):
             a -= dynamics.offset * tau
         return a, b
 
-    def forward_curve(self, tau: Array) -> Array:
-        constant, reversion = self.dynamics.linear_drift(RISK_NEUTRAL)
-        b = loadings(reversion, self.dynamics.weights, tau)[0]
-        slope = self.dynamics.weights - b @ reversion
-        return np.asarray(slope @ self.state + self._carry(b, constant))
-
     def long_yield(self) -> float | None:
-        constant, reversion = self.dynamics.linear_drift(RISK_NEUTRAL)
-        if np.diag(reversion).min() <= 0:
+        if self.dynamics.speeds(RISK_NEUTRAL).min() <= 0:
             return None
+        reversion = self.dynamics.linear_drift(RISK_NEUTRAL)[1]
         b = np.asarray(np.linalg.solve(reversion.T, self.dynamics.weights), dtype=float)
         with np.errstate(all="ignore"):
-            limit = float(self._carry(b[None], constant)[0])
+            limit = float(self._forwards(b[None])[0])
         return limit if np.isfinite(limit) else None
-
-    def _carry(self, b: Array, constant: Array) -> Array:
-        convexity = ((b @ self.dynamics.covariance) * b).sum(axis=1) / 2
-        return np.asarray(self.dynamics.offset + b @ constant - convexity)
 
     def transition(self, dt: Array, measure: str = REAL) -> tuple[Array, Array, Array]:
         """(flow, offset, covariance) of the factors over each step in `dt`."""

@@ -1,5 +1,6 @@
-"""The Riccati core: affine models whose variances are proportional to a factor."""
+"""The Riccati core: affine models whose variances are constant or proportional to a factor."""
 
+import math
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -9,11 +10,12 @@ from engine.arrays import Array
 from engine.models.base import Step
 from engine.models.cores import square_root
 from engine.models.cores.affine import AffineModel
+from engine.models.cores.linear import decay, decay_integrals
 from engine.models.cores.maturity import MaturitySolution, settled_forward
 from engine.models.dynamics import REAL, RISK_NEUTRAL, Dynamics
-from engine.models.laws.base import Law
+from engine.models.laws.base import Law, MovedLaw
 from engine.models.laws.chi_square import square_root_law
-from engine.models.laws.fourier import fourier_law, variance_loadings
+from engine.models.laws.fourier import fourier_law
 
 FOURIER_CAVEAT = "The density is numerical (Fourier inversion); its mean and variance are exact."
 BLOWN_UP = 1e9
@@ -21,31 +23,36 @@ BLOWN_UP = 1e9
 
 @lru_cache(maxsize=32)
 def _solve(dynamics: Dynamics) -> MaturitySolution:
-    """Two factors: B' = δ − K'B − ½ B'HB and A' = −m·B, in plain floats for speed."""
+    """(B, −A)' = (δ, δ₀) + (−K'B, m·B) − ½ B'HB, as a sum of its non-zero terms in (B, 1).
+
+    They are few, so plain floats are quicker than arrays.
+    """
     constant, reversion = dynamics.linear_drift(RISK_NEUTRAL)
-    (m1, m2), ((k11, k12), (k21, k22)) = constant.tolist(), reversion.tolist()
-    (g11, g12, _, g22), (h11, h12, _, h22) = (
-        (variance_loadings(dynamics) / 2).reshape(2, 4).tolist()
-    )
-    w1, w2 = dynamics.weights.tolist()
+    n, rate = len(constant), [*dynamics.weights.tolist(), dynamics.offset]
+    form = np.zeros((n + 1,) * 3)
+    form[:, :n, :n] = np.triu(dynamics.variance_loadings) * (np.eye(n) / 2 - 1)
+    form[:n, :n, n], form[n, :n, n] = -reversion.T, constant
+    terms = [(k, i, j, form.item(k, i, j)) for k, i, j in np.argwhere(form).tolist()]
 
     def slope(y: Array, _: float) -> list[float]:
-        b1, b2, _a = y.tolist()
-        if not abs(b1) + abs(b2) < 100 * BLOWN_UP:
-            return [0.0, 0.0, 0.0]
-        square1, cross, square2 = b1 * b1, 2 * b1 * b2, b2 * b2
-        return [
-            w1 - k11 * b1 - k21 * b2 - g11 * square1 - g12 * cross - g22 * square2,
-            w2 - k12 * b1 - k22 * b2 - h11 * square1 - h12 * cross - h22 * square2,
-            -m1 * b1 - m2 * b2,
-        ]
+        b, change = y.tolist(), rate.copy()
+        b[n] = 1.0
+        for k, i, j, coefficient in terms:
+            change[k] += coefficient * b[i] * b[j]
+        return change if math.hypot(*b) < 100 * BLOWN_UP else [0.0] * (n + 1)
 
-    return MaturitySolution(slope, 3, 1e-11, ceiling=np.array([BLOWN_UP, BLOWN_UP, np.inf]))
+    return MaturitySolution(slope, n + 1, 1e-11, ceiling=np.append([BLOWN_UP] * n, np.inf))
+
+
+def _normal_step(constant: float, speed: float, sigma: float, dt: float) -> Step:
+    flow, offset = np.exp(-speed * dt), constant * decay(speed, dt)
+    spread = sigma * np.sqrt(decay(2 * speed, dt))
+    return lambda states, normals, _: flow * states + offset + spread * normals
 
 
 @dataclass(frozen=True)
 class RiccatiModel(AffineModel):
-    """Independent square-root factors use the closed forms, and coupled ones the ODEs."""
+    """Independent factors use the closed forms, and coupled ones the ODEs."""
 
     def square_root_factors(self, measure: str) -> list[tuple[float, float, float]]:
         """(constant, speed, σ) of each factor."""
@@ -53,39 +60,51 @@ class RiccatiModel(AffineModel):
         columns = constant, np.diag(reversion), self.dynamics.sigmas
         return list(zip(*(column.tolist() for column in columns), strict=True))
 
+    @property
+    def _is_closed(self) -> bool:
+        """Whether the short rate is a sum of independent CIR and Vasicek rates."""
+        return self.dynamics.is_separable and all(f.weight > 0 for f in self.dynamics.factors)
+
     def affine_terms(self, tau: Array) -> tuple[Array, Array]:
-        if not self.dynamics.is_separable:
+        if not self._is_closed:
             solution = _solve(self.dynamics)(tau)
-            return solution[:, -1], solution[:, :-1]
-        a, columns = np.zeros_like(tau), []
-        for constant, speed, sigma in self.square_root_factors(RISK_NEUTRAL):
-            b, integral = square_root.bond_loading(speed, sigma, tau)
-            a -= constant * integral
-            columns.append(b)
+            return -solution[:, -1], solution[:, :-1]
+        a, columns = -self.dynamics.offset * tau, []
+        pricing = self.square_root_factors(RISK_NEUTRAL)
+        for f, (constant, speed, sigma) in zip(self.dynamics.factors, pricing, strict=True):
+            if f.power:
+                b, integral = square_root.bond_loading(speed, sigma * math.sqrt(f.weight), tau)
+            else:
+                b, integral, second = decay_integrals(speed, tau)
+                a += np.square(sigma * f.weight) / 2 * second
+            a -= constant * f.weight * integral
+            columns.append(f.weight * b)
         return a, np.stack(columns, axis=1)
 
-    def forward_curve(self, tau: Array) -> Array:
-        constant, reversion = self.dynamics.linear_drift(RISK_NEUTRAL)
-        b = self.affine_terms(tau)[1]
-        convexity = np.einsum("ti,kij,tj->tk", b, variance_loadings(self.dynamics), b) / 2
-        slope = self.dynamics.weights - b @ reversion - convexity
-        return np.asarray(slope @ self.state + b @ constant)
-
     def long_yield(self) -> float | None:
-        if not self.dynamics.is_separable:
+        if not self._is_closed:
             return settled_forward(self.forward_curve)
-        constant = self.dynamics.linear_drift(RISK_NEUTRAL)[0]
-        return float(self.affine_terms(np.array([1e14]))[1][0] @ constant)
+        gaussian = self.dynamics.floors[:, 0] < 0
+        if (self.dynamics.speeds(RISK_NEUTRAL)[gaussian] <= 0).any():
+            return None
+        return float(self.forward_curve(np.array([1e14]))[0])
 
     def law_after(self, t: float) -> Law:
-        if len(self.state) > 1:
-            return fourier_law(self.dynamics, self.state, t)
-        return square_root_law(*self.square_root_factors(REAL)[0], float(self.state[0]), t)
+        first, *others = self.dynamics.factors
+        if others or not (first.power and first.weight > 0):
+            return MovedLaw(fourier_law(self.dynamics, self.state, t), self.dynamics.offset)
+        law = square_root_law(*self.square_root_factors(REAL)[0], float(self.state[0]), t)
+        return MovedLaw(law, self.dynamics.offset, first.weight)
 
     def exact_step(self, dt: float, measure: str) -> Step | None:
         if not self.dynamics.is_separable:
             return None
-        steps = [square_root.exact_step(*each, dt) for each in self.square_root_factors(measure)]
+        steps = [
+            (square_root.exact_step if f.power else _normal_step)(*each, dt)
+            for f, each in zip(
+                self.dynamics.factors, self.square_root_factors(measure), strict=True
+            )
+        ]
         if len(steps) == 1:
             return steps[0]
         return lambda states, normals, rng: np.stack(
@@ -102,12 +121,12 @@ class RiccatiModel(AffineModel):
         }
 
     def conditions(self) -> dict[str, str]:
-        holds = min(self._feller_ratios().values()) >= 1
+        holds = min(self._feller_ratios().values(), default=1) >= 1
         return {"Feller condition": "holds" if holds else "broken"}
 
     def notes(self) -> list[str]:
         notes = [_feller_note(name, ratio) for name, ratio in self._feller_ratios().items()]
-        if not self.dynamics.is_separable and (solution := _solve(self.dynamics)).explodes:
+        if not self._is_closed and (solution := _solve(self.dynamics)).explodes:
             notes.append(
                 f"Bond prices become infinite from about {solution.reach:.3g} years, so longer "
                 "yields do not exist. Less volatility or more mean reversion restores them."

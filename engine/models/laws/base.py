@@ -129,22 +129,23 @@ class LogNormalLaw(Law):
 
 @dataclass(frozen=True)
 class MovedLaw(Law):
-    """Another law plus a constant."""
+    """A constant plus a positive multiple of another law."""
 
     inner: Law
     by: float
+    times: float = 1.0
 
     def mean(self) -> float:
-        return self.inner.mean() + self.by
+        return self.times * self.inner.mean() + self.by
 
     def var(self) -> float:
-        return self.inner.var()
+        return self.times**2 * self.inner.var()
 
     def _logpdf(self, x: Array) -> Array:
-        return self.inner.logpdf(x - self.by)
+        return self.inner._logpdf((x - self.by) / self.times) - math.log(self.times)
 
     def _cdf(self, x: Array) -> Array:
-        return self.inner.cdf(x - self.by)
+        return self.inner._cdf((x - self.by) / self.times)
 
     def _ppf(self, q: Array) -> Array:
-        return self.inner.ppf(q) + self.by
+        return self.times * self.inner._ppf(q) + self.by

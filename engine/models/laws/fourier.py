@@ -1,4 +1,4 @@
-"""The short rate's law in a square-root model, from its characteristic function."""
+"""The law of the weighted sum of an affine model's factors, from its characteristic function."""
 
 import math
 
@@ -9,6 +9,7 @@ from scipy.integrate import odeint
 from scipy.linalg import expm
 
 from engine.arrays import Array
+from engine.models.cores.linear import decay
 from engine.models.dynamics import REAL, Dynamics
 from engine.models.laws.base import Law, normal_law
 from engine.models.laws.chi_square import square_root_terms
@@ -22,23 +23,16 @@ REACH = 7.0  # standard deviations either side, and more for the exponential tai
 NARROW = 1e-4
 
 
-def variance_loadings(dynamics: Dynamics) -> Array:
-    """H, such that the shocks' covariance a year is Σ_k X_k H[k]."""
-    n = len(dynamics.factors)
-    driven = np.equal.outer(np.arange(n), dynamics.drivers)
-    return np.asarray(dynamics.covariance * driven[:, :, None] * driven[:, None, :])
-
-
 def affine_moments(dynamics: Dynamics, start: Array, t: float) -> tuple[Array, Array]:
     """The factors' exact real-world mean and covariance, which solve one linear system."""
     constant, reversion = dynamics.linear_drift(REAL)
     n = len(start)
-    identity, means, squares = np.eye(n), slice(1, n + 1), slice(n + 1, None)
-    generator = np.zeros((1 + n + n * n,) * 2)
-    generator[means, 0], generator[means, means] = constant, -reversion
-    generator[squares, means] = variance_loadings(dynamics).reshape(n, -1).T
+    identity, means, squares = np.eye(n), slice(n), slice(n + 1, None)
+    generator = np.zeros((n + 1 + n * n,) * 2)
+    generator[means, means], generator[means, n] = -reversion, constant
+    generator[squares, : n + 1] = dynamics.variance_loadings.reshape(n + 1, -1).T
     generator[squares, squares] = -np.kron(reversion, identity) - np.kron(identity, reversion)
-    moments = expm(generator * t)[:, : n + 1] @ np.concatenate([[1.0], start])
+    moments = expm(generator * t)[:, : n + 1] @ np.append(start, 1.0)
     return moments[means], moments[squares].reshape(n, n)
 
 
@@ -52,10 +46,11 @@ def fourier_law(dynamics: Dynamics, start: Array, t: float) -> Law:
     deviation = math.sqrt(variance)
     floored = dynamics.floors[:, 0] == 0
     # The wilder a square-root factor is against its mean, the longer the tails.
-    wildness = (np.sqrt(np.diag(covariance)[floored]) / np.maximum(means[floored], 1e-300)).max()
-    reach = deviation * (REACH + 3 * min(wildness, 3.0))
-    low = max(mean - reach, 0.0) if floored[weights != 0].all() else mean - reach
-    high = mean + reach
+    wildness = np.sqrt(np.diag(covariance)[floored]) / np.maximum(means[floored], 1e-300)
+    reach = deviation * (REACH + 3 * min(wildness.max(initial=0), 3.0))
+    low, high = mean - reach, mean + reach
+    if floored[weights != 0].all() and weights.min() >= 0:
+        low = max(low, 0.0)
     order = np.arange(TERMS)
     frequencies = order * math.pi / (high - low)
     solve = _closed_exponent if dynamics.is_separable else _integrated_exponent
@@ -66,28 +61,32 @@ def fourier_law(dynamics: Dynamics, start: Array, t: float) -> Law:
 
 
 def _closed_exponent(dynamics: Dynamics, start: Array, t: float, frequencies: Array) -> Complex:
-    """ln E e^(iur) for a sum of independent non-central χ² factors."""
+    """ln E e^(iur) for a sum of independent non-central χ² and normal factors."""
     exponent = np.zeros(len(frequencies), dtype=complex)
     for i, factor in enumerate(dynamics.factors):
-        scale, df, per_unit = square_root_terms(
-            factor.constant, factor.reversion[i], factor.sigma, t
-        )
-        y = 2 * scale * factor.weight * frequencies
+        speed, u = factor.reversion[i], factor.weight * frequencies
+        if not factor.power:
+            mean = start[i] * np.exp(-speed * t) + factor.constant * decay(speed, t)
+            exponent += 1j * u * mean - np.square(u * factor.sigma) * decay(2 * speed, t) / 2
+            continue
+        scale, df, per_unit = square_root_terms(factor.constant, speed, factor.sigma, t)
+        y = 2 * scale * u
         exponent += df / 2 * (1j * np.arctan(y) - np.log1p(y * y) / 2)
         exponent += per_unit * start[i] / 2 * 1j * y / (1 - 1j * y)
     return exponent
 
 
 def _integrated_exponent(dynamics: Dynamics, start: Array, t: float, frequencies: Array) -> Complex:
-    """ln E e^(iur) = a + b·X, where b' = −K'b + ½ b'Hb and a' = m·b."""
+    """ln E e^(iur) = a + b·X, where (b, a)' = (−K'b, m·b) + ½ b'Hb."""
     n = len(start)
     linear = np.zeros((n + 1, n + 1), dtype=complex)
     linear[:n, :n], linear[:n, n] = -dynamics.reversion, dynamics.constant
     # Each unknown is scaled by the factor that it multiplies, so one tolerance suits them all.
     sizes = np.append(np.maximum(np.abs(start), np.abs(dynamics.constant) * t) + 1e-9, 1.0)
     linear *= sizes / sizes[:, None]
-    own = sizes[:n]
-    loadings = variance_loadings(dynamics) / 2 * own[:, None, None] / np.outer(own, own)
+    loadings = (
+        dynamics.variance_loadings / 2 * sizes[:, None, None] / np.outer(sizes, sizes)[:n, :n]
+    )
     squares = [(k, i, j, loadings[k, i, j]) for k, i, j in np.argwhere(loadings)]
 
     def slope(flat: Array, _: float) -> Array:

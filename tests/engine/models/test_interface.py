@@ -37,7 +37,10 @@ def test_shapes_and_the_short_end(model_class):
 @every_model
 def test_the_long_yield_is_the_limit_of_the_yields(model_class):
     model = model_class()
-    assert model.yields(1e4) == pytest.approx(model.long_yield(), abs=3e-4)
+    if (limit := model.long_yield()) is None:
+        assert model.yields(1e4) < 50 * model.yields(1e3) < 0
+    else:
+        assert model.yields(1e4) == pytest.approx(limit, abs=3e-4)
 
 
 @every_model

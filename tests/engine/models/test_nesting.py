@@ -66,7 +66,7 @@ def test_convergence_ckls_at_power_zero_is_convergence():
 def test_the_euro_leg_is_a_model_of_its_own():
     model = engine.ConvergenceCIR(c=0.4, d=0.03, sigma_e=0.07, lam_e=-1, r_e=0.02)
     assert model.euro_leg() == engine.CIR(0.4, 0.03, 0.07, -1, 0.02)
-    assert engine.CIR().euro_leg() is None
+    assert engine.CIR.submodel is None
 
 
 def test_dothan_without_volatility_grows_at_its_rate():
