@@ -1,6 +1,8 @@
 """Imports run one way, and the pages know no model by name."""
 
 import ast
+import re
+from collections import defaultdict
 from pathlib import Path
 
 import pytest
@@ -60,3 +62,12 @@ def test_components_import_neither_the_app_nor_any_one_model():
 
 def test_figures_know_nothing_of_dash():
     assert [found for found in imports("components/figures") if found[1][0] == "dash"] == []
+
+
+def test_no_name_means_two_classes():
+    places = defaultdict(list)
+    for path in (*(ROOT / "engine").rglob("*.py"), *(ROOT / "components").rglob("*.py")):
+        for name in re.findall(r"^class (\w+)", path.read_text(), re.MULTILINE):
+            places[name].append(str(path.relative_to(ROOT)))
+    assert places["Vasicek"] == ["engine/models/vasicek.py"]
+    assert {name: paths for name, paths in places.items() if paths[1:]} == {}

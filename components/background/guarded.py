@@ -15,7 +15,7 @@ from typing import Any
 from dash.background_callback.managers import BaseBackgroundCallbackManager
 
 from components.background.jobs import JOBS
-from components.background.runs import MustWaitError, Run
+from components.background.runs import JobRun, MustWaitError
 from components.server.capacity import UnavailableError
 from components.state.fields import state_of, subset
 
@@ -34,9 +34,9 @@ log = logging.getLogger(__name__)
 
 
 class Guarded(BaseBackgroundCallbackManager):
-    """A handle is the page's ticket, and then a `Run` or the name of a refusal."""
+    """A handle is the page's ticket, and then a `JobRun` or the name of a refusal."""
 
-    def launch(self, run: Run, job_fn: Callable[..., None], order: dict[str, object]) -> None:
+    def launch(self, run: JobRun, job_fn: Callable[..., None], order: dict[str, object]) -> None:
         raise NotImplementedError
 
     def faults(self) -> AbstractContextManager[None]:
@@ -53,7 +53,7 @@ class Guarded(BaseBackgroundCallbackManager):
         order = {"name": job.name, "state": subset(state_of(given.get("state")), job.keys)}
         try:
             with self.faults():
-                run = Run.admit(hashlib.sha256(json.dumps(order).encode()).hexdigest(), key)
+                run = JobRun.admit(hashlib.sha256(json.dumps(order).encode()).hexdigest(), key)
                 self.launch(run, job_fn, {**order, "run": str(run)})
         except MustWaitError as error:
             log.info("Job %s must wait: %s", job.name, error.reason)
@@ -64,10 +64,10 @@ class Guarded(BaseBackgroundCallbackManager):
 
     def get_result(self, key: str, job: str | None) -> object:
         ticket, _, rest = (job or "0-unknown").partition("-")
-        outcome = REFUSALS.get(rest) or self._outcome(Run.parse(rest))
+        outcome = REFUSALS.get(rest) or self._outcome(JobRun.parse(rest))
         return self.UNDEFINED if outcome is None else {"ticket": int(ticket), **outcome}
 
-    def _outcome(self, run: Run) -> dict[str, Any] | None:
+    def _outcome(self, run: JobRun) -> dict[str, Any] | None:
         try:
             with self.faults():
                 alive, outcome = run.watch(), super().get_result(run.key, None)
@@ -90,7 +90,7 @@ class Guarded(BaseBackgroundCallbackManager):
         rest = (job or "").partition("-")[2]
         if rest and rest not in REFUSALS:
             with suppress(UnavailableError):
-                Run.parse(rest).cancel()
+                JobRun.parse(rest).cancel()
 
     def job_running(self, job: str) -> bool:
         return True  # until `get_result` says how it ended

@@ -14,7 +14,7 @@ from dash import DiskcacheManager
 
 from components.background.guarded import KEEP_SECONDS, Guarded
 from components.background.jobs import CODE_VERSION, VERSION_VARIABLE
-from components.background.runs import Run
+from components.background.runs import JobRun
 from components.server import logs
 from components.server.capacity import UnavailableError
 from components.server.services import services
@@ -36,11 +36,11 @@ class LocalManager(Guarded, DiskcacheManager):
     def faults(self) -> AbstractContextManager[None]:
         return disk_faults()
 
-    def launch(self, run: Run, job_fn: Callable[..., None], order: dict[str, object]) -> None:
+    def launch(self, run: JobRun, job_fn: Callable[..., None], order: dict[str, object]) -> None:
         threading.Thread(target=_see_through, args=(run, order), daemon=True).start()
 
 
-def _see_through(run: Run, order: dict[str, object]) -> None:
+def _see_through(run: JobRun, order: dict[str, object]) -> None:
     try:
         run.allow(LOADING_SECONDS)
         with _starting:

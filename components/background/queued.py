@@ -9,7 +9,7 @@ from celery import Celery, signals
 from dash import CeleryManager
 
 from components.background.guarded import KEEP_SECONDS, Guarded
-from components.background.runs import Run
+from components.background.runs import JobRun
 from components.server import logs
 from components.server.settings import settings
 from components.storage.redis import TIMEOUT_SECONDS, connect, redis_faults
@@ -25,7 +25,7 @@ class QueuedManager(Guarded, CeleryManager):
     def faults(self) -> AbstractContextManager[None]:
         return redis_faults()
 
-    def launch(self, run: Run, job_fn: Callable[..., None], order: dict[str, object]) -> None:
+    def launch(self, run: JobRun, job_fn: Callable[..., None], order: dict[str, object]) -> None:
         arguments: tuple[object, ...] = (run.key, self._make_progress_key(run.key), [order], {})
         # Celery logs `argsrepr`, and the arguments name uploads.
         cast(Any, job_fn).apply_async(arguments, argsrepr="()")

@@ -13,7 +13,7 @@ from typing import Any
 from dash import Input, Output, callback
 
 from components.background.jobs import JOBS, UNEXPECTED, forget_recent_results
-from components.background.runs import Run
+from components.background.runs import JobRun
 from components.server.capacity import UnavailableError
 from components.server.settings import settings
 from engine import InputError
@@ -41,7 +41,7 @@ class Stopped(BaseException):
     prevent_initial_call=True,
 )
 def run_job(set_progress: Callable[[object], None], order: dict[str, Any]) -> dict[str, object]:
-    run, start = Run.parse(order["run"]), time.monotonic()
+    run, start = JobRun.parse(order["run"]), time.monotonic()
     latest: dict[str, object] = {"fraction": 0.0, "text": ""}
 
     def progress(fraction: float, text: str) -> None:

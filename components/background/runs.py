@@ -23,7 +23,7 @@ class MustWaitError(Exception):
 
 
 @dataclass(frozen=True)
-class Run:
+class JobRun:
     """`key` is random, and `identity` is the same for all orders of one result."""
 
     slot: str
@@ -31,7 +31,7 @@ class Run:
     key: str
 
     @classmethod
-    def admit(cls, identity: str, key: str) -> "Run":
+    def admit(cls, identity: str, key: str) -> "JobRun":
         leases = services().leases
         runs = [cls(f"slot-{index}", identity, key) for index in range(settings().max_jobs)]
         if any((leases.get(run.slot) or b"").startswith(identity.encode()) for run in runs):
@@ -44,7 +44,7 @@ class Run:
         raise MustWaitError("busy")
 
     @classmethod
-    def parse(cls, text: str) -> "Run":
+    def parse(cls, text: str) -> "JobRun":
         identity, key, slot = text.split(".")
         return cls(slot, identity, key)
 

@@ -22,7 +22,7 @@ class ModelCurve:
 
 
 @dataclass(frozen=True)
-class CurveLeg:
+class SubModelCurves:
     """One currency. Its first model curve is the sliders' own, and has its errors drawn."""
 
     name: str
@@ -41,16 +41,18 @@ def maturity_grid(longest: float) -> Array:
     return longest * np.linspace(0, 1, 81) ** 1.5
 
 
-def curves_figure(grid: Array, legs: Sequence[CurveLeg]) -> Figure:
+def curves_figure(grid: Array, parts: Sequence[SubModelCurves]) -> Figure:
     traces: list[Trace] = []
-    for leg, colour in zip(legs, style.PALETTE, strict=False):
-        traces += _leg(grid, leg, colour, alone=len(legs) == 1)
+    for part, colour in zip(parts, style.PALETTE, strict=False):
+        traces += _submodel(grid, part, colour, alone=len(parts) == 1)
     x = style.axis("Maturity (years)", range=[0, 1.02 * grid[-1]])
-    yields = [100 * each for leg in legs for each in (leg.quotes, *(c.smooth for c in leg.curves))]
+    yields = [
+        100 * each for part in parts for each in (part.quotes, *(c.smooth for c in part.curves))
+    ]
     y = style.axis("Yield (%)", range=style.steady(*yields))
-    if not any(leg.quotes.size for leg in legs):
+    if not any(part.quotes.size for part in parts):
         return style.figure(traces, x, y)
-    errors = style.steady([0], *(leg.errors for leg in legs))
+    errors = style.steady([0], *(part.errors for part in parts))
     return style.figure(
         traces,
         x | {"anchor": "y2"},
@@ -59,26 +61,26 @@ def curves_figure(grid: Array, legs: Sequence[CurveLeg]) -> Figure:
     )
 
 
-def _leg(grid: Array, leg: CurveLeg, colour: str, alone: bool) -> list[Trace]:
-    prefix = "" if alone else f"{leg.name}: "
+def _submodel(grid: Array, part: SubModelCurves, colour: str, alone: bool) -> list[Trace]:
+    prefix = "" if alone else f"{part.name}: "
     others = (style.ORANGE, style.GREEN, style.PINK) if alone else (colour,) * 3
     looks = zip((colour, *others), style.DASHES, strict=False)
     traces = [
         style.line(grid, 100 * curve.smooth, prefix + curve.name, shade, HOVER, dash=dash)
-        for curve, (shade, dash) in zip(leg.curves, looks, strict=False)
+        for curve, (shade, dash) in zip(part.curves, looks, strict=False)
     ]
-    if not leg.quotes.size:
+    if not part.quotes.size:
         return traces
     shade = style.GREY if alone else colour
-    traces.append(style.points(leg.tenors, 100 * leg.quotes, f"{prefix}Market", shade, HOVER))
-    errors = leg.errors
+    traces.append(style.points(part.tenors, 100 * part.quotes, f"{prefix}Market", shade, HOVER))
+    errors = part.errors
     stems = np.column_stack([0 * errors, errors, np.nan * errors]).ravel()
     lower = {"yaxis": "y2", "showlegend": False}
     hover = "%{x:.3~f} y<br>model − market %{y:.1f} bp"
     return [
         *traces,
-        style.line(np.repeat(leg.tenors, 3), stems, "", style.faded(colour, 0.6)) | lower,
-        style.points(leg.tenors, errors, leg.name, colour, hover, size=5) | lower,
+        style.line(np.repeat(part.tenors, 3), stems, "", style.faded(colour, 0.6)) | lower,
+        style.points(part.tenors, errors, part.name, colour, hover, size=5) | lower,
     ]
 
 

@@ -17,7 +17,7 @@ HISTORY_HORIZONS = 2  # how much of the past is shown, in multiples of the horiz
 
 
 @dataclass(frozen=True)
-class Leg:
+class SubModelPaths:
     """One rate: its past, if there is one, and its paths (paths × times)."""
 
     name: str
@@ -25,8 +25,8 @@ class Leg:
     paths: Array
 
 
-def paths_figure(times: Array, legs: Sequence[Leg], dt: float) -> Figure:
-    history = legs[0].history
+def paths_figure(times: Array, parts: Sequence[SubModelPaths], dt: float) -> Figure:
+    history = parts[0].history
     index = pd.RangeIndex(1) if history is None else history.index
     per_year = style.YEAR_MS if isinstance(index, pd.DatetimeIndex) else 1.0
     today = style.time_values(index[-1:], dt)[0]
@@ -35,14 +35,14 @@ def paths_figure(times: Array, legs: Sequence[Leg], dt: float) -> Figure:
     since = today - HISTORY_HORIZONS * per_year * times[-1]
     traces: list[Trace] = []
     extents, start = [], today
-    for leg, colour in reversed(list(zip(legs, style.PALETTE, strict=False))):
-        alone = len(legs) == 1
-        fan, extent = _fan(future, leg.paths.T[kept], leg.name, colour, alone)
+    for part, colour in reversed(list(zip(parts, style.PALETTE, strict=False))):
+        alone = len(parts) == 1
+        fan, extent = _fan(future, part.paths.T[kept], part.name, colour, alone)
         traces += fan
         extents.append(extent)
-        if leg.history is not None:
-            name, shade = ("History", style.GREY) if alone else (leg.name, colour)
-            x, y = _recent(leg.history, dt, since)
+        if part.history is not None:
+            name, shade = ("History", style.GREY) if alone else (part.name, colour)
+            x, y = _recent(part.history, dt, since)
             extents.append(y)
             start = x.min(initial=start)
             past = style.line(x, y, name, shade, "%{x}<br>%{y:.3f}%", 1.4)

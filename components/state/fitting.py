@@ -46,8 +46,8 @@ def _calibrate(state: State, progress: Progress) -> Fit:
     fit = calibrate(
         selection.model_class, selection.panel, euro=selection.euro, progress=progress, **keywords
     )
-    for leg in filter(None, (fit, fit.euro)):
-        _ = leg.scan  # computed now, so that it is cached with the fit
+    for part in filter(None, (fit, fit.euro)):
+        _ = part.scan  # computed now, so that it is cached with the fit
     return fit
 
 

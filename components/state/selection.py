@@ -17,7 +17,7 @@ MODEL = Choice("model", "Model", {key: model.title for key, model in MODELS.item
 METHOD = Choice(
     "method",
     "Method",
-    {key: method.title for key, method in METHODS.items()} | {FRONTIER: "Between the two orders"},
+    {key: method.title for key, method in METHODS.items()} | {FRONTIER: "Two-stage trade-off"},
 )
 FROM, TO = Day("from", "From"), Day("to", "To")
 STEP = Number("dt", "Time step Δt", 1 / 252, 1e-6, 10, "years")

@@ -7,7 +7,7 @@ from components.state.sources import SLOT_KEY
 from components.ui.controls import page_link
 from components.ui.widgets import notice
 from engine.data import RatePanel
-from engine.data.rates.screening import doubts
+from engine.data.rates import screening
 from engine.data.words import quoted
 
 REMEDY = "Correct the file, or leave those dates out of the window."
@@ -15,7 +15,7 @@ REMEDY = "Correct the file, or leave those dates out of the window."
 
 def damage(panel: RatePanel) -> str:
     """Empty where there is no sign of any."""
-    found = doubts(panel)
+    found = screening.data_warnings(panel)
     return " ".join([*found, REMEDY]) if found else ""
 
 

@@ -18,7 +18,7 @@ shown. A stage imports only those before it.
      dates                that column to days, with the order of day and month
      blocks               which rows are data; blocks below one another
      header               which rows above a block name its columns
-3. `series`: a table to `Series`
+3. `series`: a table to `FileSeries`
      filters              the rows to keep, such as one bank's
      naming               each series' name and tenor
      selection            which series are the rates

@@ -17,7 +17,7 @@ from engine.data.series import filters
 from engine.data.series.checks import require_sound_columns
 from engine.data.series.naming import table_series
 from engine.data.series.selection import as_set, choose, with_tenor_from
-from engine.data.series.series import Series
+from engine.data.series.series import FileSeries
 from engine.data.sources import NamedFile
 from engine.data.tables.layouts import Layout, NoTableError, find_tables
 from engine.data.tables.table import Table
@@ -33,7 +33,7 @@ class Extract:
     """
 
     reading: Reading
-    chosen: list[Series] = field(default_factory=list)
+    chosen: list[FileSeries] = field(default_factory=list)
     context: list[str] = field(default_factory=list)
     quotes: list[Quotes] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)

@@ -10,7 +10,7 @@ import pytest
 
 from components.background import jobs, runs
 from components.background.jobs import Job, Pending, forget_stale_results
-from components.background.runs import Run
+from components.background.runs import JobRun
 from components.server import capacity
 from components.server.capacity import FILES, UnavailableError
 from components.server.services import services
@@ -93,7 +93,7 @@ def clock(monkeypatch):
 
 
 def test_a_queued_run_waits_for_as_long_as_the_workers_are_busy(clock):
-    first, queued = Run.admit("a", "1"), Run.admit("b", "2")
+    first, queued = JobRun.admit("a", "1"), JobRun.admit("b", "2")
     first.begin()
     assert clock.seconds_while(lambda: first.watch() and first.beat() and queued.watch()) == 250
     first.end()
@@ -101,21 +101,21 @@ def test_a_queued_run_waits_for_as_long_as_the_workers_are_busy(clock):
 
 
 def test_a_run_that_no_worker_takes_is_given_up(clock):
-    run = Run.admit("a", "1")
+    run = JobRun.admit("a", "1")
     assert clock.seconds_while(run.watch) == runs.START_SECONDS
     assert not run.begin()
 
 
 def test_a_killed_run_is_given_up_though_others_go_on(clock):
-    killed, other = Run.admit("a", "1"), Run.admit("b", "2")
+    killed, other = JobRun.admit("a", "1"), JobRun.admit("b", "2")
     assert (killed.begin(), other.begin()) == (True, True)
     assert clock.seconds_while(lambda: other.beat() and killed.watch()) == runs.SILENCE_SECONDS
-    heir = Run.admit("c", "3")
+    heir = JobRun.admit("c", "3")
     killed.release()
     assert (heir.slot, heir.watch()) == (killed.slot, True)
 
 
 def test_a_run_stops_when_its_page_has_gone(clock):
-    run = Run.admit("a", "1")
+    run = JobRun.admit("a", "1")
     run.begin()
     assert clock.seconds_while(run.beat) == runs.UNWATCHED_SECONDS

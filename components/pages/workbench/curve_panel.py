@@ -5,14 +5,14 @@ import pandas as pd
 
 from components.background.jobs import Pending
 from components.figures.curves import (
-    CurveLeg,
     ModelCurve,
+    SubModelCurves,
     correlations_figure,
     curves_figure,
     maturity_grid,
 )
 from components.figures.style import Figure
-from components.pages.workbench.scene import FittedLeg, Scene
+from components.pages.workbench.scene import Scene, SubModelFit
 from components.state.fields import subset
 from components.state.fitting import calibration, market_curve
 from components.state.keys import FIT_KEYS
@@ -27,7 +27,7 @@ from engine.calibration.inputs.sample import row_name
 from engine.models.base import DeclaredModel, Model
 from engine.models.structure import tenor_correlations
 
-ORDERS = (CURVE_FIRST, LIKELIHOOD_FIRST)
+TWO_STAGE_ESTIMATORS = (CURVE_FIRST, LIKELIHOOD_FIRST)
 CORRELATION_TENORS = np.array([1 / 12, 0.25, 1, 2, 5, 10, 30])
 NOTHING = np.array([])
 
@@ -45,60 +45,62 @@ def curve_panel(scene: Scene) -> tuple[Figure, str]:
     grid = maturity_grid(scene.longest_maturity)
     if scene.fit is None or scene.fit.market is None:
         curve = _curve(scene.model.name, scene.model, grid, NOTHING)
-        figure = curves_figure(grid, [CurveLeg("", NOTHING, NOTHING, [curve])])
+        figure = curves_figure(grid, [SubModelCurves("", NOTHING, NOTHING, [curve])])
         return (
             figure,
             "The model's yield curve today. There are no fitted market curves to set it against.",
         )
     dates = scene.fit.market.index
     row = row_on(scene.date, dates)
-    others, remarks = _other_orders(scene, scene.fit)
-    legs = [_leg(scene, leg, dates[row], grid, others) for leg in scene.legs]
-    errors = legs[0].errors / 10_000
+    others, remarks = _two_stage_fits(scene, scene.fit)
+    parts = [_submodel(scene, part, dates[row], grid, others) for part in scene.submodels]
+    errors = parts[0].errors / 10_000
     errors = errors[np.isfinite(errors)]
     day = row_name(dates, row)
     text = f"On {day} there is no quote or no short rate to compare."
     if errors.size:
         miss = basis_points(float(np.sqrt(np.mean(errors**2))))
         text = f"On {day} the model misses the market's dots by {miss} (RMSE)."
-    return curves_figure(grid, legs), " ".join([text, *remarks])
+    return curves_figure(grid, parts), " ".join([text, *remarks])
 
 
-def _other_orders(scene: Scene, fit: Fit) -> tuple[list[Fit], list[str]]:
+def _two_stage_fits(scene: Scene, fit: Fit) -> tuple[list[Fit], list[str]]:
     fits, remarks = [], []
-    for order in ORDERS if scene.both_orders else ():
+    for method in TWO_STAGE_ESTIMATORS if scene.two_stage else ():
         try:
-            if order != fit.method or fit.held:
+            if method != fit.method or fit.held:
                 asked = subset(scene.state, set(FIT_KEYS) - {"hold", "tradeoff"})
-                fits.append(calibration(asked | {"method": order}))
+                fits.append(calibration(asked | {"method": method}))
             elif scene.now.left_fit:
                 fits.append(fit)
         except Pending as pending:
             scene.request.pending = scene.request.pending or pending
         except InputError as error:
-            remarks.append(f"{METHOD.options[order]}: {error}")
+            remarks.append(f"{METHOD.options[method]}: {error}")
     return fits, remarks
 
 
-def _leg(scene: Scene, leg: FittedLeg, day: object, grid: Array, others: list[Fit]) -> CurveLeg:
-    fit, is_euro = leg.fit, leg.fit is not scene.fit
+def _submodel(
+    scene: Scene, part: SubModelFit, day: object, grid: Array, others: list[Fit]
+) -> SubModelCurves:
+    fit, is_euro = part.fit, part.fit is not scene.fit
     if fit.market is None or day not in fit.market.index:
-        return CurveLeg(leg.name, NOTHING, NOTHING, [])
+        return SubModelCurves(part.name, NOTHING, NOTHING, [])
     tenors, quotes = np.asarray(fit.tenors), fit.market.to_numpy()[fit.market.index.get_loc(day)]
     # Today the sliders give the state; on other dates the data do.
     today = day == fit.history.index[-1]
-    model: Model | None = leg.model if today else _on(day, leg.model, leg.evaluation.factors)
-    name = METHOD.options[fit.method] if scene.both_orders and not scene.now.left_fit else "Model"
+    model: Model | None = part.model if today else _on(day, part.model, part.evaluation.factors)
+    name = METHOD.options[fit.method] if scene.two_stage and not scene.now.left_fit else "Model"
     shown = [(name, model)]
     if model and isinstance(scene.model, Shifted) and not is_euro and scene.now.selection:
         matched = Shifted(model, market_curve(scene.now.selection.panel, day))
         shown = [(matched.name, matched), (model.name, model)]
     for other in others:
-        if other_leg := other.euro if is_euro else other:
-            shown.append(
-                (METHOD.options[other.method], _on(day, other_leg.model, other_leg.factors))
-            )
-    return CurveLeg(leg.name, tenors, quotes, [_curve(*each, grid, tenors) for each in shown])
+        if same := other.euro if is_euro else other:
+            shown.append((METHOD.options[other.method], _on(day, same.model, same.factors)))
+    return SubModelCurves(
+        part.name, tenors, quotes, [_curve(*each, grid, tenors) for each in shown]
+    )
 
 
 def _on(day: object, model: DeclaredModel, factors: pd.DataFrame) -> DeclaredModel | None:

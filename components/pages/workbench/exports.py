@@ -27,7 +27,7 @@ NO_INTERVAL = (None, None)
 
 def _report(state: State) -> dict[str, Any]:
     fit, errors, chosen = calibration(state), trust.errors(state), select(state)
-    bias = trust.bias(state) if BIAS.read(state) else trust.Uncertainty({}, {})
+    bias = trust.bias(state) if BIAS.read(state) else trust.ErrorBars({}, {})
     parameters = {}
     for name, value in fit.model.values().items():
         raw = errors.values.get(name), *errors.intervals.get(name, NO_INTERVAL)

@@ -13,14 +13,14 @@ SEED = Number("seed", "Seed", 1, 0, 2**31, whole=True)
 MEASURE = Choice("measure", "Measure", {"real": "Real world", "risk-neutral": "Risk-neutral"})
 SCHEME = Choice("scheme", "Scheme", {"exact": "Exact", "euler": "Euler"})
 EULER_STEPS = Number("euler_steps", "Euler steps", 4, 1, 100, whole=True)
-BOTH_ORDERS = Flag("orders", "Both orders")
+TWO_STAGE = Flag("orders", "Both two-stage fits")
 DENSITY = Choice(
     "density",
     "Densities shown",
     {"horizons": "Horizons", "euler": "Euler", "euro": "Euro rate", "joint": "Joint"},
 )
 CURVES = Choice("curves", "Curve view", {"yields": "Yields", "correlations": "Correlations"})
-LEG = Choice("leg", "Leg scanned", {"domestic": "Domestic δ", "euro": "Euro β"})
+SUBMODEL = Choice("leg", "Sub-model scanned", {"domestic": "Domestic δ", "euro": "Euro β"})
 REPORT = Choice(
     "report",
     "Part of the report",
@@ -36,7 +36,7 @@ BIAS = Flag("bias", "Correct the speed for bias")
 LONG_RATE = Number("long_rate", "Long rate's maturity", 10, 0.01, 100, "years")
 
 _SIMULATION = (HORIZON, PATHS, STEPS, SEED, MEASURE, SCHEME)
-_VIEWS = (EULER_STEPS, DATE, BOTH_ORDERS, DENSITY, CURVES, LEG)
+_VIEWS = (EULER_STEPS, DATE, TWO_STAGE, DENSITY, CURVES, SUBMODEL)
 PANEL_KEYS = tuple(field.key for field in (*_SIMULATION, *_VIEWS))
 
 

@@ -68,7 +68,7 @@ def _notices(now: Current, state: State) -> list[Component]:
                 action("Release it", {f"hold.{scan.key}": None}, "link"),
             ]
         )
-        for scan in (leg.scan for leg in (now.fit, now.fit.euro) if leg)
+        for scan in (part.scan for part in (now.fit, now.fit.euro) if part)
         if scan.key in holds
     ]
 
@@ -76,7 +76,7 @@ def _notices(now: Current, state: State) -> list[Component]:
 def _curve_controls(now: Current, state: State) -> list[Component]:
     if now.fit is None or now.fit.market is None:
         return []
-    return [*date_slider(now.fit.market.index, state, live=True), switch(fields.BOTH_ORDERS, state)]
+    return [*date_slider(now.fit.market.index, state, live=True), switch(fields.TWO_STAGE, state)]
 
 
 def _euler_slider(state: State) -> list[Component]:

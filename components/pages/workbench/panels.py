@@ -5,12 +5,12 @@ from collections.abc import Callable
 import numpy as np
 
 from components.figures.objective import scan_figure
-from components.figures.paths import Leg, paths_figure
+from components.figures.paths import SubModelPaths, paths_figure
 from components.figures.style import Figure, blank
 from components.pages.workbench import fields
 from components.pages.workbench.curve_panel import curve_panel
 from components.pages.workbench.density_panel import density_panel
-from components.pages.workbench.scene import FittedLeg, Scene
+from components.pages.workbench.scene import Scene, SubModelFit
 from components.pages.workbench.summary import model_notes, summary
 from components.server.channels import Channel, Request
 from components.state.fitting import current
@@ -21,28 +21,30 @@ from engine.models.parameters import Role
 
 def paths_panel(scene: Scene) -> tuple[Figure, str]:
     run, fit = scene.run, scene.fit
-    legs = [Leg("Domestic", fit.history if fit else None, run.rates)]
+    parts = [SubModelPaths("Domestic", fit.history if fit else None, run.rates)]
     if scene.declared.submodel is not None:
-        legs.append(Leg("Euro", fit.euro.history if fit and fit.euro else None, run.factors[1]))
+        parts.append(
+            SubModelPaths("Euro", fit.euro.history if fit and fit.euro else None, run.factors[1])
+        )
     measure = fields.MEASURE.options[run.measure].lower().replace(" ", "-")
     text = f"The bands hold 50% and 90% of {scene.paths:,} simulated {measure} paths."
-    return paths_figure(run.times, legs, fit.dt if fit else 1.0), " ".join([text, *run.notes])
+    return paths_figure(run.times, parts, fit.dt if fit else 1.0), " ".join([text, *run.notes])
 
 
-def _scanned_leg(scene: Scene) -> FittedLeg:
-    return scene.legs[-1 if scene.scans_euro else 0]
+def _scanned(scene: Scene) -> SubModelFit:
+    return scene.submodels[-1 if scene.scans_euro else 0]
 
 
 def objective_panel(scene: Scene) -> tuple[Figure, str]:
-    if not scene.legs:
+    if not scene.submodels:
         raise InputError("The objective needs a calibrated model. The notice above says why not.")
-    leg = _scanned_leg(scene)
-    scan = leg.fit.scan
-    # Holding β fixes this leg's speed, so a lock on that speed has to go.
+    part = _scanned(scene)
+    scan = part.fit.scan
+    # Holding β fixes this sub-model's speed, so a lock on that speed has to go.
     euro_names = set(scene.declared.submodel_fields())
     speeds = [p.name for p in scene.declared.parameters() if p.role in (Role.SPEED, Role.GROWTH)]
     own = [f"hold.{name}" for name in speeds if (name in euro_names) == scene.scans_euro]
-    figure = scan_figure(scan, (scan.locate(leg.model), leg.evaluation.score), own[:1])
+    figure = scan_figure(scan, (scan.locate(part.model), part.evaluation.score), own[:1])
     better = "Lower" if scan.label == "F" else "Higher"
     return figure, f"{better} is better. Click the line to refit the rest at that {scan.symbol}."
 
@@ -65,7 +67,7 @@ def view(request: Request) -> dict[str, object]:
             except InputError as error:
                 figure, text = blank(str(error)), ""
             outputs |= {f"{name}-figure": figure, f"{name}-caption": text}
-        symbol = _scanned_leg(scene).fit.scan.symbol if scene.legs else "β"
+        symbol = _scanned(scene).fit.scan.symbol if scene.submodels else "β"
         outputs["objective-title"] = f"Objective over {symbol}"
         return outputs | {"summary": summary(scene), "model-notes": model_notes(scene)}
 

@@ -103,9 +103,9 @@ def _criteria(fit: Fit) -> Component:
 
 def _residual_maps(fit: Fit) -> list[Component]:
     parts = []
-    for title, leg in (("Residual map", fit), ("Residual map of the euro leg", fit.euro)):
-        if leg and leg.market is not None and leg.fitted is not None:
-            parts += [html.H3(title), graph(residual_map(leg.fitted - leg.market, leg.dt))]
+    for title, part in (("Residual map", fit), ("Residual map of the euro sub-model", fit.euro)):
+        if part and part.market is not None and part.fitted is not None:
+            parts += [html.H3(title), graph(residual_map(part.fitted - part.market, part.dt))]
     text = "Orange is where the fitted yield is too high, and blue where it is too low."
     return [*parts, caption(text)] if parts else []
 

@@ -26,7 +26,7 @@ MOST_AUTOMATIC_STEPS = 1200
 
 
 @dataclass(frozen=True)
-class FittedLeg:
+class SubModelFit:
     name: str
     fit: Fit
     model: DeclaredModel
@@ -47,10 +47,10 @@ class Scene:
         self.measure = fields.MEASURE.read(self.state)
         self.euler_steps = fields.EULER_STEPS.count(self.state)
         self.date = DATE.read(self.state)
-        self.both_orders = fields.BOTH_ORDERS.read(self.state)
+        self.two_stage = fields.TWO_STAGE.read(self.state)
         self.density_view = fields.view_of(fields.DENSITY, self.declared, self.state)
         self.curve_view = fields.view_of(fields.CURVES, self.declared, self.state)
-        self.scans_euro = fields.view_of(fields.LEG, self.declared, self.state) == "euro"
+        self.scans_euro = fields.view_of(fields.SUBMODEL, self.declared, self.state) == "euro"
         if self.paths * self.steps > (limit := settings().max_path_steps):
             typed = fields.PATHS if fields.PATHS.key in self.state else fields.STEPS
             raise past_limit(self.paths, self.steps, limit, typed.key)
@@ -75,8 +75,8 @@ class Scene:
         return self.model.law(self.horizon)
 
     @cached_property
-    def legs(self) -> list[FittedLeg]:
-        """The domestic leg, then the euro leg if there is one. Empty without a fit."""
+    def submodels(self) -> list[SubModelFit]:
+        """The domestic sub-model, then the euro sub-model if there is one. Empty without a fit."""
         if self.fit is None:
             return []
         pairs = [
@@ -88,7 +88,7 @@ class Scene:
             ),
         ]
         return [
-            FittedLeg(name, fit, model, fit.evaluate(model))
+            SubModelFit(name, fit, model, fit.evaluate(model))
             for name, fit, model in pairs
             if fit and model
         ]

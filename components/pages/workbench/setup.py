@@ -55,7 +55,7 @@ def view(request: Request) -> dict[str, object]:
         "densities-tools": _switcher(fields.DENSITY, model, state),
         "curves-tools": _switcher(fields.CURVES, model, state),
         "report-tools": segments(fields.REPORT, state),
-        "objective-tools": _switcher(fields.LEG, model, state),
+        "objective-tools": _switcher(fields.SUBMODEL, model, state),
     }
 
 

@@ -27,10 +27,10 @@ def summary(scene: Scene) -> list[Component]:
     model, declared = scene.model, scene.declared
     half_life = declared.half_life()
     entries = []
-    if scene.legs and scene.legs[0].evaluation.rmse is not None:
+    if scene.submodels and scene.submodels[0].evaluation.rmse is not None:
         label = "Curve RMSE" if model is declared else "RMSE, unmatched"
         meaning = "Root mean square of model − market, over all dates and tenors"
-        entries.append((label, basis_points(scene.legs[0].evaluation.rmse), meaning))
+        entries.append((label, basis_points(scene.submodels[0].evaluation.rmse), meaning))
     entries += [
         (
             "Half-life",

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from dash.development.base_component import Component
 
-from components.pages.workbench.trust import Uncertainty
+from components.pages.workbench.trust import ErrorBars
 from components.ui.formats import MISSING, interval, number, with_unit
 from components.ui.widgets import Content, symbol_with, table
 from engine.calibration.fit import Fit
@@ -26,7 +26,7 @@ def quantities_table(label: str, quantities: Sequence[Quantity]) -> Component:
     return table(label, [label, "Value"], rows)
 
 
-def estimates_table(fit: Fit, errors: Uncertainty | None, bias: Uncertainty | None) -> Component:
+def estimates_table(fit: Fit, errors: ErrorBars | None, bias: ErrorBars | None) -> Component:
     """`errors` is None while they are being computed, and `bias` unless it was asked for."""
     rows: list[Sequence[Content]] = []
     for p in fit.model.parameters():
@@ -44,13 +44,13 @@ def estimates_table(fit: Fit, errors: Uncertainty | None, bias: Uncertainty | No
     )
 
 
-def _interval(found: Uncertainty, parameter: Parameter) -> str:
+def _interval(found: ErrorBars, parameter: Parameter) -> str:
     if parameter.name not in found.intervals:
         return MISSING
     return interval(*(parameter.unit.scale * end for end in found.intervals[parameter.name]))
 
 
-def _why_no_error(parameter: Parameter, fit: Fit, errors: Uncertainty | None) -> str:
+def _why_no_error(parameter: Parameter, fit: Fit, errors: ErrorBars | None) -> str:
     if parameter.role is Role.STATE:
         return "the last date's"
     if parameter.name in fit.held:

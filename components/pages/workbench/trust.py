@@ -14,7 +14,7 @@ from engine.studies.frontier import Frontier, frontier
 
 
 @dataclass(frozen=True)
-class Uncertainty:
+class ErrorBars:
     """Standard errors, or bias-corrected estimates, with their intervals."""
 
     values: Mapping[str, float]
@@ -23,14 +23,14 @@ class Uncertainty:
     unidentified: Mapping[str, str] = field(default_factory=dict)
 
 
-def _errors(state: State, _: Progress) -> Uncertainty:
+def _errors(state: State, _: Progress) -> ErrorBars:
     fit = calibration(state)
-    return Uncertainty(fit.stderr, fit.intervals, fit.uncertainty_method, fit.unidentified)
+    return ErrorBars(fit.stderr, fit.intervals, fit.uncertainty_method, fit.unidentified)
 
 
-def _bias(state: State, _: Progress) -> Uncertainty:
+def _bias(state: State, _: Progress) -> ErrorBars:
     fit = calibration(state)
-    return Uncertainty(fit.corrected, fit.corrected_intervals)
+    return ErrorBars(fit.corrected, fit.corrected_intervals)
 
 
 def _profiles(state: State, _: Progress) -> Mapping[str, Profile]:

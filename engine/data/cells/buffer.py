@@ -13,7 +13,7 @@ from engine.arrays import Array
 from engine.data import limits
 from engine.data.arrays import Indices, groups
 from engine.data.cells.date_forms import Span
-from engine.data.cells.forms import LONGEST_SHAPE, NUMBER, ZEROED, Form, form_of
+from engine.data.cells.forms import LONGEST_SHAPE, NUMBER, ZEROED, CellForm, form_of
 
 CHUNK_CELLS = 30_000  # working in pieces that fit the cache keeps the time linear
 _WORD = 8
@@ -35,7 +35,7 @@ class Cells:
     form_ids: Indices
     numbers: Array
     shapes: list[str]
-    forms: list[Form]
+    forms: list[CellForm]
 
     @property
     def last(self) -> int:

@@ -32,7 +32,7 @@ _NUMBER = re.compile(
 
 
 @dataclass(frozen=True)
-class Form:
+class CellForm:
     """For a number: `mark` is its decimal mark, or ' ' if it has only spaces between digits,
     and `groupable` says that the mark could as well separate thousands, as in 1,234.
     """
@@ -52,18 +52,18 @@ def shapes_of(texts: Iterable[str]) -> list[str]:
 
 
 @lru_cache(maxsize=4096)
-def form_of(shape: str) -> Form:
+def form_of(shape: str) -> CellForm:
     if len(shape.strip()) > _LONGEST_VALUE or len(shape) > LONGEST_SHAPE:
-        return Form(TEXT if shape.strip() else BLANK)
+        return CellForm(TEXT if shape.strip() else BLANK)
     # Spreadsheets force text with a leading apostrophe or ="...".
     start = len(shape) - len(shape.lstrip().lstrip("'=\"\u200b\u200e"))
     body = shape[start:].rstrip().rstrip("'\"\u200b\u200e")
     if not body:
-        return Form(BLANK)
+        return CellForm(BLANK)
     if (number := _NUMBER.fullmatch(body)) and (number["sign"] == "(") == (number["after"] == ")"):
         digits = number["digits"]
         marks = re.findall(r"[.,]", digits) or [" " * (len(digits.split()) > 1)]
-        return Form(
+        return CellForm(
             NUMBER,
             mark=marks[-1],
             groupable=bool(re.fullmatch(r"0{1,3}[.,]000", digits)),
@@ -76,6 +76,6 @@ def form_of(shape: str) -> Form:
             grouping=number["group"] or "".join(set(re.findall(r"\s", digits))),
         )
     if _MISSING.fullmatch(fold(body)):
-        return Form(MISSING)
+        return CellForm(MISSING)
     date = date_form(" " * start + body)
-    return Form(DATE, date) if date else Form(TEXT)
+    return CellForm(DATE, date) if date else CellForm(TEXT)

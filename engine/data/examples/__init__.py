@@ -13,7 +13,7 @@ class Example:
     title: str
     credit: str
     file_name: str
-    # The example that is this one's euro leg.
+    # The example that is the euro panel of this one.
     euro: str | None = None
 
     def file(self) -> NamedFile:
@@ -28,13 +28,13 @@ EXAMPLES = {
     ),
     "simulated-bribor": Example(
         "Bribor-like (simulated)",
-        "Simulated: the domestic leg of a convergence model. Not market data.",
+        "Simulated: the domestic rates of a convergence model. Not market data.",
         "simulated_bribor.csv",
         euro="simulated-euribor",
     ),
     "simulated-euribor": Example(
         "Euribor-like (simulated)",
-        "Simulated: the euro leg of a convergence model. Not market data.",
+        "Simulated: the euro rates of a convergence model. Not market data.",
         "simulated_euribor.csv",
     ),
     "simulated-prorok": Example(

@@ -11,7 +11,7 @@ from engine.arrays import Array
 from engine.data import limits
 from engine.data.arrays import Indices
 from engine.data.options import CHOICES
-from engine.data.series.series import Series
+from engine.data.series.series import FileSeries
 from engine.data.words import counted, listed, quoted
 from engine.errors import InputError
 
@@ -20,7 +20,7 @@ from engine.errors import InputError
 class Quotes:
     """A series with its values as decimals. `file` is '' unless there are several."""
 
-    series: Series
+    series: FileSeries
     values: Array
     file: str
 
@@ -38,7 +38,7 @@ class Quotes:
 
 def join(
     quotes: list[Quotes], duplicates: str | None, notes: list[str]
-) -> tuple[pd.DataFrame, list[Series]]:
+) -> tuple[pd.DataFrame, list[FileSeries]]:
     """The rates, short to long, and for each column a series that went into it."""
     dated = {one.series.dates is not None for one in quotes}
     if len(dated) > 1:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from engine.arrays import Array
-from engine.data.series.series import Series
+from engine.data.series.series import FileSeries
 from engine.data.vocabulary import MANY_DECIMALS, THREE_DECIMALS, YEN
 
 Period = tuple[str, str]
@@ -30,12 +30,12 @@ def look_decimal(values: Array) -> bool:
     return bool(small) and (decimals_needed(values) == 4 or 0 < sizes.max() < 0.01)
 
 
-def major_and_low(found: list[Series], context: str) -> bool:
+def major_and_low(found: list[FileSeries], context: str) -> bool:
     named = all(MANY_DECIMALS.search(f"{series.words} {context}") for series in found)
     return named and _share_within(found, _MAJORS_BELOW_3_PERCENT) == 1
 
 
-def small_unit(values: Array, found: list[Series], context: str) -> tuple[str, str] | None:
+def small_unit(values: Array, found: list[FileSeries], context: str) -> tuple[str, str] | None:
     """The unit and the reason for it, or None where both readings are credible."""
     words = " ".join([context, *(series.words for series in found)])
     in_yen = bool(YEN.search(words))
@@ -71,14 +71,14 @@ def small_unit(values: Array, found: list[Series], context: str) -> tuple[str, s
     return "decimal", f"a typical value is {size:.4g}, with more digits than percent has"
 
 
-def _is_computed(values: Array, series: Series) -> bool:
+def _is_computed(values: Array, series: FileSeries) -> bool:
     """Daily rates are published with six decimals at most; only averages have more."""
     dates = series.dates
     daily = dates is not None and len(dates) > np.ptp(dates).astype(int) / 2
     return bool(daily) and decimals_needed(values, 7) == 7
 
 
-def _share_within(found: list[Series], period: Period) -> float:
+def _share_within(found: list[FileSeries], period: Period) -> float:
     """The share of the dates that lie in the period; 0 without dates."""
     start, end = (np.datetime64(month, "D") for month in period)
     calendars = {id(s.dates): s.dates for s in found if s.dates is not None}

@@ -10,7 +10,7 @@ from engine.data.arrays import Indices, Mask
 from engine.data.cells.forms import MISSING, NUMBER
 from engine.data.cells.grid import Grid
 from engine.data.options import Options
-from engine.data.series.series import Series
+from engine.data.series.series import FileSeries
 from engine.data.vocabulary import unit_named
 from engine.data.words import CutOff, counted, quoted
 from engine.errors import InputError
@@ -33,7 +33,7 @@ class Numbers:
 
 
 def read_numbers(
-    found: list[Series], options: Options, in_workbook: bool, notes: list[str]
+    found: list[FileSeries], options: Options, in_workbook: bool, notes: list[str]
 ) -> Numbers:
     cells = found[0].column.cells
     kinds = np.concatenate([series.column.kinds[:, 0] for series in found])

@@ -14,7 +14,7 @@ _LEAST_GROSS, _GROSS_RATIO = 0.01, 6
 _STRAY_DATES, _STRAY_GAP = 3, 20  # rows from an end, and usual steps
 
 
-def doubts(panel: RatePanel) -> list[str]:
+def data_warnings(panel: RatePanel) -> list[str]:
     """The signs of damage in a panel's window, without the oddities that real markets have."""
     cut = [note for note in panel.notes if isinstance(note, CutOff)]
     return [*cut, *suspicions(panel.rates, gross_only=True)]

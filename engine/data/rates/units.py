@@ -9,7 +9,7 @@ from engine.arrays import Array
 from engine.data.options import CHOICES, UndecidedError
 from engine.data.rates.near_zero import decimals_needed, look_decimal, major_and_low, small_unit
 from engine.data.rates.numbers import Numbers
-from engine.data.series.series import Series
+from engine.data.series.series import FileSeries
 from engine.data.vocabulary import unit_named
 from engine.data.words import listed, quoted
 from engine.errors import InputError
@@ -20,7 +20,7 @@ _SAMPLE = 1000
 
 
 def as_decimals(
-    found: list[Series],
+    found: list[FileSeries],
     numbers: Numbers,
     context: str,
     given: str | None,
@@ -91,7 +91,7 @@ def _sample(columns: list[Array]) -> Array:
 
 
 def _weigh(
-    found: list[Series], columns: list[Array], header: str | None, context: str, formatted: bool
+    found: list[FileSeries], columns: list[Array], header: str | None, context: str, formatted: bool
 ) -> tuple[str, str]:
     """The unit and the reason for it. `formatted` cells may show 0.035 as 3.5%."""
     values = _sample(columns)
@@ -133,12 +133,12 @@ def _weigh(
     )
 
 
-def _with_years(found: list[Series], columns: list[Array]) -> list[tuple[float, Array]]:
+def _with_years(found: list[FileSeries], columns: list[Array]) -> list[tuple[float, Array]]:
     pairs = zip(found, columns, strict=True)
     return [(s.years, column) for s, column in pairs if s.tenor and np.isfinite(column).any()]
 
 
-def _require_one_size(found: list[Series], columns: list[Array]) -> None:
+def _require_one_size(found: list[FileSeries], columns: list[Array]) -> None:
     """Refuses a table with one column a hundred times the next, where that cannot be a curve."""
     samples = {s.name: _sample([column]) for s, column in zip(found, columns, strict=True)}
     sizes = {

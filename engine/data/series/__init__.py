@@ -1,1 +1,1 @@
-"""Stage 3: a table to the `Series` that are to be read. Start at `naming`."""
+"""Stage 3: a table to the `FileSeries` that are to be read. Start at `naming`."""

@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.data import vocabulary
 from engine.data.options import Options
-from engine.data.series.series import Series
+from engine.data.series.series import FileSeries
 from engine.data.tables.table import Table
 from engine.data.words import fold, quoted
 from engine.errors import InputError
@@ -16,7 +16,7 @@ _HIGHEST_PERCENT = 60
 
 
 def require_sound_columns(
-    table: Table, chosen: list[Series], separator: str | None, options: Options
+    table: Table, chosen: list[FileSeries], separator: str | None, options: Options
 ) -> None:
     """`separator` is the one that split the file, whether guessed or set."""
     names = [series.name for series in chosen]

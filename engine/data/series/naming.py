@@ -12,7 +12,7 @@ from engine.data import limits, vocabulary
 from engine.data.arrays import Indices, groups
 from engine.data.cells.date_forms import month_number
 from engine.data.series.filters import require_one_group
-from engine.data.series.series import Series
+from engine.data.series.series import FileSeries
 from engine.data.tables.table import Table
 from engine.data.tenors import (
     DAY,
@@ -34,7 +34,7 @@ _FREQUENCY = re.compile(r"P\d[DWMY]")  # as statistical offices code it
 _UNIT_NAMES = {DAY: "days", WEEK: "weeks", MONTH: "months", YEAR: "years"}
 
 
-def table_series(table: Table, notes: list[str], grouped: bool) -> list[Series]:
+def table_series(table: Table, notes: list[str], grouped: bool) -> list[FileSeries]:
     """With `grouped`, rows of several groups may share a date."""
     wide = _wide_series(table, notes)
     if by_month := _year_by_month(wide):
@@ -51,7 +51,7 @@ def table_series(table: Table, notes: list[str], grouped: bool) -> list[Series]:
     limits.require_within(len(labels) * len(wide), 10 * limits.MAX_SERIES, "series")
     return _with_distinct_names(
         [
-            Series(
+            FileSeries(
                 labels[index] if len(wide) == 1 else f"{labels[index]} {series.name}".strip(),
                 f"{fold(labels[index])} | {series.words}",
                 (fold(labels[index]), *series.own_words),
@@ -65,7 +65,7 @@ def table_series(table: Table, notes: list[str], grouped: bool) -> list[Series]:
     )
 
 
-def _wide_series(table: Table, notes: list[str]) -> list[Series]:
+def _wide_series(table: Table, notes: list[str]) -> list[FileSeries]:
     header = table.header
     rows = [[row[column] for column in table.values] for row in header.rows]
     rows[:2] = _with_units(rows[:2])
@@ -99,7 +99,7 @@ def _wide_series(table: Table, notes: list[str]) -> list[Series]:
     )
     return _with_distinct_names(
         [
-            Series(
+            FileSeries(
                 " ".join(row[index] for row in own[:depth][::-1]).strip()
                 or f"{table.body.column_word} {table.body.columns[column]}",
                 " | ".join(map(fold, header.over(column))),
@@ -195,7 +195,7 @@ def _tenor_column(
     return best
 
 
-def _year_by_month(wide: list[Series]) -> list[Series]:
+def _year_by_month(wide: list[FileSeries]) -> list[FileSeries]:
     """A calendar, with years down and months across, as one series."""
     monthly = {month_number(series.name): series for series in wide}
     monthly.pop(0, None)
@@ -210,10 +210,10 @@ def _year_by_month(wide: list[Series]) -> list[Series]:
         rows=np.tile(first.column.rows, len(monthly)),
     )
     months = np.concatenate([years.astype("datetime64[M]") + (month - 1) for month in monthly])
-    return [Series("rate", "", (), _UNKNOWN, cells, months.astype("datetime64[D]"))]
+    return [FileSeries("rate", "", (), _UNKNOWN, cells, months.astype("datetime64[D]"))]
 
 
-def _with_distinct_names(found: list[Series]) -> list[Series]:
+def _with_distinct_names(found: list[FileSeries]) -> list[FileSeries]:
     seen: Counter[str] = Counter()
     named = []
     for series in found:

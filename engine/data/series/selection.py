@@ -9,16 +9,16 @@ import numpy as np
 
 from engine.data import vocabulary
 from engine.data.options import Options
-from engine.data.series.series import Series
+from engine.data.series.series import FileSeries
 from engine.data.tenors import tenor_span, tenor_years
 from engine.data.words import fold, listed, quoted
 from engine.errors import InputError
 
 
-def choose(found: list[Series], notes: list[str]) -> list[Series]:
+def choose(found: list[FileSeries], notes: list[str]) -> list[FileSeries]:
     """Drops what is not a rate, by one rule after another. No rule may drop everything."""
 
-    def drop(unwanted: Callable[[Series], object], reason: str) -> None:
+    def drop(unwanted: Callable[[FileSeries], object], reason: str) -> None:
         nonlocal found
         dropped = [series for series in found if unwanted(series)]
         if 0 < len(dropped) < len(found):
@@ -76,7 +76,7 @@ def choose(found: list[Series], notes: list[str]) -> list[Series]:
     return found
 
 
-def _offers_below_bids(offers: list[Series], bids: list[Series]) -> list[str]:
+def _offers_below_bids(offers: list[FileSeries], bids: list[FileSeries]) -> list[str]:
     """A bank lends at more than it borrows at, so the opposite hints at exchanged headers."""
     bid_cells = {bid.tenor: bid.column for bid in bids}
     below = [
@@ -94,9 +94,9 @@ def _offers_below_bids(offers: list[Series], bids: list[Series]) -> list[str]:
     ]
 
 
-def _require_told_apart(found: list[Series]) -> None:
+def _require_told_apart(found: list[FileSeries]) -> None:
     """Two columns under the very same header may be bid and offer, or a mistyped tenor."""
-    first_of: dict[str, Series] = {}
+    first_of: dict[str, FileSeries] = {}
     for series in found:
         first = first_of.setdefault(series.words, series)
         if first is series or not series.tenor:
@@ -110,7 +110,7 @@ def _require_told_apart(found: list[Series]) -> None:
             )
 
 
-def as_set(found: list[Series], options: Options, notes: list[str]) -> dict[str, Series]:
+def as_set(found: list[FileSeries], options: Options, notes: list[str]) -> dict[str, FileSeries]:
     """For each name in `columns` that this table has: the series, with its given tenor."""
     chosen = {}
     for name, tenor in options.columns.items():
@@ -133,7 +133,9 @@ def as_set(found: list[Series], options: Options, notes: list[str]) -> dict[str,
     return chosen
 
 
-def with_tenor_from(series: Series, texts: Sequence[tuple[str, str]], notes: list[str]) -> Series:
+def with_tenor_from(
+    series: FileSeries, texts: Sequence[tuple[str, str]], notes: list[str]
+) -> FileSeries:
     """A lone series takes its tenor from the first of the (place, text) pairs that names one."""
     for place, text in texts:
         if tenor_years(text) > 0 and not vocabulary.NOT_A_TITLE.search(fold(text)):
@@ -143,15 +145,15 @@ def with_tenor_from(series: Series, texts: Sequence[tuple[str, str]], notes: lis
     return series
 
 
-def _with_tenor(found: list[Series], tenor: str) -> list[Series]:
+def _with_tenor(found: list[FileSeries], tenor: str) -> list[FileSeries]:
     return choose([series for series in found if series.years == tenor_years(tenor)], [])
 
 
-def _says(series: Series, pattern: re.Pattern[str]) -> bool:
+def _says(series: FileSeries, pattern: re.Pattern[str]) -> bool:
     return any(map(pattern.search, series.own_words))
 
 
-def _counts_rows(series: Series) -> bool:
+def _counts_rows(series: FileSeries) -> bool:
     if series.tenor and series.name != "0":  # 0 may fill the corner of a header of numbers
         return False
     numbers = series.column.numbers(0)
@@ -163,13 +165,13 @@ def _counts_rows(series: Series) -> bool:
     return bool(np.all(numbers % 1 == 0) and (np.all(np.abs(steps) == 1) or not series.words))
 
 
-def _size(series: Series) -> float:
+def _size(series: FileSeries) -> float:
     numbers = np.abs(series.column.numbers(0))
     numbers = numbers[np.isfinite(numbers)]
     return float(np.median(numbers)) if numbers.size else 0.0
 
 
-def _family(series: Series) -> str:
+def _family(series: FileSeries) -> str:
     """The header without its tenor, taken from the row that names the tenor."""
     words = next((text for text in series.own_words if tenor_years(text) > 0), "")
     others = [text for text in series.own_words[:2] if text != words and not re.search(r"\d", text)]

@@ -10,7 +10,7 @@ from engine.data.tenors import TenorSpan, span_years, tenor_label
 
 
 @dataclass(frozen=True, eq=False)
-class Series:
+class FileSeries:
     """`column` holds its cells. `words` is all that the file says about it, `own_words` the part
     that tells it from its neighbours, both folded; `span` is the count and unit of its tenor.
     """

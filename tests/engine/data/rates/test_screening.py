@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from engine.data.rates.screening import doubts
+from engine.data.rates.screening import data_warnings
 from tests.engine.data.reading_checks import noted, read
 
 
@@ -33,21 +33,21 @@ def test_zeros_in_one_column_are_flagged_unless_its_rates_come_near_zero():
     assert not noted(read(daily(rates)), "no fixing")
 
 
-def test_doubts_are_for_damage_and_not_for_a_markets_spikes_and_gaps():
+def test_data_warnings_are_for_damage_and_not_for_a_markets_spikes_and_gaps():
     rates = 3 + 0.01 * np.sin(np.arange(240.0)).reshape(120, 2)
     rates[30, 0] = 6.5
     lines = daily(rates).splitlines(keepends=True)
     panel = read("".join(lines[:50] + lines[80:]))
     assert noted(panel, "spike")
     assert noted(panel, "long gap")
-    assert doubts(panel) == []
+    assert data_warnings(panel) == []
 
     rates[60, 1] = 0.301
     panel = read(daily(rates) + "2030-06-17,3.01,3.02\n")
-    slip, stray = doubts(panel)
+    slip, stray = data_warnings(panel)
     assert "3M on 2020-03-25" in slip
     assert "to 2030-06-17" in stray
-    assert doubts(panel.between(None, "2020-03-24")) == []
+    assert data_warnings(panel.between(None, "2020-03-24")) == []
 
 
 @pytest.mark.parametrize("across", [False, True])
@@ -56,6 +56,6 @@ def test_a_file_that_stops_within_a_line_is_doubted(across, lost):
     days = pd.bdate_range("2020-01-01", periods=6).strftime("%Y-%m-%d")
     table = pd.DataFrame(3.25, days, ["1M", "3M", "6M", "1Y"])
     text = (table.T if across else table).to_csv().rstrip()
-    assert doubts(read(text)) == []
-    (doubt,) = doubts(read(text[:-lost]))
-    assert "cut off" in doubt
+    assert data_warnings(read(text)) == []
+    (warning,) = data_warnings(read(text[:-lost]))
+    assert "cut off" in warning
