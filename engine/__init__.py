@@ -26,9 +26,9 @@ from engine.models.two_factor_cir import TwoFactorCIR
 from engine.models.two_factor_mixed import TwoFactorMixed
 from engine.models.two_factor_vasicek import TwoFactorVasicek
 from engine.models.vasicek import Vasicek
-from engine.pricing.bonds import Bond, BondOption
+from engine.pricing.instruments.bonds import Bond, BondOption
+from engine.pricing.instruments.swaps import Cap, Swap, Swaption
 from engine.pricing.scenarios import Scenarios
-from engine.pricing.swaps import Cap, Swap, Swaption
 from engine.pricing.valuation import bond_option, price
 from engine.simulation.paths import simulate
 

@@ -10,14 +10,14 @@ from components.figures import style
 from components.figures.style import Figure, Trace
 from engine.arrays import Array
 from engine.pricing.martingale import MartingaleTest
-from engine.simulation.estimates import Estimate
+from engine.simulation.estimates import SampleMean
 
 BAND = style.faded(style.BLUE, 0.18)
 LOWER = {"yaxis": "y2", "showlegend": False}
 
 
 @dataclass(frozen=True, eq=False)
-class Series:
+class Plotted:
     """An axis title and its numbers. Rounding below `resolution` is not magnified to fill it."""
 
     title: str
@@ -31,7 +31,7 @@ class Series:
         return style.axis(self.title, exponentformat="none", separatethousands=True, **more)
 
 
-def convergence_figure(trace: Sequence[Estimate], exact: float | None, size: float) -> Figure:
+def convergence_figure(trace: Sequence[SampleMean], exact: float | None, size: float) -> Figure:
     paths, values, margins = np.array([(e.paths, e.value, e.margin) for e in trace]).T
     hover = "%{x:,} paths<br>%{y:,.6~r}"
     traces = [
@@ -44,13 +44,13 @@ def convergence_figure(trace: Sequence[Estimate], exact: float | None, size: flo
         level = np.full_like(paths, exact)
         traces.append(style.line(paths, level, "Closed form", style.ORANGE, hover, dash="dash"))
     resolution = 1e-6 * abs(values[-1]) + 1e-9 * size
-    shown = Series("Price", np.append(values - margins, values + margins), float(resolution))
+    shown = Plotted("Price", np.append(values - margins, values + margins), float(resolution))
     paths_axis = style.axis("Paths", type="log", dtick=1, tickformat=",d")
     return style.figure(traces, paths_axis, shown.axis(zeroline=False))
 
 
 def profile_figure(
-    x: Series, prices: Series, lower: Series, own: float, margins: Array | None = None
+    x: Plotted, prices: Plotted, lower: Plotted, own: float, margins: Array | None = None
 ) -> Figure:
     """The price above and another quantity below. `own` is where the instrument itself lies."""
     at = f"{x.title} %{{x:.4~r}}<br>"
@@ -70,7 +70,7 @@ def profile_figure(
 
 
 def martingale_figure(test: MartingaleTest) -> Figure:
-    years = Series("Maturity (years)", test.maturities)
+    years = Plotted("Maturity (years)", test.maturities)
     gaps, margins = -10_000 * test.yield_errors, 10_000 * test.yield_margins
     hover, gap_hover = "%{x:.3~f} y<br>%{y:.5f}", "%{x:.3~f} y<br>paths − model %{y:.2f} bp"
     traces = [
@@ -81,8 +81,8 @@ def martingale_figure(test: MartingaleTest) -> Figure:
         | _error_bars(margins)
         | LOWER,
     ]
-    upper = Series("Discount factor", test.bond_prices)
-    lower = Series("Yield gap (bp)", np.concatenate([[0], gaps - margins, gaps + margins]), 0.01)
+    upper = Plotted("Discount factor", test.bond_prices)
+    lower = Plotted("Yield gap (bp)", np.concatenate([[0], gaps - margins, gaps + margins]), 0.01)
     return _stacked(traces, years, upper, lower, rangemode="tozero")
 
 
@@ -90,7 +90,9 @@ def _error_bars(margins: Array) -> Trace:
     return {"error_y": style.error_bars(margins)}
 
 
-def _stacked(traces: list[Trace], x: Series, upper: Series, lower: Series, **more: Any) -> Figure:
+def _stacked(
+    traces: list[Trace], x: Plotted, upper: Plotted, lower: Plotted, **more: Any
+) -> Figure:
     return style.figure(
         traces,
         x.axis(anchor="y2", zeroline=False),

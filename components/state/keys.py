@@ -1,7 +1,7 @@
 """The URL keys that pages share, by what they affect. Links rely on them for good."""
 
 from engine.models.registry import MODELS
-from engine.pricing.registry import INSTRUMENTS
+from engine.pricing.instruments.registry import INSTRUMENTS
 
 # `data` and `euro` also cover how the file is read (data.unit), and `hold` each held value.
 DATA_KEYS = ("data", "euro", "from", "to", "dt")

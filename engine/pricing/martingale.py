@@ -10,8 +10,8 @@ from engine.arrays import Array, as_years
 from engine.errors import InputError
 from engine.models.base import Model
 from engine.models.dynamics import RISK_NEUTRAL
-from engine.pricing.monte_carlo import Sampling
-from engine.pricing.runaway import require_prices
+from engine.pricing.engines.base import Sampling
+from engine.pricing.explosive import require_prices
 from engine.pricing.terms import LONGEST
 from engine.progress import FractionDone
 from engine.simulation.blocks import Block, run_blocks

@@ -1,7 +1,8 @@
-"""An option's price and implied normal volatility against its strike and its expiry."""
+"""A price against a term: strike and expiry for an option, shift and maturity otherwise."""
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,30 +10,32 @@ import numpy as np
 from engine.arrays import Array
 from engine.errors import InputError
 from engine.models.base import Model
-from engine.pricing.claims import normal_volatility
-from engine.pricing.instrument import Instrument, Option
-from engine.pricing.monte_carlo import Payoffs, Sampling, finite_estimates
-from engine.pricing.valuation import caveats, closed_forms, has_closed_form, settle
+from engine.pricing.bachelier import normal_volatility
+from engine.pricing.engines.base import Sampling
+from engine.pricing.engines.registry import supporting
+from engine.pricing.instruments.base import Instrument, Option
+from engine.pricing.valuation import has_closed_form, set_at_the_money
 from engine.progress import FractionDone
-from engine.simulation.blocks import run_blocks
-from engine.simulation.estimates import Tally
 
 PATHS = 10_000
 STRIKES = np.linspace(-2.5, 2.5, 21)  # standard deviations from the money
-LEAST_SPREAD = 1e-4
+LEAST_SPREAD = BASIS_POINT = 1e-4
+SHIFTS = np.linspace(-0.02, 0.02, 41)
 HORIZONS = (1 / 12, 0.25, 0.5, 0.75, 1, 1.5, 2, 3, 4, 5, 6, 7, 8, 10, 12, 15, 20, 25, 30, 40, 50)
 
 
 @dataclass(frozen=True, eq=False)
-class Profile:
-    """`margins` are half the 95% intervals, 0 by formula. A volatility may be NaN: none fits."""
+class PriceProfile:
+    """`quotes` go with the values, and are NaN where none fits: an option's normal volatility.
+
+    `margins` are half the 95% intervals, and None unless the values are simulated.
+    """
 
     points: Array
     values: Array
-    margins: Array
-    volatilities: Array
-    simulated: bool
-    notes: tuple[str, ...]
+    quotes: Array
+    margins: Array | None = None
+    note: str = ""
 
 
 def by_strike(
@@ -41,17 +44,20 @@ def by_strike(
     paths: int = PATHS,
     seed: int = Sampling.seed,
     progress: FractionDone | None = None,
-) -> Profile:
+) -> PriceProfile:
     """Strikes around the money, as far as the option has time value, and the option's own."""
-    option, sampling = settle(model, _as_option(instrument)), Sampling(paths, seed)
+    option, sampling = set_at_the_money(model, _as_option(instrument)), Sampling(paths, seed)
     centre = option.at_the_money(model)
-    pilot = _profile(model, [centre], [option.with_strike(centre)], Sampling(1000, seed), None)
-    typical_expiry = float(np.mean([right.expiry for right in option.rights()]))
-    spread = max(np.nan_to_num(pilot.volatilities[0]) * math.sqrt(typical_expiry), LEAST_SPREAD)
+    pilot = _profile(
+        model, [centre], [option.with_terms(strike=centre)], Sampling(1000, seed), None
+    )
+    typical_expiry = float(np.mean([each.expiry for each in option.options()]))
+    spread = max(np.nan_to_num(pilot.quotes[0]) * math.sqrt(typical_expiry), LEAST_SPREAD)
     domain = next(term.domain for term in option.terms() if term.name == "strike")
     around = np.clip(centre + spread * STRIKES, domain.low, domain.high)
     strikes = np.union1d(around, [option.level]).tolist()
-    return _profile(model, strikes, [option.with_strike(k) for k in strikes], sampling, progress)
+    options = [option.with_terms(strike=strike) for strike in strikes]
+    return _profile(model, strikes, options, sampling, progress)
 
 
 def by_expiry(
@@ -60,27 +66,27 @@ def by_expiry(
     paths: int = PATHS,
     seed: int = Sampling.seed,
     progress: FractionDone | None = None,
-) -> Profile:
+) -> PriceProfile:
     """Along the option's `expiry_label`. A blank strike is at the money at every point."""
     option = _as_option(instrument)
-    options = {option.horizon: settle(model, option)}
-    for years in horizons_around(option.horizon):
+    options = {option.horizon: set_at_the_money(model, option)}
+    for years in _horizons_around(option.horizon):
         if years not in options:
-            try:
-                options[years] = settle(model, option.with_horizon(years))
-            except InputError:
-                continue  # before a cap's start, or past the model's last bond price
+            with suppress(InputError):  # before a cap's start, or past the last bond price
+                options[years] = set_at_the_money(model, option.with_horizon(years))
     points, sampling = sorted(options), Sampling(paths, seed)
     while True:
         try:
             return _profile(model, points, [options[p] for p in points], sampling, progress)
         except InputError:
             # A formula gives out at the longest expiries first, and is quick to try again.
-            if points.pop() == option.horizon or not has_closed_form(model, option):
+            if points.pop() == option.horizon or not has_closed_form(
+                model, options[option.horizon]
+            ):
                 raise
 
 
-def horizons_around(own: float) -> list[float]:
+def _horizons_around(own: float) -> list[float]:
     return sorted({own, *(years for years in HORIZONS if years <= max(10, 1.5 * own))})
 
 
@@ -96,22 +102,51 @@ def _profile(
     options: Sequence[Option],
     sampling: Sampling,
     progress: FractionDone | None,
-) -> Profile:
-    size, notes = options[0].size, caveats(model)
-    simulated = not has_closed_form(model, options[0])
-    if simulated:
-        payoffs, tally = Payoffs(model, options), Tally(len(options), paths_per_draw=2)
-        payoffs.paths.require_affordable(sampling.paths, payoffs.bonds_valued)
-        for drawn in run_blocks(payoffs.draw, sampling.blocks(), progress):
-            tally.add(drawn[0], drawn[1])
-        values, margins = np.array([(e.value, e.margin) for e in finite_estimates(tally, size)]).T
-        notes += (f"Every point is simulated on the same {2 * sampling.pairs:,} paths.",)
-    else:
-        values, margins = np.array(closed_forms(model, options)), np.zeros(len(options))
+) -> PriceProfile:
+    found, size = supporting(model, options, sampling, progress)[0].values(options), options[0].size
     volatilities = [
-        normal_volatility(model, option.rights(), value / size, margin / size)
-        for option, value, margin in zip(options, values, margins, strict=True)
+        normal_volatility(model, option.options(), each.value / size, each.margin / size)
+        for option, each in zip(options, found, strict=True)
     ]
-    return Profile(
-        np.array(points, float), values, margins, np.array(volatilities, float), simulated, notes
-    )
+    values, margins = np.array([(each.value, each.margin) for each in found]).T
+    columns = np.array(points, float), values, np.array(volatilities, float)
+    if not (paths := found[0].paths):
+        return PriceProfile(*columns)
+    return PriceProfile(*columns, margins, f"Every point is simulated on the same {paths:,} paths.")
+
+
+def by_shift(model: Model, instrument: Instrument) -> PriceProfile:
+    """Every zero yield moved alike. The quote is the value gained from one basis point more."""
+    flows = _as_fixed(model, instrument).cash_flows()
+    present = instrument.size * flows.amounts * model.discount(flows.times)
+    moved = np.exp(-SHIFTS[:, None] * flows.times) * present
+    return PriceProfile(SHIFTS, moved.sum(axis=1), -BASIS_POINT * moved @ flows.times)
+
+
+def by_maturity(model: Model, instrument: Instrument) -> PriceProfile:
+    """The other terms held, the fixed rate too. The quote is the instrument's first figure."""
+    own, rows = _as_fixed(model, instrument), []
+    leading = [figure.symbol for figure in own.figures(model)[:1]]
+    for years in _maturities(own):
+        with suppress(InputError):  # before the start, or past the model's last bond price
+            other = set_at_the_money(model, own.with_terms(maturity=years))
+            quotes = (f.value for f in other.figures(model) if f.symbol in leading)
+            (found,) = supporting(model, [other], Sampling())[0].values([other])
+            rows.append((years, found.value, next(quotes, math.nan)))
+    return PriceProfile(*np.array(rows).T)
+
+
+def _maturities(instrument: Instrument) -> list[float]:
+    """With coupons, whole periods from its own: accrued interest would saw the price otherwise."""
+    terms, years = vars(instrument), np.array(_horizons_around(instrument.end))
+    if terms.get("coupon"):
+        periods = np.round((years - instrument.end) * terms["frequency"])
+        years = instrument.end + np.unique(periods) / terms["frequency"]
+    return [float(each) for each in years]
+
+
+def _as_fixed(model: Model, instrument: Instrument) -> Instrument:
+    struck = set_at_the_money(model, instrument)
+    if struck.options():
+        raise InputError("An option's cash flows are not fixed. Use its profiles.", "instrument")
+    return struck

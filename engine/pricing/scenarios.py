@@ -15,8 +15,8 @@ from engine.models.base import Model
 from engine.models.dynamics import REAL, RISK_NEUTRAL
 from engine.models.parameters import Unit
 from engine.models.shifted import Shifted
+from engine.pricing.explosive import require_prices
 from engine.pricing.martingale import MartingaleTest, martingale_test
-from engine.pricing.runaway import require_prices
 from engine.pricing.terms import AFTER_TODAY, SEED, Declared, Term, count_between, declare
 from engine.progress import FractionDone
 from engine.simulation.blocks import BLOCK_PATHS, Block

@@ -3,20 +3,16 @@
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
-import numpy as np
-
-from engine.arrays import Array
 from engine.errors import InputError
 from engine.models.base import Model
 from engine.models.parameters import Parameter
 from engine.models.shifted import Shifted
-from engine.pricing.instrument import Instrument
-from engine.pricing.monte_carlo import Payoffs, Sampling, finite_estimates
-from engine.pricing.runaway import require_prices
-from engine.pricing.valuation import closed_forms, has_closed_form, settle
+from engine.pricing.engines.base import Sampling
+from engine.pricing.engines.registry import supporting
+from engine.pricing.explosive import require_prices
+from engine.pricing.instruments.base import Instrument
+from engine.pricing.valuation import set_at_the_money
 from engine.progress import FractionDone
-from engine.simulation.blocks import Block, run_blocks
-from engine.simulation.estimates import Tally
 
 PATHS = 4000
 BUMP = 1e-3
@@ -44,25 +40,20 @@ def sensitivities(
     progress: FractionDone | None = None,
 ) -> list[Sensitivity]:
     """One for each parameter and state. The strike is held, and so is a shifted model's curve."""
-    instrument, sampling = settle(model, instrument), Sampling(paths, seed)
+    instrument, sampling = set_at_the_money(model, instrument), Sampling(paths, seed)
+    engine = supporting(model, [instrument], sampling)[0]
     parameters, found = model.base.parameters(), []
-    steps_per_year = None
-    if not has_closed_form(model, instrument):
-        payoffs = Payoffs(model, [instrument], smooth=True)
-        payoffs.paths.require_affordable(sampling.paths, payoffs.bonds_valued)
-        steps_per_year = payoffs.paths.steps_per_year
     for parameter in parameters:
-        value, (low, high) = getattr(model.base, parameter.name), parameter.slider
-        bump = BUMP * max(abs(value), (high - low) / 50)
+        value = getattr(model.base, parameter.name)
+        bump = BUMP * max(abs(value), parameter.scale / 50)
         if not (moved := _neighbours(model, parameter.name, value, bump, instrument.end)):
             found.append(Sensitivity(parameter, None, 0.0, True))
         else:
             (first, before), (last, after) = moved
-            change, margin = _change(before, after, instrument, sampling, steps_per_year)
-            if abs(change) < ROUNDING * instrument.size:
-                change = 0.0
+            change = replace(engine, model=before).change(after, instrument)
+            rise = change.value if abs(change.value) >= ROUNDING * instrument.size else 0.0
             width, one_sided = last - first, not first < value < last
-            found.append(Sensitivity(parameter, change / width, margin / width, one_sided))
+            found.append(Sensitivity(parameter, rise / width, change.margin / width, one_sided))
         if progress:
             progress(len(found) / len(parameters))
     return found
@@ -87,21 +78,3 @@ def _moved(model: Model, name: str, value: float, maturity: float) -> Model:
     moved = replace(model, model=base) if isinstance(model, Shifted) else base
     require_prices(moved, maturity, "maturity")
     return moved
-
-
-def _change(
-    low: Model, high: Model, instrument: Instrument, sampling: Sampling, steps_per_year: int | None
-) -> tuple[float, float]:
-    """The difference in price and its margin; on the same normals, if there are steps to take."""
-    if steps_per_year is None:
-        return closed_forms(high, [instrument])[0] - closed_forms(low, [instrument])[0], 0.0
-    before, after = (Payoffs(m, [instrument], steps_per_year, smooth=True) for m in (low, high))
-
-    def difference(block: Block) -> Array:
-        return np.subtract(after.draw(block), before.draw(block))
-
-    tally = Tally(1, paths_per_draw=2)
-    for drawn in run_blocks(difference, sampling.blocks()):
-        tally.add(drawn[0], drawn[1])
-    estimate = finite_estimates(tally, instrument.size)[0]
-    return estimate.value, estimate.margin

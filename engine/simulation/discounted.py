@@ -25,15 +25,15 @@ MOST_WORK = 2_000_000_000  # paths × steps
 
 
 class Snapshot(NamedTuple):
-    """A block at one date. `factors` and `shadow` are factors × paths."""
+    """A block at one date. `factors` and `control` are factors × paths."""
 
     factors: Array
     discount: Array
-    shadow: Array
+    control: Array
 
 
 @dataclass(frozen=True)
-class Shadow:
+class ControlVariate:
     """A centred Gaussian process that takes the paths' normals at the mean path's volatility.
 
     It follows the factors closely and its law is known exactly, as a control variate needs.
@@ -124,12 +124,12 @@ class DiscountedPaths:
         )
 
     @cached_property
-    def shadow(self) -> Shadow:
+    def control_variate(self) -> ControlVariate:
         dynamics, n = self._dynamics, len(self._dynamics.factors)
         joint = cache(lambda dt: steps.joint_transition(dynamics, dt, self.measure))
         mixing = lower_root(dynamics.correlation)
         mean, covariance = np.append(self.model.base.state, 0.0)[:, None], np.zeros((n, n))
-        shadow = Shadow([], [], [])
+        control = ControlVariate([], [], [])
         for count, dt in self._legs:
             (flow, offset, exact), (half, half_offset, _) = joint(dt), joint(dt / 2)
             for _ in range(count):
@@ -140,30 +140,30 @@ class DiscountedPaths:
                     loading = half[:n, :n] @ (dynamics.volatilities(middle) * mixing) * dt**0.5
                 mean = flow @ mean + offset
                 covariance = flow[:n, :n] @ covariance @ flow[:n, :n].T + loading @ loading.T
-                shadow.moves.append((flow[:n, :n], loading))
-            shadow.means.append(mean[:, 0])
-            shadow.covariances.append(covariance)
-        return shadow
+                control.moves.append((flow[:n, :n], loading))
+            control.means.append(mean[:, 0])
+            control.covariances.append(covariance)
+        return control
 
     def walk(
-        self, block: Block, paired: bool = False, shadowed: bool = False
+        self, block: Block, paired: bool = False, controlled: bool = False
     ) -> Iterator[Snapshot]:
         """The block at each date. If `paired`, its second half mirrors the first's normals."""
         driving, other = block.generator(0), block.generator(1)
         states = np.repeat(np.append(self.model.base.state, 0.0)[:, None], block.size, axis=1)
-        shadow = np.zeros_like(states[:-1])
-        moves = iter(self.shadow.moves if shadowed else ())
-        shape = len(shadow) + self.is_exact, block.size // 2 if paired else block.size
+        control = np.zeros_like(states[:-1])
+        moves = iter(self.control_variate.moves if controlled else ())
+        shape = len(control) + self.is_exact, block.size // 2 if paired else block.size
         for (count, dt), shift in zip(self._legs, self.shift_integrals, strict=True):
             for _ in range(count):
                 normals = driving.standard_normal(shape)
                 if paired:
                     normals = np.hstack([normals, -normals])
                 states = self._steps[dt](states, normals, other)
-                if shadowed:
+                if controlled:
                     flow, loading = next(moves)
-                    shadow = np.dot(flow, shadow) + np.dot(loading, normals)
-            yield Snapshot(states[:-1], np.exp(-states[-1] - shift), shadow)
+                    control = np.dot(flow, control) + np.dot(loading, normals)
+            yield Snapshot(states[:-1], np.exp(-states[-1] - shift), control)
 
 
 def pair_means(values: Array) -> Array:

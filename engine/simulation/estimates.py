@@ -33,10 +33,12 @@ def require_finite(values: Array, argument: str) -> Array:
 
 
 @dataclass(frozen=True)
-class Estimate:
+class SampleMean:
+    """A value with its standard error. An exact one has no error and no paths."""
+
     value: float
-    stderr: float
-    paths: int
+    stderr: float = 0.0
+    paths: int = 0
 
     @property
     def margin(self) -> float:
@@ -71,7 +73,7 @@ class Tally:
             self._sums += [term.sum(axis=1) for term in (y, c, y * y, y * c, c * c, (y * y) ** 2)]
         self.draws += values.shape[1]
 
-    def estimates(self) -> list[Estimate]:
+    def estimates(self) -> list[SampleMean]:
         y, c, yy, yc, cc, _ = self._sums / self.draws
         value_origin, control_origin = self._origin[:, :, 0]
         with np.errstate(all="ignore"):
@@ -81,7 +83,7 @@ class Tally:
             variances = np.maximum(yy - 2 * slope * yc + slope * slope * cc, 0)
             errors = np.sqrt(variances / (self.draws - 1 - (slope > 0)))
         paths = self.draws * self._paths_per_draw
-        return [Estimate(float(m), float(e), paths) for m, e in zip(means, errors, strict=True)]
+        return [SampleMean(float(m), float(e), paths) for m, e in zip(means, errors, strict=True)]
 
     def is_lopsided(self) -> bool:
         """Whether a few draws carry some quantity's variance, which is then poorly known."""

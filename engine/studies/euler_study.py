@@ -17,7 +17,7 @@ from engine.models.dynamics import MEASURES, REAL, RISK_NEUTRAL
 from engine.progress import Progress, quietly
 from engine.simulation.blocks import Block, run_blocks, split
 from engine.simulation.discounted import DiscountedPaths
-from engine.simulation.estimates import FEW_PATHS, Z_95, Estimate, Tally
+from engine.simulation.estimates import FEW_PATHS, Z_95, SampleMean, Tally
 from engine.simulation.schemes import euler_step
 
 MEAN, DEVIATION, BOND = QUANTITIES = ("mean", "deviation", "bond")
@@ -29,7 +29,7 @@ ORDER_POINTS, CLEAR = 3, 10  # an order rests on this many errors, each this man
 STRAIGHT = 0.3  # and on slopes between them that differ by less than this
 FEWEST_ORDER_STEPS = 4
 
-Values = dict[str, Estimate]
+Values = dict[str, SampleMean]
 
 
 class Walk(NamedTuple):
@@ -148,7 +148,9 @@ class EulerStudy:
         )
         return EulerResult(table, orders, tuple(dict.fromkeys(notes)))
 
-    def _row(self, name: str, count: int, euler: Estimate, exact: Estimate) -> tuple[object, ...]:
+    def _row(
+        self, name: str, count: int, euler: SampleMean, exact: SampleMean
+    ) -> tuple[object, ...]:
         value = euler.value if math.isfinite(euler.value) else math.nan
         error, stderr = value - exact.value, math.hypot(euler.stderr, exact.stderr)
         closed = name != BOND or not self.is_simulated
@@ -175,7 +177,7 @@ class EulerStudy:
         except InputError as error:
             raise InputError(str(error), "horizon") from None
         known = {MEAN: law.mean(), DEVIATION: law.std(), BOND: price}
-        exact = {name: Estimate(value, 0.0, 0) for name, value in known.items()}
+        exact = {name: SampleMean(value, 0.0, 0) for name, value in known.items()}
         for name in self._unknown():
             paths, tally = self._fine_paths(RISK_NEUTRAL if name == BOND else REAL), Tally(1)
 
@@ -235,7 +237,7 @@ class EulerStudy:
             DEVIATION: np.sqrt(np.maximum(weights @ covariance @ weights, 0)),
             BOND: np.exp(spread[-1, -1] / 2 - priced[-1] - self._shift_integral),
         }
-        return {name: Estimate(float(value), 0.0, 0) for name, value in values.items()}
+        return {name: SampleMean(float(value), 0.0, 0) for name, value in values.items()}
 
     def _loadings(self, count: int, measure: str) -> tuple[Array, Array]:
         """Steps × factors: each shock's linear effect on the last rate, and on its integral."""
@@ -282,14 +284,14 @@ class EulerStudy:
         gap, square, bond = tally.estimates()
         if tally.is_lopsided() and self._fastest_speed * self.horizon < 2 * count:
             notes.append(FEW_PATHS)
-        variance = Estimate(square.value - gap.value * gap.value, square.stderr, square.paths)
-        mean = Estimate(true_mean + gap.value, gap.stderr, gap.paths)
+        variance = SampleMean(square.value - gap.value * gap.value, square.stderr, square.paths)
+        mean = SampleMean(true_mean + gap.value, gap.stderr, gap.paths)
         return {MEAN: mean, DEVIATION: _root(variance), BOND: bond}
 
 
-def _root(variance: Estimate) -> Estimate:
+def _root(variance: SampleMean) -> SampleMean:
     deviation = float(np.sqrt(np.maximum(variance.value, 0)))
-    return Estimate(deviation, variance.stderr / (2 * deviation or 1), variance.paths)
+    return SampleMean(deviation, variance.stderr / (2 * deviation or 1), variance.paths)
 
 
 def _orders(stable: pd.DataFrame) -> dict[str, float]:

@@ -5,7 +5,7 @@ import numpy as np
 from components.figures.pricing import martingale_figure
 from components.pages.price import runs
 from components.pages.price.fields import CONTRACT_KEYS
-from components.pages.price.orders import order
+from components.pages.price.requests import price_request
 from components.server.channels import Channel, Request
 from components.ui.formats import basis_points, duration
 from components.ui.widgets import caption, card, graph, notes, notice
@@ -14,7 +14,7 @@ TITLE = "Error of the approximate bond prices"
 
 
 def view(request: Request) -> dict[str, object]:
-    if not (caveat := order(request.state).model.base.price_caveat):
+    if not (caveat := price_request(request.state).model.base.price_caveat):
         return {"price-approximation": []}
     test = runs.attempt(runs.approximation, request)
     if isinstance(test, str):

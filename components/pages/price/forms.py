@@ -16,7 +16,7 @@ from engine.pricing.terms import Declared, Term
 
 
 @dataclass(frozen=True)
-class Form:
+class TermForm:
     """The terms of `declared`, each under `prefix` plus its name. `defaults` override its own."""
 
     prefix: str

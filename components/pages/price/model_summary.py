@@ -13,7 +13,7 @@ from components.ui.data_warnings import data_warnings
 from components.ui.formats import basis_points, duration, number, quantity
 from components.ui.widgets import caption, equations, notation, notes, notice
 from engine import InputError, Shifted
-from engine.pricing.instrument import Instrument, Option
+from engine.pricing.instruments.base import Instrument, Option
 
 FLEETING = 1 / 12  # a half-life, in years
 

@@ -8,7 +8,7 @@ from components.figures.style import blank
 from components.pages.price import runs
 from components.pages.price.amounts import money
 from components.pages.price.model_summary import about_the_model, model_summary, warnings
-from components.pages.price.orders import Order, order, scenarios
+from components.pages.price.requests import PriceRequest, price_request, scenarios
 from components.server.channels import Channel, Request
 from components.state.fields import State
 from components.state.fitting import current
@@ -17,22 +17,24 @@ from components.ui.formats import MISSING, basis_points, number, quantity, types
 from components.ui.widgets import caption, notes, notice, statistic
 from engine import InputError
 from engine.models.parameters import Unit
-from engine.pricing.instrument import Instrument, Option
-from engine.pricing.monte_carlo import MonteCarlo
-from engine.pricing.valuation import Valuation, caveats, method
+from engine.pricing.engines.base import MonteCarlo, Sampling
+from engine.pricing.engines.registry import supporting
+from engine.pricing.instruments.base import Instrument, Option
+from engine.pricing.valuation import Valuation, caveats
 from engine.simulation.estimates import NEGLIGIBLE
 
 
 def view(request: Request) -> dict[str, object]:
-    now, wanted = current(request.state), order(request.state)
-    paths, size = wanted.paths, wanted.settled.size
+    now, wanted = current(request.state), price_request(request.state)
+    paths, size = wanted.paths, wanted.struck.size
     _check_scenarios(request.state)
     exact = runs.attempt(runs.formula, request) if wanted.has_formula else None
     simulated = runs.attempt(runs.simulation, request)
     best = next((each for each in (simulated, exact) if isinstance(each, Valuation)), None)
     formula = best.closed_form if best else None
     estimate = best.monte_carlo if best else None
-    exact_text = exact if isinstance(exact, str) else method(wanted.model, wanted.settled)
+    engine = supporting(wanted.model, [wanted.struck], Sampling())[0]
+    exact_text = exact if isinstance(exact, str) else engine.method(wanted.struck)
     simulated_text = str(simulated)
     if estimate:
         low, high = (money(end, size) for end in estimate.interval)
@@ -45,9 +47,9 @@ def view(request: Request) -> dict[str, object]:
     ]
     return {
         "price-model": model_summary(now),
-        "price-warnings": warnings(now, wanted.settled),
+        "price-warnings": warnings(now, wanted.struck),
         "price-result": [
-            caption(_description(wanted.settled)),
+            caption(_description(wanted.struck)),
             html.Div(prices, className="row"),
             *([_agreement(formula, estimate, size)] if estimate and formula is not None else []),
             html.Div(html.Dl(_figures(wanted, best), id="price-figures"), className="summary"),
@@ -100,8 +102,8 @@ def _agreement(exact: float, estimate: MonteCarlo, size: float) -> Component:
     )
 
 
-def _figures(wanted: Order, valuation: Valuation | None) -> list[Component]:
-    instrument, entries = wanted.settled, []
+def _figures(wanted: PriceRequest, valuation: Valuation | None) -> list[Component]:
+    instrument, entries = wanted.struck, []
     if valuation:
         share = round(valuation.value / instrument.size, 12)
         entries.append(("Share of notional", quantity(share, Unit.RATE), "Price over notional"))

@@ -6,13 +6,14 @@ import numpy as np
 
 from components.background.jobs import Job, Pending
 from components.pages.price.fields import CONTRACT_KEYS, PRICE_KEYS, SCENARIO_KEYS
-from components.pages.price.orders import affordable, is_long, order, scenarios
+from components.pages.price.requests import affordable, is_long, price_request, scenarios
 from components.server.channels import Request
 from components.state.fields import State
 from engine import InputError, price
 from engine.pricing import profiles, sensitivities
+from engine.pricing.engines.base import Sampling
+from engine.pricing.engines.monte_carlo import work_per_path
 from engine.pricing.martingale import MartingaleTest, bond_price_error
-from engine.pricing.monte_carlo import Sampling, work_per_path
 from engine.pricing.valuation import Valuation
 from engine.progress import FractionDone, Progress
 from engine.simulation.discounted import DiscountedPaths
@@ -43,25 +44,25 @@ def _reporting(progress: Progress, start: float = 0, share: float = 1) -> Fracti
 
 
 def _valuations_are_slow(state: State, count: int) -> bool:
-    wanted = order(state)
+    wanted = price_request(state)
     return not wanted.has_formula or count * wanted.option_count > QUICK_OPTIONS
 
 
 def _formula(state: State, _: Progress) -> Valuation:
-    wanted = order(state)
-    return price(wanted.model, wanted.settled)
+    wanted = price_request(state)
+    return price(wanted.model, wanted.struck)
 
 
 def _simulation_is_slow(state: State) -> bool:
-    wanted = order(state)
+    wanted = price_request(state)
     return is_long(wanted.paths, wanted.work_per_path)
 
 
 def _simulation(state: State, progress: Progress) -> Valuation:
-    wanted = order(state)
+    wanted = price_request(state)
     return price(
         wanted.model,
-        wanted.settled,
+        wanted.struck,
         paths=wanted.paths,
         seed=wanted.seed,
         steps_per_year=wanted.steps_per_year,
@@ -69,8 +70,8 @@ def _simulation(state: State, progress: Progress) -> Valuation:
     )
 
 
-def _profiles(state: State, progress: Progress) -> list[profiles.Profile]:
-    wanted = order(state)
+def _profiles(state: State, progress: Progress) -> list[profiles.PriceProfile]:
+    wanted = price_request(state)
     paths = affordable(profiles.PATHS, PROFILE_COST * wanted.work_per_path)
     arguments = wanted.model, wanted.instrument, paths, wanted.seed
     return [
@@ -80,21 +81,21 @@ def _profiles(state: State, progress: Progress) -> list[profiles.Profile]:
 
 
 def _bumps(state: State) -> int:
-    return 2 * len(order(state).model.base.parameters())
+    return 2 * len(price_request(state).model.base.parameters())
 
 
 def _sensitivities(state: State, progress: Progress) -> list[sensitivities.Sensitivity]:
-    wanted = order(state)
-    work = work_per_path(wanted.model, wanted.settled, smooth=True)
+    wanted = price_request(state)
+    work = work_per_path(wanted.model, wanted.struck, smooth=True)
     paths = affordable(sensitivities.PATHS, _bumps(state) * work)
     return sensitivities.sensitivities(
-        wanted.model, wanted.settled, paths, wanted.seed, _reporting(progress)
+        wanted.model, wanted.struck, paths, wanted.seed, _reporting(progress)
     )
 
 
 def _approximation(state: State, progress: Progress) -> MartingaleTest:
-    wanted = order(state)
-    maturities = np.linspace(0, wanted.settled.end, ERROR_MATURITIES + 1)[1:]
+    wanted = price_request(state)
+    maturities = np.linspace(0, wanted.struck.end, ERROR_MATURITIES + 1)[1:]
     paths = affordable(Sampling.paths, DiscountedPaths(wanted.model, maturities).step_count)
     return bond_price_error(wanted.model, maturities, paths, wanted.seed, _reporting(progress))
 

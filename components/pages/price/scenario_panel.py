@@ -8,7 +8,7 @@ from components.figures.pricing import martingale_figure
 from components.figures.style import blank
 from components.pages.price import runs
 from components.pages.price.fields import SCENARIO_KEYS
-from components.pages.price.orders import scenarios
+from components.pages.price.requests import scenarios
 from components.server.channels import Channel, Request
 from components.server.downloads import Download
 from components.state.fields import State

@@ -5,13 +5,13 @@ import math
 from components.pages.price import runs
 from components.pages.price.amounts import money
 from components.pages.price.fields import CONTRACT_KEYS
-from components.pages.price.orders import Order, order
+from components.pages.price.requests import PriceRequest, price_request
 from components.server.channels import Channel, Request
 from components.ui.formats import MISSING, quantity
 from components.ui.widgets import Content, caption, symbol_with, table
 from engine import Shifted
 from engine.models.parameters import Parameter, Role
-from engine.pricing.ladders import BASIS_POINT
+from engine.pricing.profiles import BASIS_POINT
 from engine.pricing.sensitivities import Sensitivity
 
 LEAST_MOVE = 1e-4
@@ -19,7 +19,10 @@ ACT_BY_RATIO = (Role.SPEED, Role.GROWTH, Role.PULL, Role.PRICING_SPEED, Role.VOL
 
 
 def view(request: Request) -> dict[str, object]:
-    wanted, found = order(request.state), runs.attempt(runs.parameter_sensitivities, request)
+    wanted, found = (
+        price_request(request.state),
+        runs.attempt(runs.parameter_sensitivities, request),
+    )
     if isinstance(found, str):
         return {"price-sensitivities": [caption(found)]}
     sentences = ["The slope of the price times the move. All else is held, the strike too."]
@@ -36,8 +39,8 @@ def view(request: Request) -> dict[str, object]:
     }
 
 
-def _row(found: Sensitivity, wanted: Order) -> list[Content]:
-    parameter, size = found.parameter, wanted.settled.size
+def _row(found: Sensitivity, wanted: PriceRequest) -> list[Content]:
+    parameter, size = found.parameter, wanted.struck.size
     value = getattr(wanted.model.base, parameter.name)
     move, label = _move(parameter, value)
     change = MISSING if found.derivative is None else money(found.derivative * move, size, True)
@@ -51,8 +54,7 @@ def _move(parameter: Parameter, value: float) -> tuple[float, str]:
     """A basis point for what is shown in percent, and else a small power of ten."""
     if parameter.unit.scale != 1:
         return BASIS_POINT, f"+1 {parameter.unit.label.replace('%', 'bp')}"
-    low, high = parameter.slider
-    small = (high - low) / 100
+    small = parameter.scale / 100
     if value and parameter.role in ACT_BY_RATIO:
         small = min(small, abs(value) / 10)
     move = 10.0 ** math.floor(math.log10(max(small, abs(value) / 100, LEAST_MOVE)))

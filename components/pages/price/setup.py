@@ -4,15 +4,15 @@ from dash import html
 from dash.development.base_component import Component
 
 from components.pages.price.fields import INSTRUMENT, SAMPLING, SCENARIOS, STEPS_PER_YEAR, terms
-from components.pages.price.orders import most_work
+from components.pages.price.requests import most_work
 from components.server.channels import Channel, Request
 from components.server.settings import settings
 from components.state.fitting import SHIFTED
 from components.state.selection import MODEL, model_class
 from components.ui.controls import dropdown, switch, text_box
 from components.ui.widgets import caption, row
-from engine.pricing.instrument import SCHEDULE_NOTE
-from engine.pricing.registry import INSTRUMENTS
+from engine.pricing.instruments.base import SCHEDULE_NOTE
+from engine.pricing.instruments.registry import INSTRUMENTS
 
 
 def view(request: Request) -> dict[str, object]:

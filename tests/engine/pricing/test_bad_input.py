@@ -5,8 +5,8 @@ import pytest
 import engine
 from engine import Bond, BondOption, Cap, InputError, Scenarios, Swap, Swaption, price
 from engine.models.registry import MODELS
+from engine.pricing.instruments.registry import INSTRUMENTS
 from engine.pricing.profiles import by_expiry, by_strike
-from engine.pricing.registry import INSTRUMENTS
 
 MODEL, WILD = engine.Vasicek(), engine.Vasicek(kappa=-0.2, sigma=0.05)
 RUNAWAY, LONG = engine.Vasicek(kappa=-1.5, sigma=0.003), Swaption(expiry=20, maturity=50)

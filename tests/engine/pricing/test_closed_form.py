@@ -72,11 +72,11 @@ def test_cap_floor_and_payer_receiver_parity(model, strike, start, length, frequ
 )
 def test_negative_payments_against_plain_quadrature(option):
     model = engine.Vasicek(0.05, 0.0, 0.02, 0.0, 0.0)
-    (right,) = option.rights()
+    (european,) = option.options()
     rate = norm(model.forwards(option.expiry), model.law(option.expiry).std())
     grid = np.linspace(*rate.ppf([1e-15, 1 - 1e-15]), 100_001)
-    bonds = np.exp(model.log_discount_at(right.payments.times - option.expiry, grid[:, None]))
-    payoff = np.maximum(bonds @ right.payments.amounts, 0)
+    bonds = np.exp(model.log_discount_at(european.cash_flows.times - option.expiry, grid[:, None]))
+    payoff = np.maximum(bonds @ european.cash_flows.amounts, 0)
     assert 0 < np.mean(payoff > 0) < 1
     expected = model.discount(option.expiry) * np.trapezoid(payoff * rate.pdf(grid), grid)
     assert value(model, option) == pytest.approx(expected, abs=1e-8)

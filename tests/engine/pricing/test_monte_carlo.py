@@ -5,7 +5,8 @@ import pytest
 
 import engine
 from engine import Bond, BondOption, Cap, Swap, Swaption
-from engine.pricing.monte_carlo import Payoffs, Sampling
+from engine.pricing.engines.base import Sampling
+from engine.pricing.engines.monte_carlo import Payoffs
 from engine.simulation import blocks
 from engine.simulation.estimates import FEW_PATHS, Tally
 from tests.engine.pricing.cases import CLOSED_FORM, FELLER_BROKEN, peak_bytes
@@ -60,7 +61,7 @@ def test_the_interval_covers_95_percent(model, instrument):
 
 @pytest.mark.parametrize("model", [engine.Vasicek(), engine.CKLS()])
 def test_the_control_cuts_the_error(model):
-    payoffs = Payoffs(model, [Swaption().settled(model)])
+    payoffs = Payoffs(model, [Swaption().struck(model)])
     values, controls = payoffs.draw(Sampling(4000).blocks()[0])
     plain, controlled = Tally(1), Tally(1)
     plain.add(values)

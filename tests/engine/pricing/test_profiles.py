@@ -25,21 +25,21 @@ def test_profiles_pass_through_the_price(option):
         curve = profile(CIR, option)
         at = curve.points.tolist().index(point)
         assert curve.values[at] == own.value
-        assert curve.volatilities[at] == own.normal_volatility
-        assert not curve.simulated
+        assert curve.quotes[at] == own.normal_volatility
+        assert curve.margins is None
     assert (np.diff(by_strike(CIR, option).values) <= 0).all()
 
 
 def test_ho_lee_is_flat_and_cir_is_skewed():
     ho_lee = engine.Shifted(engine.Vasicek(kappa=0, sigma=0.01), CURVE)
     for profile in by_strike, by_expiry:
-        assert profile(ho_lee, Cap()).volatilities == pytest.approx(0.01, rel=0.02)
-    assert (np.diff(by_strike(CIR, Swaption()).volatilities[4:]) > 0).all()
+        assert profile(ho_lee, Cap()).quotes == pytest.approx(0.01, rel=0.02)
+    assert (np.diff(by_strike(CIR, Swaption()).quotes[4:]) > 0).all()
 
 
 def test_simulated_profiles_match_the_formula():
     simulated, exact = by_expiry(CIR_AS_CKLS, Swaption()), by_expiry(CIR, Swaption())
-    assert simulated.simulated
+    assert "simulated" in simulated.note
     assert (abs(simulated.values - exact.values) < 2 * simulated.margins).all()
     smile = by_strike(CIR_AS_CKLS, Swaption())
     exact = [engine.price(CIR, Swaption(strike=k)).value for k in smile.points]
@@ -47,8 +47,8 @@ def test_simulated_profiles_match_the_formula():
 
 
 def test_profiles_without_time_value():
-    assert np.isnan(by_strike(engine.Vasicek(sigma=0), Cap()).volatilities).all()
-    assert np.isnan(by_strike(engine.CKLS(), Swaption(expiry=0)).volatilities).all()
+    assert np.isnan(by_strike(engine.Vasicek(sigma=0), Cap()).quotes).all()
+    assert np.isnan(by_strike(engine.CKLS(), Swaption(expiry=0)).quotes).all()
 
 
 def test_a_vasicek_bonds_sensitivities_are_its_derivatives():

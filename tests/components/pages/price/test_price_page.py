@@ -21,14 +21,14 @@ from components.pages.price import (
 )
 from components.pages.price.amounts import money
 from components.pages.price.layout import PARTS
-from components.pages.price.orders import most_work, order, scenarios
+from components.pages.price.requests import most_work, price_request, scenarios
 from components.server.channels import Request
 from components.state.fields import state_of
 from components.state.fitting import current
 from components.state.keys import RESETS
 from engine.models.registry import MODELS
-from engine.pricing.monte_carlo import MonteCarlo
-from engine.pricing.registry import INSTRUMENTS
+from engine.pricing.engines.base import MonteCarlo
+from engine.pricing.instruments.registry import INSTRUMENTS
 from tests.components.pages.shown import words
 
 # An upload that is not there leaves a model at its defaults, which spares the tests a fit.
@@ -92,8 +92,8 @@ def test_every_instrument_has_its_form_and_is_marked_on_its_plots(instrument, sh
 def test_terms_are_read_in_the_units_shown():
     query = "price.kind=floor&price.strike=−0,25 %&price.notional=100,000&price.frequency=2"
     floor = engine.Cap(kind="floor", strike=-0.0025, notional=1e5, frequency=2)
-    assert order(state_of(query)).instrument == floor
-    assert order({"price.paths": "20,000", "price.maturity": "1,500"}).settled.end == 1.5
+    assert price_request(state_of(query)).instrument == floor
+    assert price_request({"price.paths": "20,000", "price.maturity": "1,500"}).struck.end == 1.5
     assert scenarios({"price.scenarios.tenors": "1/4; 2, 30"}).tenors == (0.25, 2, 30)
     assert scenarios({"price.scenarios.tenors": "none"}).tenors == ()
     assert {"price.kind", "price.strike"} <= set(RESETS["price.instrument"])
@@ -126,7 +126,7 @@ def test_bad_input_is_refused_at_its_field(query, key, said):
 
 def test_a_fast_model_gets_fewer_paths_unless_more_are_asked_for():
     state = state_of("data=gone&model=cir&kappa=100&price.maturity=30")
-    wanted = order(state)
+    wanted = price_request(state)
     assert 0.99 * most_work() < wanted.paths * wanted.work_per_path <= most_work()
     with pytest.raises(engine.InputError, match=f"at most {wanted.paths:,} paths"):
         show(quote, state | {"price.paths": "20000"})

@@ -1,7 +1,6 @@
-"""What every instrument reduces to: payments, and options on a set of payments."""
+"""Bachelier's formula, and the normal volatility that a price implies."""
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 from scipy.optimize import brentq
@@ -9,42 +8,10 @@ from scipy.special import ndtr
 
 from engine.arrays import Array
 from engine.models.base import Model
+from engine.pricing.instruments.exercise import EuropeanOption
 
-# Two dates closer than this, about half a minute, are the same date.
-SAME_DATE = 1e-6
 # A time value below this share of the notional is lost in rounding.
 LEAST_TIME_VALUE = 1e-12
-
-
-@dataclass(frozen=True, eq=False)
-class Payments:
-    """`amounts` of a unit notional, paid at `times`."""
-
-    times: Array
-    amounts: Array
-
-    def value(self, model: Model) -> float:
-        return float(self.amounts @ model.discount(self.times))
-
-
-@dataclass(frozen=True, eq=False)
-class Right:
-    """The right to take `payments` at `expiry`. `annuity` is what a unit of strike pays."""
-
-    expiry: float
-    payments: Payments
-    annuity: Payments
-
-    @property
-    def dates(self) -> tuple[float, bytes]:
-        """The same for rights that differ in strike alone, which can then share work."""
-        return self.expiry, self.payments.times.tobytes()
-
-
-def schedule(start: float, end: float, frequency: int) -> Array:
-    """Payment dates after `start`, counted back from `end`, so that a short period comes first."""
-    count = max(1, math.ceil((end - start - SAME_DATE) * frequency))
-    return end - np.arange(count - 1, -1, -1.0) / frequency
 
 
 def normal_time_value(gap: Array, spread: Array) -> Array:
@@ -56,20 +23,20 @@ def normal_time_value(gap: Array, spread: Array) -> Array:
 
 
 def normal_volatility(
-    model: Model, rights: list[Right], value: float, margin: float = 0.0
+    model: Model, options: list[EuropeanOption], value: float, margin: float = 0.0
 ) -> float | None:
-    """The one Bachelier volatility at which the rights are worth `value`, for a unit notional.
+    """The one Bachelier volatility at which the options are worth `value`, for a unit notional.
 
     None where the time value cannot be told from zero, given the value's `margin` of error.
     """
-    if not any(right.expiry > 0 for right in rights):
+    if not any(option.expiry > 0 for option in options):
         return None
-    legs = [leg for right in rights for leg in (right.payments, right.annuity)]
+    legs = [leg for option in options for leg in (option.cash_flows, option.annuity)]
     present = np.concatenate([leg.amounts for leg in legs])
     present *= model.discount(np.concatenate([leg.times for leg in legs]))
     firsts = np.cumsum([0] + [len(leg.times) for leg in legs[:-1]])
     gaps, annuities = np.add.reduceat(present, firsts).reshape(-1, 2).T
-    scales = annuities * np.sqrt([right.expiry for right in rights])
+    scales = annuities * np.sqrt([option.expiry for option in options])
     time_value = value - np.maximum(gaps, 0).sum()
     if not time_value > max(LEAST_TIME_VALUE * np.abs(present).max(), 2 * margin):
         return None

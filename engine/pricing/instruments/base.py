@@ -9,7 +9,8 @@ import numpy as np
 from engine.errors import InputError
 from engine.models.base import Model
 from engine.models.parameters import Domain, Quantity, Unit
-from engine.pricing.claims import SAME_DATE, Payments, Right
+from engine.pricing.instruments.cash_flows import SAME_DATE, CashFlows
+from engine.pricing.instruments.exercise import EUROPEAN, NO_EXERCISE, EuropeanOption
 from engine.pricing.terms import AFTER_TODAY, FROM_TODAY, Declared, Term
 
 SCHEDULE_NOTE = (
@@ -30,11 +31,15 @@ STRIKE: Term[float | None] = Term(None, "Strike", Unit.RATE, RATES, blank="at th
 
 @dataclass(frozen=True)
 class Instrument(Declared, ABC):
-    """Its value is `notional` times that of its `payments` and its `rights`."""
+    """Its value is `notional` times that of its `cash_flows` and its `options`.
+
+    Engines read `exercise` to tell whether they can price it.
+    """
 
     key: ClassVar[str]
     title: ClassVar[str]
     usage: ClassVar[str]
+    exercise = NO_EXERCISE
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -58,7 +63,10 @@ class Instrument(Declared, ABC):
     def size(self) -> float:
         return float(vars(self)["notional"])
 
-    def settled(self, model: Model) -> Self:
+    def with_terms(self, **changes: float) -> Self:
+        return replace(self, **changes)
+
+    def struck(self, model: Model) -> Self:
         """With a blank strike or rate set at the money."""
         blanks = [name for name, value in self.values().items() if value is None]
         return replace(self, **dict.fromkeys(blanks, self.at_the_money(model))) if blanks else self
@@ -66,11 +74,11 @@ class Instrument(Declared, ABC):
     def at_the_money(self, model: Model) -> float | None:
         return None
 
-    def payments(self) -> Payments:
+    def cash_flows(self) -> CashFlows:
         """What is paid come what may, or is worth the same."""
-        return Payments(np.empty(0), np.empty(0))
+        return CashFlows(np.empty(0), np.empty(0))
 
-    def rights(self) -> list[Right]:
+    def options(self) -> list[EuropeanOption]:
         return []
 
     @abstractmethod
@@ -82,6 +90,7 @@ class Instrument(Declared, ABC):
 class Option(Instrument):
     """An instrument with a `strike` and an implied volatility."""
 
+    exercise = EUROPEAN
     # What the normal volatility is that of, and the axis of its term structure.
     underlying: ClassVar[str]
     expiry_label: ClassVar[str] = "Expiry"
@@ -92,7 +101,7 @@ class Option(Instrument):
 
     @property
     def level(self) -> float:
-        """Its strike, once it is settled."""
+        """Its strike, once that is set."""
         return given(vars(self)["strike"])
 
     @property
@@ -101,16 +110,10 @@ class Option(Instrument):
         return float(vars(self)["expiry"])
 
     def with_horizon(self, years: float) -> Self:
-        return self._with(expiry=years, maturity=years + self.end - self.horizon)
-
-    def with_strike(self, strike: float) -> Self:
-        return self._with(strike=strike)
-
-    def _with(self, **changes: float) -> Self:
-        return replace(self, **changes)
+        return self.with_terms(expiry=years, maturity=years + self.end - self.horizon)
 
 
 def given(rate: float | None) -> float:
     if rate is None:
-        raise ValueError("settle the instrument first")
+        raise ValueError("set the instrument at the money first")
     return rate

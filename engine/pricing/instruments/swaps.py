@@ -7,8 +7,7 @@ import numpy as np
 
 from engine.models.base import Model
 from engine.models.parameters import Quantity, Unit
-from engine.pricing.claims import Payments, Right, schedule
-from engine.pricing.instrument import (
+from engine.pricing.instruments.base import (
     EXPIRY,
     FREQUENCY,
     MATURITY,
@@ -19,16 +18,18 @@ from engine.pricing.instrument import (
     Option,
     given,
 )
+from engine.pricing.instruments.cash_flows import CashFlows, schedule
+from engine.pricing.instruments.exercise import EuropeanOption
 from engine.pricing.terms import Term, declare
 
 SIDE = Term("payer", "Side", choices={"payer": "Pay fixed", "receiver": "Receive fixed"})
 
 
-def _swap(start: float, annuity: Payments, rate: float, pays_fixed: bool) -> Payments:
+def _swap(start: float, annuity: CashFlows, rate: float, pays_fixed: bool) -> CashFlows:
     """The floating leg is worth the notional at its start less the notional at its end."""
     amounts = np.append(1.0, -rate * annuity.amounts)
     amounts[-1] -= 1
-    return Payments(np.append(start, annuity.times), amounts if pays_fixed else -amounts)
+    return CashFlows(np.append(start, annuity.times), amounts if pays_fixed else -amounts)
 
 
 @dataclass(frozen=True)
@@ -37,10 +38,10 @@ class OnSwapDates(Instrument):
 
     begins: ClassVar[str] = "start"
 
-    def _annuity(self) -> Payments:
+    def _annuity(self) -> CashFlows:
         start = getattr(self, self.begins)
         ends = schedule(start, self.end, vars(self)["frequency"])
-        return Payments(ends, np.diff(ends, prepend=start))
+        return CashFlows(ends, np.diff(ends, prepend=start))
 
     def at_the_money(self, model: Model) -> float:
         annuity = self._annuity()
@@ -73,12 +74,14 @@ class Cap(OnSwapDates, Option):
     frequency: int = declare(replace(FREQUENCY, default=4))
     notional: float = declare(NOTIONAL)
 
-    def rights(self) -> list[Right]:
-        whole, rate, rights = self._annuity(), given(self.strike), []
+    def options(self) -> list[EuropeanOption]:
+        whole, rate, caplets = self._annuity(), given(self.strike), []
         for i, fixing in enumerate([self.start, *whole.times[:-1].tolist()]):
-            period = Payments(whole.times[i : i + 1], whole.amounts[i : i + 1])
-            rights.append(Right(fixing, _swap(fixing, period, rate, self.kind == "cap"), period))
-        return rights
+            period = CashFlows(whole.times[i : i + 1], whole.amounts[i : i + 1])
+            caplets.append(
+                EuropeanOption(fixing, _swap(fixing, period, rate, self.kind == "cap"), period)
+            )
+        return caplets
 
     @property
     def horizon(self) -> float:
@@ -101,7 +104,7 @@ class Swap(OnSwapDates):
     frequency: int = declare(FREQUENCY)
     notional: float = declare(NOTIONAL)
 
-    def payments(self) -> Payments:
+    def cash_flows(self) -> CashFlows:
         return _swap(self.start, self._annuity(), given(self.rate), self.kind == "payer")
 
 
@@ -120,7 +123,7 @@ class Swaption(OnSwapDates, Option):
     frequency: int = declare(FREQUENCY)
     notional: float = declare(NOTIONAL)
 
-    def rights(self) -> list[Right]:
+    def options(self) -> list[EuropeanOption]:
         annuity = self._annuity()
         swap = _swap(self.expiry, annuity, given(self.strike), self.kind == "payer")
-        return [Right(self.expiry, swap, annuity)]
+        return [EuropeanOption(self.expiry, swap, annuity)]

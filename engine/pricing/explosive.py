@@ -1,4 +1,4 @@
-"""Models whose bond prices run out of all reason, and why they do."""
+"""Explosive dynamics: models whose bond prices run out of all reason, and why they do."""
 
 from engine.errors import InputError
 from engine.models.base import Model, require_model
@@ -7,7 +7,7 @@ from engine.models.dynamics import RISK_NEUTRAL
 USABLE_PRICES = 1e-100, 1e100
 
 
-def runaway_note(model: Model) -> str:
+def explosive_note(model: Model) -> str:
     """Empty, unless a Gaussian factor is driven away from its level.
 
     A rate with a floor may run away upwards too, but that keeps bond prices between 0 and 1.
@@ -25,7 +25,7 @@ def runaway_note(model: Model) -> str:
 
 def refusal(model: Model, fault: str, argument: str) -> InputError:
     """`fault`, with its cause and a remedy. `argument` names the time that is too long."""
-    if cause := runaway_note(model):
+    if cause := explosive_note(model):
         remedy = "or a model that reverts: set its speed above zero, or fit a longer window"
     else:
         cause = "Its rates, volatility or price of risk are too large for so long a time."

@@ -7,8 +7,7 @@ from scipy.optimize import brentq
 
 from engine.models.base import Model
 from engine.models.parameters import Domain, Quantity, Unit
-from engine.pricing.claims import SAME_DATE, Payments, Right, schedule
-from engine.pricing.instrument import (
+from engine.pricing.instruments.base import (
     EXPIRY,
     FREQUENCY,
     MATURITY,
@@ -19,14 +18,16 @@ from engine.pricing.instrument import (
     Option,
     given,
 )
+from engine.pricing.instruments.cash_flows import SAME_DATE, CashFlows, schedule
+from engine.pricing.instruments.exercise import EuropeanOption
 from engine.pricing.terms import Term, declare
 
 COUPON = Term(0.0, "Coupon", Unit.RATE, RATES, hint="A year. 0 makes a zero-coupon bond.")
 
 
-def _bond(after: float, maturity: float, coupon: float, frequency: int) -> Payments:
+def _bond(after: float, maturity: float, coupon: float, frequency: int) -> CashFlows:
     times = schedule(after, maturity, frequency) if coupon else np.array([maturity])
-    return Payments(times, coupon / frequency + (times == maturity))
+    return CashFlows(times, coupon / frequency + (times == maturity))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,16 +41,16 @@ class Bond(Instrument):
     frequency: int = declare(FREQUENCY)
     notional: float = declare(NOTIONAL)
 
-    def payments(self) -> Payments:
+    def cash_flows(self) -> CashFlows:
         return _bond(0.0, self.maturity, self.coupon, self.frequency)
 
     def figures(self, model: Model) -> list[Quantity]:
-        payments = self.payments()
-        times, value = payments.times, payments.value(model)
+        flows = self.cash_flows()
+        times, value = flows.times, flows.value(model)
         figures = []
         if value > 0:  # negative coupons can outweigh the notional, and then no yield is unique
-            rate = _flat_yield(payments, value)
-            shares = payments.amounts * np.exp(-rate * times) / value
+            rate = _flat_yield(flows, value)
+            shares = flows.amounts * np.exp(-rate * times) / value
             figures += [
                 Quantity("Yield", "to maturity, continuously compounded", rate, Unit.RATE),
                 Quantity("Duration", "−P′/P in that yield", float(shares @ times), Unit.YEARS),
@@ -64,9 +65,9 @@ class Bond(Instrument):
         return figures
 
 
-def _flat_yield(payments: Payments, value: float) -> float:
+def _flat_yield(flows: CashFlows, value: float) -> float:
     def excess(rate: float) -> float:
-        return float(payments.amounts @ np.exp(-rate * payments.times) - value)
+        return float(flows.amounts @ np.exp(-rate * flows.times) - value)
 
     reach = 0.01
     while excess(-reach) < 0 or excess(reach) > 0:
@@ -99,17 +100,21 @@ class BondOption(Option):
         if self.expiry != self.maturity:  # then it is an option on the last payment
             super()._require_before_maturity(name)
 
-    def _bond(self) -> Payments:
+    def _bond(self) -> CashFlows:
         return _bond(self.expiry, self.maturity, self.coupon, self.frequency)
 
     def at_the_money(self, model: Model) -> float:
         return self._bond().value(model) / model.discount(self.expiry)
 
-    def rights(self) -> list[Right]:
+    def options(self) -> list[EuropeanOption]:
         bond, sign = self._bond(), 1 if self.kind == "call" else -1
         amounts = sign * np.append(-given(self.strike), bond.amounts)
-        cash = Payments(np.array([self.expiry]), np.ones(1))
-        return [Right(self.expiry, Payments(np.append(self.expiry, bond.times), amounts), cash)]
+        cash = CashFlows(np.array([self.expiry]), np.ones(1))
+        return [
+            EuropeanOption(
+                self.expiry, CashFlows(np.append(self.expiry, bond.times), amounts), cash
+            )
+        ]
 
     def figures(self, model: Model) -> list[Quantity]:
         forward = self.at_the_money(model)

@@ -10,10 +10,11 @@ from components.state.fields import State
 from components.state.fitting import current
 from engine import Scenarios
 from engine.models.base import Model
-from engine.pricing.instrument import Instrument
-from engine.pricing.monte_carlo import LEAST_PATHS, Sampling, work_per_path
-from engine.pricing.registry import INSTRUMENTS
-from engine.pricing.valuation import has_closed_form, settle
+from engine.pricing.engines.base import LEAST_PATHS, Sampling
+from engine.pricing.engines.monte_carlo import work_per_path
+from engine.pricing.instruments.base import Instrument
+from engine.pricing.instruments.registry import INSTRUMENTS
+from engine.pricing.valuation import has_closed_form, set_at_the_money
 
 # A step that is neither kept nor written out costs a server far less than one that is.
 UNKEPT_STEPS_FOR_ONE_KEPT = 100
@@ -37,27 +38,27 @@ def is_long(paths: int, work_per_path: int) -> bool:
 
 
 @dataclass(frozen=True)
-class Order:
-    """`instrument` is as it was typed, and `settled` has its blanks filled in."""
+class PriceRequest:
+    """`instrument` is as it was typed, and `struck` has its blanks filled in."""
 
     model: Model
     instrument: Instrument
-    settled: Instrument
+    struck: Instrument
     seed: int
     asked_paths: int | None
     steps_per_year: int | None
 
     @property
     def has_formula(self) -> bool:
-        return has_closed_form(self.model, self.settled)
+        return has_closed_form(self.model, self.struck)
 
     @cached_property
     def option_count(self) -> int:
-        return len(self.settled.rights())
+        return len(self.struck.options())
 
     @cached_property
     def work_per_path(self) -> int:
-        return work_per_path(self.model, self.settled, self.steps_per_year)
+        return work_per_path(self.model, self.struck, self.steps_per_year)
 
     @property
     def paths(self) -> int:
@@ -69,14 +70,14 @@ class Order:
         return allowed
 
 
-def order(state: State) -> Order:
+def price_request(state: State) -> PriceRequest:
     form, model = terms(state), current(state).model
     with form.blaming(state, otherwise=("maturity",)):
         instrument = INSTRUMENTS[INSTRUMENT.read(state)](**form.read(state))
-        settled = settle(model, instrument)
+        struck = set_at_the_money(model, instrument)
     sampling, steps = SAMPLING.read(state), STEPS_PER_YEAR.count(state)
     paths = round(sampling["paths"]) if "paths" in sampling else None
-    return Order(model, instrument, settled, Sampling(**sampling).seed, paths, steps or None)
+    return PriceRequest(model, instrument, struck, Sampling(**sampling).seed, paths, steps or None)
 
 
 def scenarios(state: State) -> Scenarios:

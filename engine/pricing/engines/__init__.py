@@ -1,0 +1,1 @@
+"""Pricing engines, one a file, and their registry."""

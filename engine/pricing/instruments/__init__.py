@@ -1,0 +1,1 @@
+"""Instruments, each described by its cash flows and its exercise."""
