@@ -4,7 +4,7 @@ Rates are decimals, time is in years, and yields are continuously compounded. Th
 here are supported for good; the modules below them are not.
 """
 
-from engine import studies
+from engine import modelling, studies
 from engine.calibration import calibrate, estimate
 from engine.curves.svensson_fit import fit_svensson
 from engine.data import RatePanel, read_rates
@@ -62,6 +62,7 @@ __all__ = [
     "estimate",
     "fit_svensson",
     "load_example",
+    "modelling",
     "price",
     "read_rates",
     "short_long_form",

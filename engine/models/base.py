@@ -1,9 +1,10 @@
 """What every model offers, and what a declared model gets from its fields."""
 
+import inspect
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, fields, replace
+from dataclasses import Field, dataclass, fields, replace
 from functools import cache, cached_property
 from typing import ClassVar, Self, overload
 
@@ -11,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from engine.arrays import Array, as_years
-from engine.checks import unchecked_floats
+from engine.checks import not_allowed, unchecked_floats
 from engine.errors import InputError
 from engine.models.dynamics import REAL, Dynamics
 from engine.models.laws.base import Law, PointLaw
@@ -55,10 +56,34 @@ class Model(ABC):
 
     @abstractmethod
     def long_yield(self) -> float | None:
-        """The limit of the yield as maturity grows; None where there is none."""
+        """The limit of the yield as maturity grows.
+
+        Returns
+        -------
+        float or None
+            A decimal; None where there is no limit.
+
+        Examples
+        --------
+        >>> import engine
+        >>> round(engine.Vasicek(kappa=0.5, theta=0.04, sigma=0.01).long_yield(), 6)
+        0.0398
+        """
 
     def notes(self) -> list[str]:
-        """What a reader should know about the model at these parameters."""
+        """What a reader should know about the model at these parameters.
+
+        Returns
+        -------
+        list of str
+            Sentences, perhaps none.
+
+        Examples
+        --------
+        >>> import engine
+        >>> engine.CIR(sigma=0.3).notes()
+        ['The Feller condition is broken for r ...']
+        """
         return []
 
     def shift(self, t: Array) -> Array:
@@ -83,7 +108,24 @@ class Model(ABC):
     @overload
     def yields(self, tau: ArrayLike) -> Array: ...
     def yields(self, tau: ArrayLike) -> float | Array:
-        """Today's zero-coupon yields at maturities `tau`."""
+        """Today's zero-coupon yields.
+
+        Parameters
+        ----------
+        tau : float or array_like
+            Maturities in years; 0 or more. One without a finite bond price is an `InputError`.
+
+        Returns
+        -------
+        float or ndarray
+            Continuously compounded decimals, shaped as `tau`. At 0 it is the short rate.
+
+        Examples
+        --------
+        >>> import engine
+        >>> engine.Vasicek().yields([0, 1, 10]).round(4)
+        array([0.03  , 0.0321, 0.0379])
+        """
         today = self.base.state[None]
         return self._along(tau, lambda t: self.yields_at(t, today)[0])
 
@@ -92,7 +134,24 @@ class Model(ABC):
     @overload
     def discount(self, tau: ArrayLike) -> Array: ...
     def discount(self, tau: ArrayLike) -> float | Array:
-        """Today's prices of bonds that pay 1 at maturities `tau`."""
+        """Today's prices of bonds that pay 1 at maturity.
+
+        Parameters
+        ----------
+        tau : float or array_like
+            Maturities in years; 0 or more. One without a finite bond price is an `InputError`.
+
+        Returns
+        -------
+        float or ndarray
+            Discount factors, shaped as `tau`.
+
+        Examples
+        --------
+        >>> import engine
+        >>> engine.Vasicek().discount([0, 1, 10]).round(4)
+        array([1.    , 0.9684, 0.6847])
+        """
         today = self.base.state[None]
         return self._along(tau, lambda t: np.exp(self.log_discount_at(t, today)[0]))
 
@@ -101,11 +160,45 @@ class Model(ABC):
     @overload
     def forwards(self, tau: ArrayLike) -> Array: ...
     def forwards(self, tau: ArrayLike) -> float | Array:
-        """Today's instantaneous forward rates at maturities `tau`."""
+        """Today's instantaneous forward rates.
+
+        Parameters
+        ----------
+        tau : float or array_like
+            Maturities in years; 0 or more. One without a finite bond price is an `InputError`.
+
+        Returns
+        -------
+        float or ndarray
+            Continuously compounded decimals, shaped as `tau`.
+
+        Examples
+        --------
+        >>> import engine
+        >>> engine.Vasicek().forwards([0, 1, 10]).round(4)
+        array([0.03  , 0.0339, 0.0397])
+        """
         return self._along(tau, self.forward_curve)
 
     def law(self, t: float) -> Law:
-        """The real-world distribution of the short rate in `t` years."""
+        """The real-world distribution of the short rate at a future time.
+
+        Parameters
+        ----------
+        t : float
+            The horizon in years; 0 or more.
+
+        Returns
+        -------
+        Law
+            With `mean`, `var`, `std`, `pdf`, `logpdf`, `cdf` and `ppf`, for rates as decimals.
+
+        Examples
+        --------
+        >>> import engine
+        >>> engine.Vasicek().law(2.0).ppf([0.05, 0.95]).round(4)
+        array([0.021 , 0.0516])
+        """
         horizon = as_years(t, "t")
         if horizon.ndim:
             raise InputError("t must be one number: ask for one horizon at a time.", "t")
@@ -158,8 +251,8 @@ class DeclaredModel(Model):
 
     key: ClassVar[str]
     title: ClassVar[str]
-    sde: ClassVar[tuple[str, ...]]
-    usage: ClassVar[str]
+    sde: ClassVar[tuple[str, ...]] = ()
+    usage: ClassVar[str] = ""
     # Parameter sets printed in the papers.
     presets: ClassVar[Mapping[str, Mapping[str, float]]] = {}
     # What is not exact, in a sentence; empty where it is.
@@ -168,6 +261,12 @@ class DeclaredModel(Model):
     # The state fields that are market rates: the short rate, then a sub-model's.
     observed: ClassVar[tuple[str, ...]] = ()
     submodel: ClassVar[SubModel | None] = None
+
+    def __init_subclass__(cls) -> None:
+        if "declare" in vars(cls):
+            cls.key = vars(cls).get("key", cls.__name__.lower())
+            cls.title = vars(cls).get("title", cls.__name__)
+            _complete(cls)
 
     def __post_init__(self) -> None:
         for parameter in self.parameters():
@@ -185,7 +284,7 @@ class DeclaredModel(Model):
 
     @classmethod
     def state_parameters(cls) -> tuple[Parameter, ...]:
-        return tuple(p for p in cls.parameters() if p.role is Role.STATE)
+        return _parameters(cls.__mro__[0], Role.STATE)
 
     @classmethod
     def submodel_fields(cls) -> Mapping[str, str]:
@@ -206,20 +305,89 @@ class DeclaredModel(Model):
 
     @cached_property
     def dynamics(self) -> Dynamics:
-        return self.declare()
+        """What `declare` gives, if this model's core can serve it."""
+        dynamics = self.declare()
+        if need := self._lacks(dynamics):
+            raise InputError(f"{self.title} needs {need}.", "model")
+        return dynamics
+
+    def _lacks(self, dynamics: Dynamics) -> str:
+        """What a declaration lacks for the formulas of this class to hold. Cores add to it."""
+        (first, *others), states = dynamics.factors, self.state_parameters()
+        if len(states) != len(dynamics.factors):
+            return f"a state field for each factor: it has {len(states)} for {1 + len(others)}"
+        is_rate = first.weight == 1 and not (dynamics.offset or any(f.weight for f in others))
+        if self.observed and not is_rate:
+            return "`observed` left empty, as its short rate is not simply its first factor"
+        for f, i in zip(dynamics.factors, dynamics.drivers, strict=True):
+            if f.power and getattr(self, states[i].name) < 0:
+                return f"{states[i].name} at 0 or greater, as that factor is raised to a power"
+        return ""
 
     @property
     def state(self) -> Array:
+        """Today's factors."""
         return np.array([getattr(self, p.name) for p in self.state_parameters()])
 
     def values(self) -> dict[str, float]:
+        """The parameters and today's state.
+
+        Returns
+        -------
+        dict
+            By argument name, in the constructor's order.
+
+        Examples
+        --------
+        >>> import engine
+        >>> engine.Dothan().values()
+        {'a': 0.0, 'sigma': 0.3, 'lam': 0.0, 'r0': 0.03}
+        """
         return {p.name: getattr(self, p.name) for p in self.parameters()}
 
     def with_values(self, **changes: float) -> Self:
+        """A copy with some arguments changed. A model itself is immutable.
+
+        Parameters
+        ----------
+        **changes : float
+            New values, by the constructor's names and under its rules.
+
+        Returns
+        -------
+        model
+            Of the same class.
+
+        Examples
+        --------
+        >>> import engine
+        >>> engine.Vasicek().with_values(kappa=0.2).kappa
+        0.2
+        """
         return replace(self, **changes)
 
     def with_state(self, state: ArrayLike) -> Self:
+        """A copy with other values of today's factors.
+
+        Parameters
+        ----------
+        state : array_like
+            One value for each factor, in the order of the state's arguments.
+
+        Returns
+        -------
+        model
+            Of the same class.
+
+        Examples
+        --------
+        >>> import engine
+        >>> engine.TwoFactorVasicek().with_state([0.05, -0.02]).r2
+        -0.02
+        """
         names = [p.name for p in self.state_parameters()]
+        if np.size(state) != len(names):
+            raise not_allowed("state", state, f"a number for each of {', '.join(names)}")
         return replace(self, **dict(zip(names, np.ravel(state).tolist(), strict=True)))
 
     def normal_form(self) -> Self:
@@ -235,7 +403,19 @@ class DeclaredModel(Model):
         return {"Yields": "approximate"} if self.price_caveat else {}
 
     def half_life(self) -> float | None:
-        """Years until the slowest factor's expected gap has halved; None without reversion."""
+        """The time in which the slowest factor's expected gap to its real-world level halves.
+
+        Returns
+        -------
+        float or None
+            Years; None without mean reversion.
+
+        Examples
+        --------
+        >>> import engine
+        >>> round(engine.Vasicek(kappa=0.5).half_life(), 3)
+        1.386
+        """
         slowest = float(self.dynamics.speeds(REAL).min())
         return math.log(2) / slowest if slowest > 0 else None
 
@@ -254,6 +434,35 @@ def require_model(model: object) -> None:
         raise InputError("model must be a model, such as engine.Vasicek().", "model")
 
 
+def _complete(model: type[DeclaredModel]) -> None:
+    """Check a new class, and give its docstring a Parameters section written from its fields."""
+    for parent in model.__mro__[1:]:
+        if {"key", "declare"} <= vars(parent).keys() and parent.__module__.startswith("engine."):
+            raise InputError(
+                f"{model.title} cannot change the SDE of {parent.__name__}, whose formulas it "
+                "would inherit. Derive it from a core in engine.modelling."
+            )
+    found = {**model.__dataclass_fields__, **vars(model)}.items()
+    declared = {name: f.metadata.get("parameter") for name, f in found if isinstance(f, Field)}
+    entries = "".join(f"{name} : {p.described()}\n" for name, p in declared.items() if p)
+    text, title, examples = inspect.cleandoc(model.__doc__ or model.title).partition("Examples\n-")
+    if "Parameters\n-" not in text + examples:
+        model.__doc__ = f"{text.rstrip()}\n\nParameters\n{'-' * 10}\n{entries}\n{title}{examples}"
+
+
 @cache
-def _parameters(model: type) -> tuple[Parameter, ...]:
-    return tuple(replace(f.metadata["parameter"], name=f.name) for f in fields(model))
+def _parameters(model: type[DeclaredModel], role: Role | None = None) -> tuple[Parameter, ...]:
+    if any(isinstance(value, Field) for value in vars(model).values()):
+        raise InputError(f"{model.title} needs @dataclass(frozen=True) above its class.", "model")
+    for f in fields(model):
+        if "parameter" not in f.metadata or any(f.name in vars(c) for c in DeclaredModel.__mro__):
+            raise InputError(
+                f"The field {f.name} must be declared by a kind, such as modelling.speed(...), "
+                "under a name that models do not use already.",
+                "model",
+            )
+    declared = [replace(f.metadata["parameter"], name=f.name) for f in fields(model)]
+    states = tuple(p.name for p in declared if p.role is Role.STATE)
+    if model.observed != states[: len(model.observed)]:
+        raise InputError(f"observed must be a tuple of the first state fields, {states}.", "model")
+    return tuple(p for p in declared if role in (None, p.role))

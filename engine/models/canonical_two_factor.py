@@ -10,7 +10,23 @@ from engine.models.parameters import Unit
 
 @dataclass(frozen=True)
 class CanonicalTwoFactor(GaussianModel):
-    """Stated under the risk-neutral measure, so both measures agree. Its λ are speeds."""
+    """Any two-factor Gaussian model, in the six parameters that prices can tell apart.
+
+    ::
+
+        r = δ₀ + δ₁Y₁ + δ₂Y₂
+        dY₁ = −λ₁Y₁ dt + dW₁
+        dY₂ = −(λ₂₁Y₁ + λ₂Y₂) dt + dW₂
+
+    It is stated under the risk-neutral measure, so both measures agree, and its λ are speeds. The
+    shocks are independent. Bond prices are closed, the law is normal and paths are exact.
+
+    Examples
+    --------
+    >>> import engine
+    >>> engine.CanonicalTwoFactor(delta0=0.04, y1=-1.0, y2=0.5).yields([0, 10]).round(5)
+    array([0.038 , 0.0377])
+    """
 
     key = "canonical-two-factor"
     title = "Canonical two-factor"
@@ -27,7 +43,7 @@ class CanonicalTwoFactor(GaussianModel):
     lambda1: float = p.positive_speed(0.1, "λ₁", "speed of Y₁", slider=(0.01, 3.0), scale=3)
     lambda2: float = p.positive_speed(0.9, "λ₂", "speed of Y₂", factor=2)
     lambda21: float = p.pull(0.3, "λ₂₁", "pull of Y₁ on Y₂")
-    delta0: float = p.offset(0.04, "δ₀")
+    delta0: float = p.offset(0.04, "δ₀", "long-run level")
     delta1: float = p.volatility(
         0.008, "δ₁", "weight of Y₁", slider=(-0.03, 0.03), domain=p.ANY, unit=Unit.RATE, scale=0.06
     )

@@ -12,7 +12,21 @@ from engine.models.parameters import Quantity, Unit
 
 @dataclass(frozen=True)
 class CIR(RiccatiModel):
-    """dr = κ(θ − r)dt + σ√r dW. Pricing takes λσr off the drift."""
+    """The model of Cox, Ingersoll and Ross: one square-root rate, which is never negative.
+
+    ::
+
+        dr = κ(θ − r) dt + σ √r dW
+
+    Pricing takes λσr off the drift. Bond prices are closed, the law is a non-central χ² and paths
+    are exact. A broken Feller condition, 2κθ < σ², is legal and earns a note.
+
+    Examples
+    --------
+    >>> import engine
+    >>> engine.CIR(kappa=0.128, theta=0.052, sigma=0.066, r0=0.01).yields([1, 10]).round(5)
+    array([0.01257, 0.02765])
+    """
 
     key = "cir"
     title = "CIR"
@@ -22,6 +36,7 @@ class CIR(RiccatiModel):
         "It cannot describe negative rates."
     )
     observed = ("r0",)
+    law_caveat = ""
     presets: ClassVar[Mapping[str, Mapping[str, float]]] = {
         "Ayunts, US rates": {"kappa": 0.128, "theta": 0.052, "sigma": 0.066, "lam": 0.0}
     }

@@ -9,7 +9,6 @@ from engine.models import parameters as p
 from engine.models.cores.pde import PdeModel
 from engine.models.dynamics import Dynamics, Factor
 from engine.models.laws.base import Law
-from engine.models.laws.forward_equation import forward_equation_law
 from engine.models.parameters import Quantity, Unit
 from engine.models.vasicek import Vasicek
 
@@ -27,7 +26,21 @@ def require_above_zero(gamma: float, **values: float) -> None:
 
 @dataclass(frozen=True)
 class CKLS(PdeModel):
-    """dr = κ(θ − r)dt + σ r^γ dW. Pricing takes λσr^(2γ) off the drift."""
+    """The model of Chan, Karolyi, Longstaff and Sanders: volatility is any power of the rate.
+
+    ::
+
+        dr = κ(θ − r) dt + σ r^γ dW
+
+    Pricing takes λσr^(2γ) off the drift. Only γ = 0 allows a negative θ or r₀. Bond prices and the
+    law come from PDEs, and paths from Euler's scheme.
+
+    Examples
+    --------
+    >>> import engine
+    >>> engine.CKLS(sigma=0.25, gamma=1.0).yields([1, 10]).round(5)
+    array([0.03212, 0.03789])
+    """
 
     key = "ckls"
     title = "CKLS"
@@ -37,7 +50,6 @@ class CKLS(PdeModel):
         "It is Vasicek at γ = 0 and CIR at γ = ½."
     )
     observed = ("r0",)
-    law_caveat = "The density is numerical (Kolmogorov's forward equation); its mean is exact."
 
     kappa: float = p.positive_speed(0.5, "κ")
     theta: float = p.level(0.04, "θ", slider=(0.001, 0.12))
@@ -61,18 +73,18 @@ class CKLS(PdeModel):
             return None
         return Vasicek(self.kappa, self.theta, self.sigma, self.lam, self.r0)
 
+    def _lacks(self, dynamics: Dynamics) -> str:
+        return ""  # its domains keep it within the PDE's scope, or else Vasicek's
+
     def log_discount_at(self, tau: Array, states: Array, t: float = 0.0) -> Array:
-        if self._gaussian:
-            return self._gaussian.log_discount_at(tau, states, t)
-        return super().log_discount_at(tau, states, t)
+        price = self._gaussian.log_discount_at if self._gaussian else super().log_discount_at
+        return price(tau, states, t)
 
     def forward_curve(self, tau: Array) -> Array:
         return self._gaussian.forward_curve(tau) if self._gaussian else super().forward_curve(tau)
 
     def law_after(self, t: float) -> Law:
-        if self._gaussian:
-            return self._gaussian.law_after(t)
-        return forward_equation_law(self.dynamics.factors[0], self.r0, t)
+        return self._gaussian.law_after(t) if self._gaussian else super().law_after(t)
 
     def risk_neutral(self) -> list[Quantity]:
         return [

@@ -21,7 +21,18 @@ class Converging(DeclaredModel):
     observed = ("r_d", "r_e")
 
     def euro_leg(self) -> DeclaredModel:
-        """The euro rate's own one-factor model."""
+        """The euro rate's own one-factor model.
+
+        Returns
+        -------
+        Vasicek, CIR or CKLS
+
+        Examples
+        --------
+        >>> import engine
+        >>> engine.Convergence(c=0.4).euro_leg().kappa
+        0.4
+        """
         assert self.submodel
         return self.submodel.of(self)
 
@@ -48,7 +59,24 @@ _EXAMPLE = (0.0938, 3.67, 0.2087, 0.035, 0.032, 0.016, 3.315, -0.655)
 
 @dataclass(frozen=True)
 class Convergence(Converging, GaussianModel):
-    """A domestic rate drawn to a Vasicek euro rate. Pricing takes λσ off each drift."""
+    """A domestic rate that is drawn to a Vasicek euro rate.
+
+    ::
+
+        dr_d = [a + b(r_e − r_d)] dt + σ_d dW_d
+        dr_e = c(d − r_e) dt + σ_e dW_e
+
+    The shocks have correlation ρ, and pricing takes λσ off each drift. Bond prices are closed, the
+    law is normal and paths are exact. The short rate is r_d, and `euro_leg()` is the euro rate's
+    own model.
+
+    Examples
+    --------
+    >>> import engine
+    >>> model = engine.Convergence(r_d=0.05, r_e=0.03)
+    >>> round(model.yields(5), 5), round(model.euro_leg().yields(5), 5)
+    (0.03619, 0.03231)
+    """
 
     key = "convergence"
     title = "Convergence"

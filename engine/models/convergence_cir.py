@@ -6,14 +6,30 @@ from engine.models import parameters as p
 from engine.models.base import SubModel
 from engine.models.cir import CIR
 from engine.models.convergence import EURO_FIELDS, Converging, convergence_factors
-from engine.models.cores.riccati import FOURIER_CAVEAT, RiccatiModel
+from engine.models.cores.riccati import RiccatiModel
 from engine.models.dynamics import Dynamics
 from engine.models.parameters import Quantity, Unit
 
 
 @dataclass(frozen=True)
 class ConvergenceCIR(Converging, RiccatiModel):
-    """A domestic rate drawn to a CIR euro rate, uncorrelated. Pricing takes λσr off each drift."""
+    """A domestic square-root rate that is drawn to a CIR euro rate.
+
+    ::
+
+        dr_d = [a + b(r_e − r_d)] dt + σ_d √r_d dW_d
+        dr_e = c(d − r_e) dt + σ_e √r_e dW_e
+
+    The shocks are independent, and pricing takes λσr off each drift. Bond prices come from
+    Riccati's ODEs, the law from Fourier inversion and paths from Euler's scheme. The short rate is
+    r_d, and `euro_leg()` is the euro rate's own model.
+
+    Examples
+    --------
+    >>> import engine
+    >>> engine.ConvergenceCIR(r_d=0.05, r_e=0.03).yields([1, 10]).round(5)
+    array([0.04035, 0.03631])
+    """
 
     key = "convergence-cir"
     title = "Convergence CIR"
@@ -23,7 +39,6 @@ class ConvergenceCIR(Converging, RiccatiModel):
         "The two shocks are independent."
     )
     submodel = SubModel(CIR, EURO_FIELDS)
-    law_caveat = FOURIER_CAVEAT
 
     a: float = p.drift(
         0.005, "a", "domestic drift", slider=(0.0, 0.1), domain=p.NON_NEGATIVE, scale=0.1

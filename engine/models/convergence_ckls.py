@@ -18,7 +18,24 @@ from engine.models.parameters import Quantity
 
 @dataclass(frozen=True)
 class ConvergenceCKLS(Converging):
-    """A domestic rate drawn to a CKLS euro rate. Pricing takes λσr^(2γ) off each drift."""
+    """A domestic rate that is drawn to a CKLS euro rate. Its yields are approximate.
+
+    ::
+
+        dr_d = [a + b(r_e − r_d)] dt + σ_d r_d^γ_d dW_d
+        dr_e = c(d − r_e) dt + σ_e r_e^γ_e dW_e
+
+    The shocks have correlation ρ, and pricing takes λσr^(2γ) off each drift. Yields come from the
+    formula of `Convergence` at today's volatilities, the law from a sample and paths from Euler's
+    scheme. Under a power above 0, a rate and its a or d must not be negative. The short rate is
+    r_d, and `euro_leg()` is the euro rate's own model.
+
+    Examples
+    --------
+    >>> import engine
+    >>> engine.ConvergenceCKLS(gamma_d=0.75, gamma_e=0.75).yields([1, 10]).round(5)
+    array([0.04035, 0.03639])
+    """
 
     key = "convergence-ckls"
     title = "Convergence CKLS"

@@ -16,7 +16,20 @@ from engine.models.parameters import Quantity, Unit
 
 @dataclass(frozen=True)
 class Dothan(PdeModel):
-    """dr = a r dt + σ r dW. Pricing takes λσr off the drift."""
+    """Dothan's model: a lognormal rate, with no long-run level.
+
+    ::
+
+        dr = a r dt + σ r dW
+
+    Pricing takes λσr off the drift. Bond prices come from a PDE, and paths are exact.
+
+    Examples
+    --------
+    >>> import engine
+    >>> engine.Dothan(a=0.0, sigma=0.3, r0=0.05).yields([1, 10]).round(5)
+    array([0.04996, 0.04619])
+    """
 
     key = "dothan"
     title = "Dothan"
@@ -26,6 +39,7 @@ class Dothan(PdeModel):
         "A contrast to the mean-reverting models, for short horizons."
     )
     observed = ("r0",)
+    law_caveat = ""
 
     a: float = p.growth(0.0, "a")
     sigma: float = p.relative_volatility(0.3, "σ", slider=(0.02, 1.0), scale=1)

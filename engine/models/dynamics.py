@@ -7,9 +7,13 @@ from functools import cached_property
 import numpy as np
 
 from engine.arrays import Array
-from engine.errors import require_choice
+from engine.errors import InputError, require_choice
 
 REAL, RISK_NEUTRAL = MEASURES = ("real", "risk-neutral")
+FLOOR_RULE = (
+    "a factor that is raised to a power to stay at or above zero: at zero it must have no "
+    "volatility, and a drift of 0 or more under both measures"
+)
 
 
 @dataclass(frozen=True)
@@ -101,6 +105,33 @@ class Dynamics:
     offset: float = 0.0
     correlations: Mapping[tuple[int, int], float] = field(default_factory=dict, hash=False)
 
+    def __post_init__(self) -> None:
+        if not (isinstance(self.factors, tuple) and self.factors):
+            raise InputError("factors must be a tuple of Factors: write one as (Factor(...),).")
+        n = len(self.factors)
+        for number, f in enumerate(self.factors, 1):
+            rows = f.reversion, f.risk_neutral[1] if f.risk_neutral else f.reversion
+            if not all(isinstance(row, tuple) and len(row) == n for row in rows):
+                rule = f"its reversion as a tuple with an entry for each factor, {n} in all"
+            elif f.driver is not None and f.driver not in range(1, n + 1):
+                rule = f"a driver from 1 to {n}, as factors count from 1"
+            elif f.power < 0 or f.risk_power < 0:
+                rule = "powers of 0 or greater"
+            elif f.risk_neutral and f.premium:
+                rule = "a premium or a risk-neutral drift, not both"
+            else:
+                continue
+            raise InputError(f"Factor {number} needs {rule}.")
+        for i, j in self.correlations:
+            if i == j or (j, i) in self.correlations or not {i, j} <= set(range(1, n + 1)):
+                raise InputError(f"correlations must name pairs of factors from 1 to {n}, once.")
+        suspect = self.correlations or abs(self.rho) * (n - 1) > 1
+        if suspect and not np.linalg.eigvalsh(self.correlation)[0] > -1e-12:
+            raise InputError(
+                f"No shocks can have the correlations {self.correlation.tolist()}: the matrix is "
+                "not positive semi-definite. Move them towards zero."
+            )
+
     @cached_property
     def constant(self) -> Array:
         return np.array([factor.constant for factor in self.factors], dtype=float)
@@ -160,6 +191,18 @@ class Dynamics:
     @cached_property
     def is_gaussian(self) -> bool:
         return all(f.power == 0 and f.risk_power in (0, 1) for f in self.factors)
+
+    def can_cross_floor(self) -> bool:
+        """Whether a shock or a drift can take a factor that is raised to a power below zero."""
+        held = {i for f, i in zip(self.factors, self.drivers, strict=True) if f.power}
+        for i in held:
+            f = self.factors[i]
+            pricing = f.risk_neutral or (f.constant - f.premium * (not f.risk_power), f.reversion)
+            for constant, row in ((f.constant, f.reversion), pricing):
+                pulled = any(k > 0 if j in held else k for j, k in enumerate(row) if j != i)
+                if constant < 0 or pulled or not f.power or self.drivers[i] != i:
+                    return True
+        return False
 
     @property
     def has_risk_premium(self) -> bool:

@@ -3,14 +3,31 @@
 from dataclasses import dataclass
 
 from engine.models import parameters as p
-from engine.models.cores.riccati import FOURIER_CAVEAT, RiccatiModel
+from engine.models.cores.riccati import RiccatiModel
 from engine.models.dynamics import Dynamics, Factor
 from engine.models.parameters import Quantity, Unit
 
 
 @dataclass(frozen=True)
 class FongVasicek(RiccatiModel):
-    """Pricing takes λ₁y off the rate's drift and λ₂vy off the variance's."""
+    """The model of Fong and Vasicek: a Vasicek rate whose variance y is a CIR process.
+
+    ::
+
+        dr = κ₁(θ₁ − r) dt + √y dW₁
+        dy = κ₂(θ₂ − y) dt + v √y dW₂
+
+    The shocks have correlation ρ, and y is in squared decimals a year. Pricing takes λ₁y off the
+    rate's drift and λ₂vy off the variance's. Bond prices come from Riccati's ODEs, and may become
+    infinite at a finite maturity. The law comes from Fourier inversion and paths from Euler's
+    scheme.
+
+    Examples
+    --------
+    >>> import engine
+    >>> engine.FongVasicek(rho=0.4, y0=0.0002).yields([1, 10]).round(5)
+    array([0.03269, 0.04282])
+    """
 
     key = "fong-vasicek"
     title = "Fong–Vasicek"
@@ -20,7 +37,6 @@ class FongVasicek(RiccatiModel):
         "which gives the rate fat tails and skew."
     )
     observed = ("r0",)
-    law_caveat = FOURIER_CAVEAT
 
     kappa1: float = p.positive_speed(0.3, "κ₁", "speed of the rate", slider=(0.1, 5.0))
     theta1: float = p.level(0.05, "θ₁", "level of the rate")

@@ -22,6 +22,11 @@ class Unit(Enum):
         self.label = label
         self.scale = scale
 
+    @property
+    def in_code(self) -> str:
+        """The unit of the engine's own value."""
+        return self.label.replace("%", "decimal").replace("y", "year") or "plain number"
+
 
 class Role(StrEnum):
     """The term of the SDE that a parameter sets, for a factor x.
@@ -92,6 +97,11 @@ class Parameter:
     factor: int
     name: str = ""
 
+    def described(self) -> str:
+        """Its entry in a docstring."""
+        meaning = f"{self.symbol}, the {self.meaning} ({self.unit.in_code})"
+        return f"float, default {self.default!r}\n    {meaning}; {self.domain.rule}."
+
     def checked(self, value: object) -> float:
         """`value` as a float, or an InputError that names the parameter, value and rule."""
         if (number := as_number(value)) is None:
@@ -109,7 +119,38 @@ class Parameter:
 
 @dataclass(frozen=True)
 class Kind:
-    """What parameters of one kind have in common. Calling it declares a dataclass field."""
+    """What parameters of one kind have in common. Calling it declares a dataclass field.
+
+    Parameters
+    ----------
+    default : float
+        The value where none is given. Rates are decimals and time is in years.
+    symbol : str
+        How messages and tables show it, such as "κ".
+    meaning : str, optional
+        A few words for messages and help(), in place of the kind's.
+    factor : int, default 1
+        The factor in whose equation it stands, counted from 1. State fields go by their order.
+    scale : float, optional
+        The width of the range of plausible values, against which a standard error is judged.
+    slider : (float, float), optional
+        The ends of its slider on a page. They affect no result.
+    domain : {ANY, POSITIVE, NON_NEGATIVE}, optional
+        The values allowed, in place of the kind's.
+    unit : {PLAIN}, optional
+        PLAIN for a value that is no rate, so that it is not shown in percent.
+
+    Returns
+    -------
+    dataclasses.Field
+        To assign to an annotated name in the body of a model's class.
+
+    Examples
+    --------
+    >>> from engine import modelling as m
+    >>> m.speed(0.9, "κ₂", "speed of the slope", factor=2).default
+    0.9
+    """
 
     role: Role
     meaning: str
@@ -117,6 +158,11 @@ class Kind:
     slider: tuple[float, float]
     scale: float
     domain: Domain = ANY
+
+    def __post_init__(self) -> None:
+        own = f"Declare a model's field: the {self.meaning} ({self.unit.in_code})"
+        _, _, shared = (Kind.__doc__ or "").partition("\n")
+        object.__setattr__(self, "__doc__", f"{own}; {self.domain.rule}.\n{shared}")
 
     def __call__(
         self,
@@ -158,7 +204,7 @@ correlation = Kind(
     Role.CORRELATION, "correlation of shocks", Unit.PLAIN, (-1.0, 1.0), 2.0, CORRELATION
 )
 pull = Kind(Role.PULL, "pull of one factor on another", Unit.SPEED, (-2.0, 2.0), 4.0)
-offset = replace(level, role=Role.OFFSET)
+offset = replace(level, role=Role.OFFSET, meaning="constant in the short rate")
 pricing_speed = Kind(
     Role.PRICING_SPEED, "risk-neutral speed", Unit.SPEED, (0.05, 3.0), 5.0, POSITIVE
 )

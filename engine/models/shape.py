@@ -11,9 +11,27 @@ FLAT_WITHIN = 1e-7  # above the numerical models' own error
 
 
 def curve_shape(model: Model, longest: float = 30.0) -> str:
-    """From the slope's signs up to `longest` years: a name, or a word in H (hump) and D (dip).
+    """Name the shape of a model's yield curve today, from the sign changes of its slope.
 
-    Where bond prices end sooner, it is the shape as far as they go.
+    Parameters
+    ----------
+    model : model
+        Any model, shifted or not.
+    longest : float, default 30
+        The longest maturity to look at, in years; greater than 0. Where bond prices end sooner,
+        the shape is as far as they go.
+
+    Returns
+    -------
+    str
+        "flat", "normal", "inverse", "humped" or "dipped"; with more turns, a word in H (hump) and
+        D (dip), such as "HD".
+
+    Examples
+    --------
+    >>> import engine
+    >>> engine.curve_shape(engine.Vasicek(theta=0.04, r0=0.08))
+    'inverse'
     """
     require_model(model)
     longest = positive_years("longest", as_years(longest, "longest")[()])

@@ -24,7 +24,35 @@ class Curve(Protocol):
 
 @dataclass(frozen=True)
 class Shifted(Model):
-    """r(t) = the model's rate + φ(t), where φ is the curve's forward rate less the model's."""
+    """A model plus the function of time that makes it reprice a curve.
+
+    r(t) = the model's rate + φ(t), where φ is the curve's forward rate less the model's. It makes
+    Hull–White of Vasicek, Ho–Lee of Vasicek at κ = 0, G2++ of a two-factor Gaussian model and
+    CIR++ of CIR.
+
+    Parameters
+    ----------
+    model : model
+        Supplies the factors and their volatilities, such as `Vasicek(kappa=0.1, sigma=0.01)`.
+    curve : curve or model
+        What `fit_svensson` returns, or anything else with `yields(tau)` and `forwards(tau)`, in
+        continuously compounded decimals for an array of years.
+
+    Attributes
+    ----------
+    base : model
+        The unshifted model, which holds the parameters.
+    name : str
+        What the result is known as.
+
+    Examples
+    --------
+    >>> import engine
+    >>> curve = engine.fit_svensson([1, 5, 10], [0.02, 0.025, 0.03])
+    >>> model = engine.Shifted(engine.Vasicek(kappa=0.1, sigma=0.01), curve)
+    >>> model.name, round(model.yields(5), 6)
+    ('Hull–White', 0.025)
+    """
 
     model: Model
     curve: Curve

@@ -14,7 +14,7 @@ from engine.models.base import DeclaredModel
 from engine.models.canonical_two_factor import CanonicalTwoFactor
 from engine.models.cores.gaussian import GaussianModel
 from engine.models.cores.linear import lower_root
-from engine.models.dynamics import RISK_NEUTRAL
+from engine.models.dynamics import RISK_NEUTRAL, Dynamics
 
 COLLAPSED = 1e-9
 ONE_FACTOR = (
@@ -31,9 +31,42 @@ def canonical_form(
     epsilon: ArrayLike,
     x: ArrayLike,
 ) -> CanonicalTwoFactor:
-    """The canonical model with the same short rate as a general risk-neutral one.
+    """The canonical model with the same short rate as a general risk-neutral two-factor one.
 
-    That is dX = (a − bX)dt + diag(σ)dB with correlation ν, r = ε₀ + ε·X and X(0) = x.
+    That is dX = (a − bX) dt + diag(σ) dB with correlation ν, and r = ε₀ + ε·X.
+
+    Parameters
+    ----------
+    a : array_like, shape (2,)
+        The drift at X = 0, a year.
+    b : array_like, shape (2, 2)
+        The reversion matrix, in 1/year. Its eigenvalues must be real and positive; they may be
+        equal.
+    sigma : array_like, shape (2,)
+        The volatilities, per √year; neither may be 0.
+    nu : float
+        The correlation of the shocks, strictly between −1 and 1.
+    epsilon0 : float
+        The constant in the short rate, as a decimal.
+    epsilon : array_like, shape (2,)
+        The weights of the factors in the short rate.
+    x : array_like, shape (2,)
+        The factors today.
+
+    Returns
+    -------
+    CanonicalTwoFactor
+        With λ₁ ≤ λ₂, and δ₁ and δ₂ not negative.
+
+    Examples
+    --------
+    >>> import engine
+    >>> model = engine.canonical_form(
+    ...     a=[0.01, 0.004], b=[[0.7, 0.2], [0.1, 0.3]], sigma=[0.01, 0.02], nu=-0.4,
+    ...     epsilon0=0.005, epsilon=[1.0, 0.6], x=[0.02, -0.01],
+    ... )
+    >>> round(model.lambda1, 4), round(model.lambda2, 4), round(model.yields(0), 6)
+    (0.2551, 0.7449, 0.019)
     """
     constant, sigmas, weights, start = (
         _numbers(name, value, (2,))
@@ -91,17 +124,16 @@ def _speeds(reversion: Array) -> tuple[float, float]:
 
 def canonical_of(model: GaussianModel) -> CanonicalTwoFactor:
     """The canonical model with the same prices as a declared two-factor Gaussian one."""
-    dynamics = model.dynamics
-    constant, reversion = dynamics.linear_drift(RISK_NEUTRAL)
-    return canonical_form(
-        constant,
-        reversion,
-        dynamics.sigmas,
-        dynamics.rho,
-        dynamics.offset,
-        dynamics.weights,
-        model.state,
-    )
+    d = _two_gaussian_factors(model, "canonical")
+    a, b = d.linear_drift(RISK_NEUTRAL)
+    return canonical_form(a, b, d.sigmas, d.correlation[0, 1], d.offset, d.weights, model.state)
+
+
+def _two_gaussian_factors(model: object, form: str) -> Dynamics:
+    if isinstance(model, GaussianModel) and len(model.state) == 2:
+        return model.dynamics
+    need = "a two-factor Gaussian model that is not shifted"
+    raise InputError(f"The {form} form needs {need}.", "model")
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,15 +149,35 @@ class ShortLongForm:
 
 
 def short_long_form(model: GaussianModel, maturity: float) -> ShortLongForm:
-    """The same model with the short rate r and the yield L of `maturity` as its factors."""
-    if not isinstance(model, GaussianModel) or len(model.state) != 2:
-        raise InputError(
-            "The short and long form needs a two-factor Gaussian model that is not shifted.",
-            "model",
-        )
+    """The same model with the short rate r and a long yield L as its factors.
+
+    Under the risk-neutral measure,
+    d(r, L) = (constant − reversion @ (r, L)) dt + diag(volatilities) dB.
+
+    Parameters
+    ----------
+    model : model
+        A two-factor Gaussian model that is not shifted and does not collapse to one factor.
+    maturity : float
+        The maturity of L, in years; greater than 0.
+
+    Returns
+    -------
+    ShortLongForm
+        With `maturity`; `today`, the pair (r, L) as decimals; `constant`, in decimals a year;
+        `reversion`, 2 × 2 in 1/year; `volatilities`, in decimals per √year; and the `correlation`
+        of the two shocks.
+
+    Examples
+    --------
+    >>> import engine
+    >>> form = engine.short_long_form(engine.TwoFactorVasicek(), maturity=10)
+    >>> form.today.round(4), round(form.correlation, 3)
+    (array([0.03 , 0.038]), 0.729)
+    """
+    dynamics = _two_gaussian_factors(model, "short and long")
     maturity = positive_years("maturity", as_years(maturity, "maturity")[()])
     model.yields(maturity)  # refuses a long rate that does not exist
-    dynamics = model.dynamics
     a, b = model.affine_terms(np.array([maturity]))
     mixing = np.array([dynamics.weights, b[0] / maturity])
     if not abs(np.linalg.det(mixing)) > COLLAPSED * np.linalg.norm(mixing, axis=1).prod():
@@ -161,15 +213,17 @@ def _correlations(covariance: Array) -> Array:
 
 
 def collapses(model: DeclaredModel) -> bool:
-    """Whether a two-factor Gaussian model's yields all move with a single shock.
+    """Whether the yields of a Gaussian model with several factors all move with a single shock.
 
     In canonical terms: δ₂ = 0 or (λ₁ − λ₂)δ₁ + λ₂₁δ₂ = 0.
     """
-    if len(model.state) != 2 or not isinstance(model, GaussianModel):
+    if len(model.state) < 2 or not isinstance(model, GaussianModel):
         return False
     dynamics = model.dynamics
-    if abs(dynamics.rho) == 1 or not dynamics.sigmas.all():
-        return True
-    # Every bond loading lies in the span of δ and K'δ.
-    span = np.array([dynamics.weights, dynamics.weights @ dynamics.reversion])
-    return bool(abs(np.linalg.det(span)) <= COLLAPSED * np.linalg.norm(span, axis=1).prod())
+    reversion, span = dynamics.linear_drift(RISK_NEUTRAL)[1], [dynamics.weights]
+    # Every bond loading lies in the span of δ, K'δ, K'²δ and so on.
+    for _ in dynamics.factors[1:]:
+        span.append(span[-1] @ reversion / max(np.abs(reversion).max(), 1e-300))
+    exposures = np.array(span) * np.sign(dynamics.sigmas) @ lower_root(dynamics.correlation)
+    exposures /= np.maximum(np.linalg.norm(exposures, axis=1, keepdims=True), 1e-300)
+    return bool(np.linalg.matrix_rank(exposures, tol=COLLAPSED) < 2)

@@ -3,14 +3,29 @@
 from dataclasses import dataclass
 
 from engine.models import parameters as p
-from engine.models.cores.riccati import FOURIER_CAVEAT, RiccatiModel
+from engine.models.cores.riccati import RiccatiModel
 from engine.models.dynamics import Dynamics, Factor
 from engine.models.parameters import Quantity, Unit
 
 
 @dataclass(frozen=True)
 class TwoFactorCIR(RiccatiModel):
-    """r = r₁ + r₂. Pricing takes λσr off each drift."""
+    """The sum of two independent CIR factors.
+
+    ::
+
+        r = r₁ + r₂
+        drᵢ = κᵢ(θᵢ − rᵢ) dt + σᵢ √rᵢ dWᵢ
+
+    Pricing takes λᵢσᵢrᵢ off each drift. Bond prices are closed and paths are exact; the law comes
+    from Fourier inversion.
+
+    Examples
+    --------
+    >>> import engine
+    >>> engine.TwoFactorCIR(r1=0.02, r2=0.01).yields([0, 10]).round(5)
+    array([0.03   , 0.03766])
+    """
 
     key = "two-factor-cir"
     title = "Two-factor CIR"
@@ -19,7 +34,6 @@ class TwoFactorCIR(RiccatiModel):
         "Separate level and slope movements, with rates that stay positive. "
         "The two factors are independent."
     )
-    law_caveat = FOURIER_CAVEAT
 
     kappa1: float = p.positive_speed(0.1, "κ₁", "speed of factor 1", slider=(0.01, 2.0), scale=2)
     theta1: float = p.positive_level(0.03, "θ₁", "level of factor 1")

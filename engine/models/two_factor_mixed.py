@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from engine.models import parameters as p
-from engine.models.cores.riccati import FOURIER_CAVEAT, RiccatiModel
+from engine.models.cores.riccati import RiccatiModel
 from engine.models.dynamics import Dynamics, Factor
 from engine.models.parameters import Quantity, Unit
 
@@ -36,7 +36,6 @@ class TwoFactorMixed(RiccatiModel):
         "A CIR factor, which calms down as it falls, plus an independent Vasicek factor, "
         "which lets rates go negative."
     )
-    law_caveat = FOURIER_CAVEAT
 
     kappa1: float = p.positive_speed(0.1, "κ₁", "speed of factor 1", slider=(0.01, 2.0), scale=2)
     theta1: float = p.positive_level(0.04, "θ₁", "level of factor 1")

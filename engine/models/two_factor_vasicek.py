@@ -10,7 +10,22 @@ from engine.models.parameters import Quantity, Unit
 
 @dataclass(frozen=True)
 class TwoFactorVasicek(GaussianModel):
-    """r = r₁ + r₂. Pricing takes λσ off each drift."""
+    """The sum of two correlated Vasicek factors.
+
+    ::
+
+        r = r₁ + r₂
+        drᵢ = κᵢ(θᵢ − rᵢ) dt + σᵢ dWᵢ
+
+    The shocks have correlation ρ, and pricing takes λᵢσᵢ off each drift. Bond prices are closed,
+    the law is normal and paths are exact.
+
+    Examples
+    --------
+    >>> import engine
+    >>> engine.TwoFactorVasicek(rho=-0.7, r1=0.04, r2=-0.01).yields([0, 10]).round(5)
+    array([0.03   , 0.03839])
+    """
 
     key = "two-factor-vasicek"
     title = "Two-factor Vasicek"

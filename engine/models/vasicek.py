@@ -19,7 +19,22 @@ def _set(*values: float) -> dict[str, float]:
 
 @dataclass(frozen=True)
 class Vasicek(GaussianModel):
-    """dr = κ(θ − r)dt + σ dW. Pricing takes λσ off the drift (QuantLib adds it)."""
+    """Vasicek's model: one Gaussian rate that is pulled towards a level.
+
+    ::
+
+        dr = κ(θ − r) dt + σ dW
+
+    Pricing takes λσ off the drift (QuantLib adds it). κ may be zero or negative. Bond prices are
+    closed, the law is normal and paths are exact.
+
+    Examples
+    --------
+    >>> import engine
+    >>> model = engine.Vasicek(kappa=0.2, theta=0.08, sigma=0.05, r0=0.04)
+    >>> model.yields([1, 10]).round(5)
+    array([0.04339, 0.05081])
+    """
 
     key = "vasicek"
     title = "Vasicek"

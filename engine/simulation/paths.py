@@ -37,10 +37,39 @@ def simulate(
     scheme: str | None = None,
     measure: str = REAL,
 ) -> Run:
-    """Paths over `horizon` years, under the "real" or the "risk-neutral" measure.
+    """Simulate paths of a model's short rate and of its factors.
 
-    `scheme` is "exact" or "euler"; by default exact, where the model has that. A seed gives the
-    same paths on any number of cores.
+    Parameters
+    ----------
+    model : model
+        Any model, shifted or not. Paths start from its state today.
+    horizon : float, default 1
+        How far to go, in years; greater than 0.
+    steps : int, default 252
+        The number of equal steps; 1 or more.
+    paths : int, default 10000
+        The number of paths; 1 or more. Factors × paths × times may be at most 10⁹.
+    seed : int, optional
+        0 or more. A seed gives the same paths on any number of cores. By default one is drawn.
+    scheme : {"exact", "euler"}, optional
+        By default exact, where the model's transition law is known. Euler's scheme uses full
+        truncation for factors that stay at or above zero.
+    measure : {"real", "risk-neutral"}, default "real"
+        Whose drift the paths follow.
+
+    Returns
+    -------
+    Run
+        With `times`, steps + 1 of them in years from 0; `rates`, paths × times in decimals;
+        `factors`, factors × paths × times in the order of the model's state; the `scheme`,
+        `measure` and `seed` used; and `notes`, which say when Euler's steps are too coarse.
+
+    Examples
+    --------
+    >>> import engine
+    >>> run = engine.simulate(engine.CIR(), horizon=2, steps=24, paths=1000, seed=1)
+    >>> run.rates.shape, run.scheme
+    ((1000, 25), 'exact')
     """
     require_model(model)
     horizon = positive_years("horizon", as_years(horizon, "horizon")[()])

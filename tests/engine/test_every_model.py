@@ -10,6 +10,7 @@ import engine
 from engine.models.parameters import Role
 from engine.models.registry import MODELS
 from engine.pricing.martingale import bond_price_error
+from tests.engine.models.own_models import OWN_MODELS
 from tests.engine.pricing.cases import CURVE, FELLER_BROKEN
 
 MATURITIES = [0.5, 2, 6]
@@ -25,6 +26,7 @@ def loaded(model):
 CASES = {key: loaded(model) for key, model in MODELS.items()} | {
     # At the defaults the variance barely moves, and its price of risk could be wrong unnoticed.
     "fong-vasicek": engine.FongVasicek(0.3, 0.05, 0.5, 0.002, 0.05, -0.7, -8, -5, 0.03, 0.001),
+    **OWN_MODELS,
     "cir, feller broken": FELLER_BROKEN,
     "shifted gaussian": engine.Shifted(loaded(engine.TwoFactorVasicek), CURVE),
     "shifted pde": engine.Shifted(loaded(engine.CKLS), engine.CIR()),

@@ -8,12 +8,41 @@ from engine.arrays import Array
 from engine.models.base import Step
 from engine.models.cores.affine import AffineModel
 from engine.models.cores.linear import loadings, lower_root, transition, weighted
-from engine.models.dynamics import REAL, RISK_NEUTRAL
+from engine.models.dynamics import REAL, RISK_NEUTRAL, Dynamics
 from engine.models.laws.base import Law, normal_law
 
 
 @dataclass(frozen=True)
 class GaussianModel(AffineModel):
+    """The base of a model with any number of Gaussian factors: dX = (m − KX) dt + Σ dW.
+
+    Every `power` must be 0, and every `premium_power` 0 or 1. Bond prices are closed, the law is
+    normal and paths are exact, also at zero, repeated or complex speeds.
+
+    Subclass it as a frozen dataclass: declare each field with a kind from `engine.modelling`, and
+    return the SDE from `declare`. `help(engine.modelling)` has the rules.
+
+    Examples
+    --------
+    >>> from dataclasses import dataclass
+    >>> from engine import modelling as m
+    >>> @dataclass(frozen=True)
+    ... class Merton(m.GaussianModel):
+    ...     mu: float = m.drift(0.001, "μ")
+    ...     sigma: float = m.volatility(0.01, "σ")
+    ...     r0: float = m.state(0.03, "r₀")
+    ...
+    ...     def declare(self):
+    ...         return m.Dynamics((m.Factor(self.mu, (0.0,), self.sigma),))
+    >>> round(Merton().yields(6), 6)
+    0.0324
+    """
+
+    def _lacks(self, dynamics: Dynamics) -> str:
+        if not dynamics.is_gaussian:
+            return "RiccatiModel or PdeModel as its base: it has a power, so it is not Gaussian"
+        return super()._lacks(dynamics)
+
     def affine_terms(self, tau: Array) -> tuple[Array, Array]:
         dynamics = self.dynamics
         constant, reversion = dynamics.linear_drift(RISK_NEUTRAL)

@@ -12,12 +12,11 @@ from engine.models.cores import square_root
 from engine.models.cores.affine import AffineModel
 from engine.models.cores.linear import decay, decay_integrals
 from engine.models.cores.maturity import MaturitySolution, settled_forward
-from engine.models.dynamics import REAL, RISK_NEUTRAL, Dynamics
+from engine.models.dynamics import FLOOR_RULE, REAL, RISK_NEUTRAL, Dynamics
 from engine.models.laws.base import Law, MovedLaw
 from engine.models.laws.chi_square import square_root_law
 from engine.models.laws.fourier import fourier_law
 
-FOURIER_CAVEAT = "The density is numerical (Fourier inversion); its mean and variance are exact."
 BLOWN_UP = 1e9
 
 
@@ -52,7 +51,41 @@ def _normal_step(constant: float, speed: float, sigma: float, dt: float) -> Step
 
 @dataclass(frozen=True)
 class RiccatiModel(AffineModel):
-    """Independent factors use the closed forms, and coupled ones the ODEs."""
+    """The base of an affine model with any number of square-root and Gaussian factors.
+
+    Every `power` must be 0 or 0.5, and every `premium_power` 0 or 1. Two shocks may be correlated
+    only if both are Gaussian or both have the same driver. Independent factors have closed bond
+    prices and exact paths; coupled ones are priced by Riccati's ODEs. The law of several factors
+    comes from Fourier inversion.
+
+    Subclass it as a frozen dataclass: declare each field with a kind from `engine.modelling`, and
+    return the SDE from `declare`. `help(engine.modelling)` has the rules.
+
+    Examples
+    --------
+    >>> from dataclasses import dataclass
+    >>> from engine import modelling as m
+    >>> @dataclass(frozen=True)
+    ... class DisplacedCIR(m.RiccatiModel):
+    ...     floor: float = m.offset(-0.01, "c", "lowest rate")
+    ...     x0: float = m.root_state(0.02, "x₀", "rate above the floor today")
+    ...
+    ...     def declare(self):
+    ...         return m.Dynamics((m.Factor(0.02, (0.5,), 0.1, power=0.5),), offset=self.floor)
+    >>> float(DisplacedCIR().law(5).ppf(0))
+    -0.01
+    """
+
+    law_caveat = "The density is numerical (Fourier inversion); its mean and variance are exact."
+
+    def _lacks(self, dynamics: Dynamics) -> str:
+        if any(f.power not in (0, 0.5) or f.risk_power not in (0, 1) for f in dynamics.factors):
+            return "powers of 0 or 0.5, and premium powers of 0 or 1, to be affine"
+        if dynamics.rho or dynamics.correlations:
+            affine = dynamics.variance_loadings.any(axis=0)
+            if dynamics.covariance[~affine].any():
+                return "no correlation between shocks of unlike powers or drivers, to be affine"
+        return FLOOR_RULE if dynamics.can_cross_floor() else super()._lacks(dynamics)
 
     def square_root_factors(self, measure: str) -> list[tuple[float, float, float]]:
         """(constant, speed, σ) of each factor."""

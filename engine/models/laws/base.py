@@ -24,10 +24,12 @@ class Law(ABC):
     """A distribution on the line. A scalar argument gives a scalar, an array an array."""
 
     @abstractmethod
-    def mean(self) -> float: ...
+    def mean(self) -> float:
+        """The mean, as a decimal."""
 
     @abstractmethod
-    def var(self) -> float: ...
+    def var(self) -> float:
+        """The variance, in squared decimals."""
 
     @abstractmethod
     def _logpdf(self, x: Array) -> Array: ...
@@ -39,18 +41,95 @@ class Law(ABC):
     def _ppf(self, q: Array) -> Array: ...
 
     def std(self) -> float:
+        """The standard deviation, as a decimal."""
         return math.sqrt(self.var())
 
     def logpdf(self, x: ArrayLike) -> Array:
+        """The logarithm of the density.
+
+        Parameters
+        ----------
+        x : float or array_like
+            Short rates, as decimals.
+
+        Returns
+        -------
+        float or ndarray
+            Shaped as `x`; −∞ outside the support.
+
+        Examples
+        --------
+        >>> import engine
+        >>> law = engine.Vasicek(kappa=0.5, theta=0.04, sigma=0.01, r0=0.04).law(2.0)
+        >>> law.logpdf([0.04, 0.1]).round(1)
+        array([  3.8, -17.1])
+        """
         return _elementwise(self._logpdf, x)
 
     def pdf(self, x: ArrayLike) -> Array:
+        """The density.
+
+        Parameters
+        ----------
+        x : float or array_like
+            Short rates, as decimals.
+
+        Returns
+        -------
+        float or ndarray
+            Probability per unit of the decimal rate, shaped as `x`.
+
+        Examples
+        --------
+        >>> import engine
+        >>> law = engine.Vasicek(kappa=0.5, theta=0.04, sigma=0.01, r0=0.04).law(2.0)
+        >>> law.pdf([0.03, 0.04]).round(2)
+        array([24.06, 42.9 ])
+        """
         return _elementwise(lambda points: np.exp(self._logpdf(points)), x)
 
     def cdf(self, x: ArrayLike) -> Array:
+        """The probability that the rate is at most `x`.
+
+        Parameters
+        ----------
+        x : float or array_like
+            Short rates, as decimals.
+
+        Returns
+        -------
+        float or ndarray
+            From 0 to 1, shaped as `x`.
+
+        Examples
+        --------
+        >>> import engine
+        >>> law = engine.Vasicek(kappa=0.5, theta=0.04, sigma=0.01, r0=0.04).law(2.0)
+        >>> law.cdf([0.03, 0.04]).round(3)
+        array([0.141, 0.5  ])
+        """
         return _elementwise(self._cdf, x)
 
     def ppf(self, q: ArrayLike) -> Array:
+        """Quantiles: the inverse of `cdf`.
+
+        Parameters
+        ----------
+        q : float or array_like
+            Probabilities, from 0 to 1.
+
+        Returns
+        -------
+        float or ndarray
+            Short rates as decimals, shaped as `q`.
+
+        Examples
+        --------
+        >>> import engine
+        >>> law = engine.Vasicek(kappa=0.5, theta=0.04, sigma=0.01, r0=0.04).law(2.0)
+        >>> law.ppf([0.05, 0.5]).round(4)
+        array([0.0247, 0.04  ])
+        """
         levels = np.asarray(q, dtype=float)
         if not ((levels >= 0) & (levels <= 1)).all():
             raise InputError("q must be a probability between 0 and 1.", "q")
@@ -129,7 +208,7 @@ class LogNormalLaw(Law):
 
 @dataclass(frozen=True)
 class MovedLaw(Law):
-    """A constant plus a positive multiple of another law."""
+    """The law of a constant plus a positive multiple of another variable."""
 
     inner: Law
     by: float

@@ -28,7 +28,7 @@ def forward_equation_law(factor: Factor, start: float, t: float) -> Law:
     mean = float(mean_at(np.array(t)))
     if mean == 0:
         return PointLaw(0.0)
-    span = min(t, MEMORY / speed)
+    span = t if speed * t <= MEMORY else MEMORY / speed
     step = span / STEPS
     times = t - span + step * np.arange(1, STEPS + 1)
     means = mean_at(times)
