@@ -47,10 +47,11 @@ def fourier_law(dynamics: Dynamics, start: Array, t: float) -> Law:
     floored = dynamics.floors[:, 0] == 0
     # The wilder a square-root factor is against its mean, the longer the tails.
     wildness = np.sqrt(np.diag(covariance)[floored]) / np.maximum(means[floored], 1e-300)
-    reach = deviation * (REACH + 3 * min(wildness.max(initial=0), 3.0))
-    low, high = mean - reach, mean + reach
-    if floored[weights != 0].all() and weights.min() >= 0:
-        low = max(low, 0.0)
+    reach = REACH + 3 * min(wildness.max(initial=0), 3.0)
+    low, high = mean - reach * deviation, mean + reach * deviation
+    if (weights[floored] >= 0).all():  # the rate is then at least its free part
+        free = weights * ~floored
+        low = max(low, free @ means - reach * math.sqrt(abs(free @ covariance @ free)))
     order = np.arange(TERMS)
     frequencies = order * math.pi / (high - low)
     solve = _closed_exponent if dynamics.is_separable else _integrated_exponent
