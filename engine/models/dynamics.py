@@ -67,6 +67,11 @@ class Factor:
     def risk_power(self) -> float:
         return 2 * self.power if self.premium_power is None else self.premium_power
 
+    @property
+    def rows(self) -> tuple[tuple[float, ...], ...]:
+        """Each reversion that it states."""
+        return (self.reversion, self.risk_neutral[1]) if self.risk_neutral else (self.reversion,)
+
 
 @dataclass(frozen=True)
 class Dynamics:
@@ -110,8 +115,7 @@ class Dynamics:
             raise InputError("factors must be a tuple of Factors: write one as (Factor(...),).")
         n = len(self.factors)
         for number, f in enumerate(self.factors, 1):
-            rows = f.reversion, f.risk_neutral[1] if f.risk_neutral else f.reversion
-            if not all(isinstance(row, tuple) and len(row) == n for row in rows):
+            if not all(isinstance(row, tuple) and len(row) == n for row in f.rows):
                 rule = f"its reversion as a tuple with an entry for each factor, {n} in all"
             elif f.driver is not None and f.driver not in range(1, n + 1):
                 rule = f"a driver from 1 to {n}, as factors count from 1"
@@ -184,9 +188,10 @@ class Dynamics:
     @cached_property
     def is_separable(self) -> bool:
         """Whether no factor enters another's drift or volatility, or shares its shocks."""
-        links = self.reversion, self._pricing_drift[1], self.correlation
-        alone = all(np.count_nonzero(m) == np.count_nonzero(m.diagonal()) for m in links)
-        return alone and self.drivers == tuple(range(len(self.factors)))
+        for i, f in enumerate(self.factors):
+            if self.drivers[i] != i or any(any(row[:i] + row[i + 1 :]) for row in f.rows):
+                return False
+        return not (self.rho or any(self.correlations.values()))
 
     @cached_property
     def is_gaussian(self) -> bool:
@@ -253,19 +258,14 @@ class Dynamics:
     def linear_drift(self, measure: str) -> tuple[Array, Array]:
         """(m, K) of the drift m − KX. For pricing, premiums must be constant or linear."""
         require_choice("measure", measure, MEASURES)
-        if self.linear_measure(measure) != measure:
-            raise ValueError("the risk-neutral drift is not linear")
-        m, k = (self.constant, self.reversion) if measure == REAL else self._pricing_drift
-        return m.copy(), k.copy()
-
-    @cached_property
-    def _pricing_drift(self) -> tuple[Array, Array]:
         constant, reversion = self.constant.copy(), self.reversion.copy()
-        for i, factor in enumerate(self.factors):
+        for i, factor in enumerate(self.factors if measure == RISK_NEUTRAL else ()):
             if factor.risk_neutral:
                 constant[i], reversion[i] = factor.risk_neutral
             elif factor.risk_power == 0:
                 constant[i] -= factor.premium
             elif factor.risk_power == 1:
                 reversion[i, self.drivers[i]] += factor.premium
+            else:
+                raise ValueError("the risk-neutral drift is not linear")
         return constant, reversion

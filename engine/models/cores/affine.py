@@ -28,6 +28,8 @@ class AffineModel(DeclaredModel):
         """r + B · drift − ½ B' covariance B, with today's risk-neutral drift and covariance."""
         dynamics, state = self.dynamics, self.state
         constant, reversion = dynamics.linear_drift(RISK_NEUTRAL)
-        covariance = dynamics.variance_loadings.T @ np.append(state, 1.0)
-        carry = (b * (constant - reversion @ state - b @ covariance / 2)).sum(axis=1)
+        covariance = dynamics.covariance
+        if not dynamics.is_gaussian:
+            covariance = dynamics.variance_loadings.T @ np.append(state, 1.0)
+        carry = np.einsum("ti,ti->t", b, constant - reversion @ state - b.dot(covariance / 2))
         return np.asarray(dynamics.offset + dynamics.weights @ state + carry)

@@ -2,7 +2,9 @@
 
 import math
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache, lru_cache
+from types import CodeType
+from typing import Any
 
 import numpy as np
 
@@ -20,27 +22,35 @@ from engine.models.laws.fourier import fourier_law
 BLOWN_UP = 1e9
 
 
+@cache
+def _slope_code(n: int, terms: tuple[tuple[int, int, int], ...]) -> CodeType:
+    """Each term (k, i, j) adds c·bᵢ·bⱼ to entry k, where bₙ is 1.
+
+    The solver calls the slope hundreds of times, and a loop over terms would add a third to its
+    time. So the sum is written out, from these indices alone, once for each pattern.
+    """
+    sums, names = ["0.0"] * (n + 1), [f"b{i}" for i in range(n)]
+    for number, (k, *pair) in enumerate(terms):
+        sums[k] += "*".join([f" + c{number}", *(names[i] for i in pair if i < n)])
+    bounded = f"abs({') + abs('.join(names)}) < {100 * BLOWN_UP}"
+    body = f"{', '.join(names)}, _ = y.tolist(); return [{', '.join(sums)}] if {bounded} else held"
+    return compile(f"def slope(y, _): {body}", "<riccati>", "exec")
+
+
 @lru_cache(maxsize=32)
 def _solve(dynamics: Dynamics) -> MaturitySolution:
-    """(B, −A)' = (δ, δ₀) + (−K'B, m·B) − ½ B'HB, as a sum of its non-zero terms in (B, 1).
-
-    They are few, so plain floats are quicker than arrays.
-    """
+    """(B, −A)' = (δ, δ₀) + (−K'B, m·B) − ½ B'HB, which is a quadratic form in (B, 1)."""
     constant, reversion = dynamics.linear_drift(RISK_NEUTRAL)
-    n, rate = len(constant), [*dynamics.weights.tolist(), dynamics.offset]
+    n = len(constant)
     form = np.zeros((n + 1,) * 3)
-    form[:, :n, :n] = np.triu(dynamics.variance_loadings) * (np.eye(n) / 2 - 1)
+    form[:, :n, :n] = dynamics.variance_loadings / -2
     form[:n, :n, n], form[n, :n, n] = -reversion.T, constant
-    terms = [(k, i, j, form.item(k, i, j)) for k, i, j in np.argwhere(form).tolist()]
-
-    def slope(y: Array, _: float) -> list[float]:
-        b, change = y.tolist(), rate.copy()
-        b[n] = 1.0
-        for k, i, j, coefficient in terms:
-            change[k] += coefficient * b[i] * b[j]
-        return change if math.hypot(*b) < 100 * BLOWN_UP else [0.0] * (n + 1)
-
-    return MaturitySolution(slope, n + 1, 1e-11, ceiling=np.append([BLOWN_UP] * n, np.inf))
+    form[:n, n, n], form[n, n, n] = dynamics.weights, dynamics.offset
+    scope: dict[str, Any] = {f"c{i}": c for i, c in enumerate(form[form != 0].tolist())}
+    scope["held"] = [0.0] * (n + 1)
+    exec(_slope_code(n, tuple(map(tuple, np.argwhere(form).tolist()))), scope)
+    ceiling = np.array([BLOWN_UP] * n + [np.inf])
+    return MaturitySolution(scope["slope"], n + 1, 1e-11, ceiling)
 
 
 def _normal_step(constant: float, speed: float, sigma: float, dt: float) -> Step:
@@ -81,10 +91,9 @@ class RiccatiModel(AffineModel):
     def _lacks(self, dynamics: Dynamics) -> str:
         if any(f.power not in (0, 0.5) or f.risk_power not in (0, 1) for f in dynamics.factors):
             return "powers of 0 or 0.5, and premium powers of 0 or 1, to be affine"
-        if dynamics.rho or dynamics.correlations:
-            affine = dynamics.variance_loadings.any(axis=0)
-            if dynamics.covariance[~affine].any():
-                return "no correlation between shocks of unlike powers or drivers, to be affine"
+        correlated = dynamics.rho or dynamics.correlations
+        if correlated and (dynamics.variance_loadings.any(0) != (dynamics.covariance != 0)).any():
+            return "no correlation between shocks of unlike powers or drivers, to be affine"
         return FLOOR_RULE if dynamics.can_cross_floor() else super()._lacks(dynamics)
 
     def square_root_factors(self, measure: str) -> list[tuple[float, float, float]]:
@@ -96,7 +105,7 @@ class RiccatiModel(AffineModel):
     @property
     def _is_closed(self) -> bool:
         """Whether the short rate is a sum of independent CIR and Vasicek rates."""
-        return self.dynamics.is_separable and all(f.weight > 0 for f in self.dynamics.factors)
+        return all(f.weight > 0 for f in self.dynamics.factors) and self.dynamics.is_separable
 
     def affine_terms(self, tau: Array) -> tuple[Array, Array]:
         if not self._is_closed:

@@ -3,6 +3,7 @@
 tests/engine/test_every_model.py checks the same declarations against their own paths.
 """
 
+import doctest
 import inspect
 from dataclasses import dataclass, replace
 
@@ -12,6 +13,9 @@ import pytest
 import engine
 from engine import modelling as m
 from engine.modelling import Dynamics, Factor
+from engine.models.base import DeclaredModel, Model
+from engine.models.convergence import Converging
+from engine.models.laws.base import Law
 from engine.models.structure import canonical_of, collapses
 from engine.simulation.joint import joint_density
 from tests.engine.models.own_models import OWN_MODELS, declared
@@ -139,6 +143,14 @@ def test_slips_in_the_class_are_named():
 def test_help_gives_each_field_with_its_unit_and_domain():
     assert "σ, the volatility (decimal/√year); 0 or greater." in inspect.getdoc(engine.Vasicek)
     assert "x1 : float, default 2.0" in inspect.getdoc(type(OWN_MODELS["a growing power factor"]))
+
+
+@pytest.mark.parametrize("owner", [Model, DeclaredModel, Converging, Law])
+def test_the_examples_of_methods_run(owner):
+    runner = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS)
+    for example in doctest.DocTestFinder().find(owner, globs={}):
+        runner.run(example)
+    assert runner.tries > runner.failures == 0
 
 
 def test_two_factor_tools_with_three_factors():
