@@ -1,4 +1,4 @@
-"""The array type that the engine computes with, and the check of times given as one."""
+"""The array type that the engine computes with, times given as one, and stacks of systems."""
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -24,3 +24,18 @@ def as_years(value: ArrayLike, argument: str = "tau") -> Array:
             argument,
         )
     return years
+
+
+def solve_stacked(matrices: Array, sides: Array) -> tuple[Array, Array]:
+    """Solutions and pivots of many small positive definite systems, stacked on the last axis.
+
+    numpy then works along thousands of systems, where LAPACK would be called once for each.
+    """
+    size = len(matrices)
+    rows = np.concatenate([matrices, sides], axis=1)
+    for k in range(size):
+        rows[k, k + 1 :] /= rows[k, k]
+        rows[k + 1 :, k + 1 :] -= rows[k + 1 :, k, None] * rows[k, k + 1 :]
+    for k in range(size - 1, 0, -1):
+        rows[:k, size:] -= rows[:k, k, None] * rows[k, size:]
+    return rows[:, size:], np.diagonal(rows).T

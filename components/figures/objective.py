@@ -8,10 +8,10 @@ from components.figures import style
 from components.figures.style import Figure
 from components.ui.formats import with_unit
 from engine.arrays import Array
-from engine.calibration.estimators.registry import FRONTIER, METHODS
+from engine.calibration.estimators.registry import METHODS
 from engine.calibration.inference.scan import Scan
 from engine.models.parameters import Parameter
-from engine.studies.frontier import Frontier
+from engine.studies.frontier import Tradeoff
 
 # A likelihood falls so steeply far from its top that the whole scan would hide the top.
 LIKELIHOOD_DEPTH = 30.0
@@ -103,7 +103,7 @@ def profile_figure(
     )
 
 
-def frontier_figure(frontier: Frontier, own: tuple[float, float] | None) -> Figure:
+def frontier_figure(frontier: Tradeoff, own: tuple[float, float] | None) -> Figure:
     hover = "F %{x:.4e}<br>log-likelihood %{y:.2f}"
     line = style.line(
         frontier.objectives,
@@ -114,7 +114,7 @@ def frontier_figure(frontier: Frontier, own: tuple[float, float] | None) -> Figu
         customdata=frontier.tradeoffs.tolist(),
         mode="lines+markers",
     )
-    marks = zip(frontier.orders.items(), style.PALETTE[1:], ("diamond", "square"), strict=False)
+    marks = zip(frontier.ends.items(), style.PALETTE[1:], ("diamond", "square"), strict=False)
     traces = [line] + [
         style.points([objective], [loglik], METHODS[method].title, colour, "", symbol, 11)
         for (method, (objective, loglik)), colour, symbol in marks
@@ -125,5 +125,5 @@ def frontier_figure(frontier: Frontier, own: tuple[float, float] | None) -> Figu
         traces,
         style.axis("F, mean squared yield error (lower is better)"),
         style.axis("Log-likelihood (higher is better)"),
-        **style.clickable("tradeoff", method=FRONTIER),
+        **style.clickable("tradeoff", method="frontier"),
     )

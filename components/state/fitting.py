@@ -12,7 +12,7 @@ from components.state.keys import FIT_KEYS
 from components.state.selection import TRADEOFF, Selection, held, model_class, select
 from components.ui.formats import basis_points
 from engine import InputError, Shifted, calibrate, fit_svensson
-from engine.calibration.estimators.registry import FRONTIER, is_slow, why_not
+from engine.calibration.estimators.registry import ESTIMATORS, is_slow, why_not
 from engine.calibration.fit import Fit
 from engine.curves.svensson import SvenssonCurve
 from engine.data import RatePanel
@@ -23,8 +23,9 @@ SHIFTED = Flag("shifted", "Match the market curve")
 
 
 def calibration_keywords(selection: Selection, state: State) -> dict[str, Any]:
-    keywords = selection.options(state) | {"method": selection.method(state), "hold": held(state)}
-    if keywords["method"] == FRONTIER:
+    method = selection.method(state)
+    keywords = selection.options(state) | {"method": method, "hold": held(state)}
+    if ESTIMATORS[method].needs_tradeoff:
         keywords["tradeoff"] = TRADEOFF.read(state)
     return keywords
 

@@ -6,7 +6,7 @@ from typing import Any
 from components.state.fields import NOTHING, Choice, Day, Number, State, parse_number
 from components.state.sources import EURO, Source, domestic_source, euro_source
 from engine import InputError
-from engine.calibration.estimators.registry import FRONTIER, METHODS, default_method
+from engine.calibration.estimators.registry import ESTIMATORS, default_method
 from engine.calibration.inputs.sample import SVENSSON
 from engine.data import RatePanel
 from engine.data.words import quoted
@@ -14,11 +14,7 @@ from engine.models.base import DeclaredModel
 from engine.models.registry import MODELS
 
 MODEL = Choice("model", "Model", {key: model.title for key, model in MODELS.items()})
-METHOD = Choice(
-    "method",
-    "Method",
-    {key: method.title for key, method in METHODS.items()} | {FRONTIER: "Two-stage trade-off"},
-)
+METHOD = Choice("method", "Method", {key: method.title for key, method in ESTIMATORS.items()})
 FROM, TO = Day("from", "From"), Day("to", "To")
 STEP = Number("dt", "Time step Δt", 1 / 252, 1e-6, 10, "years")
 WEIGHTS = Choice("weights", "Weights", {"equal": "Equal", "tau2": "τ² (long end)"})

@@ -8,24 +8,24 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from engine.calibration.estimators import registry as m
-from engine.calibration.fit import Fit
-from engine.calibration.inference.notes import remarks, thinning
-from engine.calibration.inputs.arguments import checked_hold, conventions, require_usable, take_legs
-from engine.calibration.inputs.problem import MOST_SEARCHED, Problem
+from engine.calibration.estimators.base import Estimator
+from engine.calibration.estimators.registry import ESTIMATORS, estimator
+from engine.calibration.fit import Fit, in_own_symbols
+from engine.calibration.inference.notes import remarks
+from engine.calibration.inputs import arguments
 from engine.calibration.inputs.sample import SVENSSON, Sample
 from engine.calibration.objectives.evaluation import evaluate
-from engine.calibration.parameters.roles import ModelClass, factor_names, in_own_symbols
-from engine.calibration.solver import solve
+from engine.calibration.parameters.parameter_map import ModelClass, parameter_map
+from engine.calibration.problem import Problem
 from engine.data.numeric import as_numbers
 from engine.data.panel import RatePanel
 from engine.errors import InputError, require_choice
-from engine.models.base import DeclaredModel
+from engine.models.base import SubModel
 from engine.progress import Progress, quietly
 
 WEIGHTS = ("equal", "tau2")
 SIGMA_SOURCES = ("curves", "history")
-EURO_LEG = "Euro leg: "
+EURO = "Euro sub-model: "
 
 
 def calibrate(
@@ -33,7 +33,7 @@ def calibrate(
     panel: RatePanel,
     *,
     euro: RatePanel | None = None,
-    method: str = m.CURVE_FIRST,
+    method: str = "curve-first",
     short: str | None = None,
     tenors: Sequence[str] | None = None,
     dt: float | None = None,
@@ -43,40 +43,71 @@ def calibrate(
     tradeoff: float | None = None,
     progress: Progress | None = None,
 ) -> Fit:
-    """Fit a model class, such as `engine.Vasicek`, to a panel of rates.
+    """Fit a model to a panel of yield curves.
 
-    `short` is the tenor that stands for the short rate, or "svensson"; `tenors` are those whose
-    yields are fitted, with "equal" or "tau2" `weights`. `sigma_from` is "curves" or "history".
-    `hold` fixes parameters, or the scan's key, by name. A convergence model needs the `euro`
-    panel. `tradeoff` places method "frontier" between likelihood-first (0) and curve-first (1).
-    `progress(fraction, text)` is called now and then. docs/calibration.md lists the methods.
+    Parameters
+    ----------
+    Model : class
+        A model's class, such as `engine.Vasicek`.
+    panel : RatePanel
+        Rates as decimals, from `read_rates` or `load_example`.
+    euro : RatePanel, optional
+        The euro area's rates, which a convergence model needs. Others ignore it.
+    method : str
+        "curve-first", "likelihood-first", "frontier", "kalman", "prices", "prices-risk",
+        "hjm-constant", "hjm-exponential", or on the history alone "mle", "ols" or "moments".
+    short : str, optional
+        The tenor that gives the short rate, by default 1W or else the shortest. "svensson" reads
+        each date's Svensson curve at one day.
+    tenors : sequence of str, optional
+        The tenors to fit, by default the others of a month and longer.
+    dt : float, optional
+        Years from one row to the next. By default it follows the dates.
+    weights : {"equal", "tau2"}
+        The weight of a squared yield error: 1, or its maturity squared.
+    sigma_from : {"curves", "history"}
+        Where "curve-first" and "prices" take the volatility from.
+    hold : dict, optional
+        Parameters to hold, by name. "beta" holds the slope of the risk-neutral drift, and "delta"
+        a domestic rate's pull to the euro rate.
+    tradeoff : float, optional
+        For "frontier" alone: from 0 (likelihood-first) to 1 (curve-first).
+    progress : callable, optional
+        Called now and then with the fraction done and a few words.
+
+    Returns
+    -------
+    Fit
+        `model` is the fitted model on the last date, `rmse` the error of its yields, and `stderr`
+        and `intervals` say how far each estimate can be trusted. `summary()` shows them together.
+
+    Raises
+    ------
+    InputError
+        If the method does not suit the model or the data, or finds no fit.
+
+    Examples
+    --------
+    >>> import engine
+    >>> panel = engine.load_example().between("1967", "1976")
+    >>> fit = engine.calibrate(engine.Vasicek, panel, sigma_from="history")
+    >>> round(fit.model.kappa, 1), round(fit.rmse, 3)
+    (0.6, 0.005)
     """
-    _require_arguments(Model, panel, euro, method, tradeoff)
+    arguments.require_model_class(Model)
+    arguments.require_panels(panel, euro)
+    chosen = estimator(method)
+    _require_suitable(chosen, Model, euro, tradeoff)
     require_choice("weights", weights, WEIGHTS)
     require_choice("sigma_from", sigma_from, SIGMA_SOURCES)
-    held = checked_hold(Model, hold)
-    report = progress or quietly
-    euro = euro if Model.submodel else None
-    legs = take_legs(Model, panel, euro, method, (short, tenors), dt, weights)
-    problem = Problem(Model, legs.own, method, sigma_from, held, {}, tradeoff or 0.0, legs.euro)
-    if legs.euro is None:
-        return _fit_leg(problem, weights, legs.notes, None, report)
-    euro_fit = _fit_euro(
-        problem, legs.euro, weights, lambda done, text: report(done / 2, EURO_LEG + text)
+    held, report = arguments.checked_hold(Model, hold), progress or quietly
+    sample, subsample, notes = arguments.take_samples(
+        Model, panel, euro if Model.submodel else None, chosen, (short, tenors), dt, weights
     )
-    its = euro_fit.model.values()
-    problem = replace(
-        problem.without("beta", *Model.submodel_fields()),
-        given={ours: its[theirs] for ours, theirs in Model.submodel_fields().items()},
-    )
-    fit = _fit_leg(
-        problem, weights, legs.notes, euro_fit, lambda done, text: report((1 + done) / 2, text)
-    )
-    euro_notes = [
-        EURO_LEG + in_own_symbols(note, Model) for note in euro_fit.notes if note not in fit.notes
-    ]
-    options = {**fit.options, "hold": dict(held)}
-    return replace(fit, notes=(*fit.notes, *euro_notes), held=held, options=options)
+    problem = Problem(Model, sample, chosen, sigma_from, held, {}, tradeoff or 0.0, subsample)
+    if Model.submodel and subsample:
+        return _fit_in_turn(problem, Model.submodel, subsample, weights, notes, report)
+    return _fit(problem, weights, notes, report)
 
 
 def estimate(
@@ -84,15 +115,37 @@ def estimate(
     series: "pd.Series[float] | ArrayLike | RatePanel",
     *,
     dt: float | None = None,
-    method: str = m.MLE,
+    method: str = "mle",
     hold: Mapping[str, float] | None = None,
 ) -> Fit:
-    """Fit a one-factor model to a history of short rates, as decimals, `dt` years apart.
+    """Fit a one-factor model to a history of short rates.
 
-    `method` is "mle", or for Vasicek also "ols" or "moments". NaN makes a longer step. With dates
-    as the index, `dt` follows from them. Of a panel, the short rate's column is taken.
+    Parameters
+    ----------
+    Model : class
+        A model's class, such as `engine.CIR`.
+    series : Series, array or RatePanel
+        Rates as decimals. NaN makes a longer step. Of a panel, the short rate's column is taken.
+    dt : float, optional
+        Years from one rate to the next. With dates as the index it follows from them.
+    method : str
+        "mle", or for Vasicek also "ols" or "moments".
+    hold : dict, optional
+        Parameters to hold, by name.
+
+    Returns
+    -------
+    Fit
+        As from `calibrate`, with no price of risk. `corrected` has the speed without its bias.
+
+    Examples
+    --------
+    >>> import engine
+    >>> fit = engine.estimate(engine.Vasicek, engine.load_example().rates["1M"])
+    >>> round(fit.model.theta, 3)
+    0.053
     """
-    require_choice("method", method, m.FROM_HISTORY)
+    require_choice("method", method, [k for k, each in ESTIMATORS.items() if not each.uses_curves])
     panel = series if isinstance(series, RatePanel) else _as_panel(series)
     return calibrate(Model, panel, method=method, tenors=(), dt=dt, hold=hold)
 
@@ -112,20 +165,15 @@ def _as_panel(series: "pd.Series[float] | ArrayLike") -> RatePanel:
     return RatePanel(pd.DataFrame({name: values.ravel()}, index), np.array([np.nan]))
 
 
-def _require_arguments(
-    Model: object, panel: object, euro: RatePanel | None, method: str, tradeoff: object
+def _require_suitable(
+    method: Estimator, Model: ModelClass, euro: RatePanel | None, tradeoff: object
 ) -> None:
-    if not (isinstance(Model, type) and issubclass(Model, DeclaredModel)):
-        raise InputError("Give a model class, such as engine.Vasicek, without brackets.", "Model")
-    for argument, value in (("panel", panel), ("euro", panel if euro is None else euro)):
-        if not isinstance(value, RatePanel):
-            raise InputError(f"{argument} must be a panel from engine.read_rates.", argument)
-    if reason := m.why_not_for_model(method, Model):
+    if reason := method.why_not(Model):
         raise InputError(reason, "method")
-    if reason := m.why_not_for_euro(Model, euro):
+    if reason := arguments.why_not_without_euro(Model, euro):
         raise InputError(reason, "euro")
     within = isinstance(tradeoff, Real) and 0 <= float(tradeoff) <= 1
-    if not (within if method == m.FRONTIER else tradeoff is None):
+    if not (within if method.needs_tradeoff else tradeoff is None):
         raise InputError(
             "tradeoff goes with method 'frontier', and is a number from 0 (likelihood-first) to "
             "1 (curve-first).",
@@ -133,32 +181,37 @@ def _require_arguments(
         )
 
 
-def _fit_euro(problem: Problem, sample: Sample, weights: str, progress: Progress) -> Fit:
-    Model = problem.Model
-    assert Model.submodel is not None
-    names = {**Model.submodel_fields(), "beta": "beta"}
-    hold = {names[name]: value for name, value in problem.hold.items() if name in names}
-    leg = replace(problem, Model=Model.submodel.Model, sample=sample, hold=hold, euro_sample=None)
-    try:
-        return _fit_leg(leg, weights, (), None, progress)
-    except InputError as error:
-        raise InputError(EURO_LEG + str(error), "euro") from None
-
-
-def _fit_leg(
-    problem: Problem, weights: str, notes: Sequence[str], euro: Fit | None, progress: Progress
+def _fit_in_turn(
+    problem: Problem,
+    sub: SubModel,
+    subsample: Sample,
+    weights: str,
+    notes: Sequence[str],
+    progress: Progress,
 ) -> Fit:
-    Model, sample = problem.Model, problem.sample
-    zeros = dict.fromkeys(conventions(Model, problem.method), 0.0)
-    if factor_names(Model)[0].level in problem.hold:
-        zeros.pop(factor_names(Model)[-1].level, None)  # a held first level settles the second
-    problem = replace(problem, given={**zeros, **problem.given})
-    require_usable(Model, sample, problem.method, problem.fixed)
-    if len(sample) > MOST_SEARCHED and (note := thinning(problem)):
-        notes = (*notes, note)
-        if problem.method == m.KALMAN:
-            problem = problem.thinned(MOST_SEARCHED)
-    solution = solve(problem, progress=progress)
+    """The sub-model first, and then the rest with that as known."""
+    key, held = parameter_map(sub.Model).slope.key, dict(problem.hold)
+    names = {**sub.fields, key: key}
+    hold = {names[name]: value for name, value in held.items() if name in names}
+    first = replace(problem, Model=sub.Model, sample=subsample, hold=hold, subsample=None)
+    try:
+        euro = _fit(first, weights, (), lambda done, text: progress(done / 2, EURO + text))
+    except InputError as error:
+        raise InputError(EURO + str(error), "euro") from None
+    given = {ours: getattr(euro.model, theirs) for ours, theirs in sub.fields.items()}
+    rest = replace(problem.without(*names), given=given)
+    fit = _fit(rest, weights, notes, lambda done, text: progress((1 + done) / 2, text))
+    its = [EURO + in_own_symbols(note, rest.Model) for note in euro.notes if note not in fit.notes]
+    options = {**fit.options, "hold": dict(held)}
+    return replace(fit, notes=(*fit.notes, *its), held=held, options=options, euro=euro)
+
+
+def _fit(problem: Problem, weights: str, notes: Sequence[str], progress: Progress) -> Fit:
+    Model, sample, method = problem.Model, problem.sample, problem.method
+    problem = problem.by(method)
+    arguments.require_usable(problem)
+    problem, left_out = method.prepare(problem)
+    solution = method.solve(problem, progress=progress)
     result = evaluate(problem, solution, solution.model)
     if not (np.isfinite(result.score) and np.isfinite(result.states[-1]).all()):
         raise InputError(
@@ -167,9 +220,9 @@ def _fit_leg(
             "method",
         )
     with np.errstate(all="ignore"):
-        notes = (*notes, *remarks(problem, solution, result.rmse))
+        notes = (*notes, *left_out, *remarks(problem, solution, result.rmse))
     options: dict[str, object] = {
-        "method": problem.method,
+        "method": method.key,
         "short": sample.short,
         "tenors": list(sample.labels),
         "dt": sample.dt,
@@ -177,8 +230,8 @@ def _fit_leg(
         "sigma_from": problem.sigma_from,
         "hold": dict(problem.hold),
     }
-    if problem.method == m.FRONTIER:
+    if method.needs_tradeoff:
         options["tradeoff"] = problem.tradeoff
     progress(1.0, "Done")
     model = solution.model.with_state(result.states[-1])
-    return Fit(model, notes, dict(problem.hold), options, euro, problem, solution, result)
+    return Fit(model, notes, dict(problem.hold), options, None, problem, solution, result)

@@ -10,22 +10,18 @@ import numpy as np
 import pandas as pd
 
 from engine.arrays import Array
-from engine.calibration.estimators import registry as m
 from engine.calibration.inference.bias import Correction, correct_speed
 from engine.calibration.inference.intervals import Interval
 from engine.calibration.inference.profiles import Profile, make_profiles
 from engine.calibration.inference.scan import Scan, make_scan
 from engine.calibration.inference.uncertainty import Uncertainty, assess
-from engine.calibration.inputs.problem import Problem, Solution
-from engine.calibration.inputs.sample import SVENSSON, Sample, span
+from engine.calibration.inputs.sample import span
 from engine.calibration.objectives.evaluation import Evaluation, evaluate
 from engine.calibration.objectives.likelihood import factor_residuals, step_residuals
-from engine.calibration.parameters.roles import in_own_symbols, is_observed, scan_key
-from engine.data.tenors import tenor_years
-from engine.data.words import quoted
+from engine.calibration.problem import Problem, Solution
+from engine.calibration.summary import Summary, summarise
 from engine.errors import InputError
 from engine.models.base import DeclaredModel
-from engine.models.parameters import Role
 
 Value = TypeVar("Value")
 
@@ -35,8 +31,8 @@ class Fit:
     """A fitted model, with how well it fits and how far it can be trusted.
 
     `model` has the state of the last date. `options` are the keywords of `calibrate` that
-    reproduce the fit. For a convergence model, `euro` is the euro leg's own fit, and the criteria
-    here are the domestic leg's. Whatever is costly is computed when first asked for.
+    reproduce the fit. For a convergence model, `euro` is the euro sub-model's fit, and the criteria
+    here are the domestic rate's. Whatever is costly is computed when first asked for.
     """
 
     model: DeclaredModel
@@ -53,7 +49,7 @@ class Fit:
 
     @property
     def method(self) -> str:
-        return self._problem.method
+        return self._problem.method.key
 
     @property
     def dt(self) -> float:
@@ -88,34 +84,23 @@ class Fit:
 
     @property
     def bic(self) -> float | None:
-        dates = len(self._problem.sample) - (self.method != m.KALMAN)
+        dates = len(self._problem.sample) - (not self._problem.method.filters)
         return None if self.loglik is None else math.log(dates) * self._estimated - 2 * self.loglik
 
     @property
     def _estimated(self) -> int:
         """How many free parameters the likelihood depends on."""
-        problem = self._problem
-        count = len(problem.free) - (scan_key(problem.Model) in problem.hold)
-        if self.method == m.KALMAN:
-            # The legs share the likelihood and the one measurement error.
-            return count + (self.euro._estimated if self.euro else 1)
-        unseen = {Role.RISK, Role.LEVEL} if self.method in m.FROM_BILLS else {Role.RISK}
-        return count - sum(
-            p.role in unseen and p.name in problem.free for p in self.model.parameters()
-        )
+        problem, method = self._problem, self._problem.method
+        count = method.in_likelihood(problem) - (problem.roles.slope.key in problem.hold)
+        # A filter's likelihood covers the sub-model's yields too.
+        return count + (self.euro._estimated if self.euro and method.filters else 0)
 
     @property
     def likelihood_basis(self) -> str:
         """Which data the log-likelihood is of. Only fits that agree in this can be compared."""
-        sample = self._problem.sample
-        data = _short_rate_name(sample)
         if self.loglik is None:
             return ""
-        if self.method == m.KALMAN:
-            legs = "domestic and euro " if self.euro else ""
-            data = f"the {legs}yields at {', '.join(sample.labels)}"
-        elif self.method in m.FROM_BILLS:
-            data = f"the {_short_label(sample)} bill's prices"
+        data, sample = self._problem.method.likelihood_of(self._problem), self._problem.sample
         return f"{data}, {len(sample):,} dates, {span(sample.index)}"
 
     @cached_property
@@ -148,7 +133,7 @@ class Fit:
         """The short rate's one-step surprises, in standard deviations."""
         sample = self._problem.sample
         with np.errstate(all="ignore"):
-            if is_observed(type(self.model)) and self.method != m.KALMAN:
+            if not (self._problem.roles.hidden or self._problem.method.filters):
                 scores = step_residuals(self.model, sample)
             else:
                 scores = factor_residuals(self.model, sample, self._own.states)
@@ -167,10 +152,14 @@ class Fit:
     def _can_evaluate(self, model: object) -> bool:
         if not isinstance(model, DeclaredModel):
             return False
-        if self.method == m.KALMAN:
-            return m.why_not_for_model(m.KALMAN, type(model)) is None
+        if self._problem.method.filters:
+            return self._problem.method.why_not(type(model)) is None
         same_factors = len(model.state_parameters()) == len(self.model.state_parameters())
-        return same_factors or not is_observed(self._problem.Model)
+        return same_factors or bool(self._problem.roles.hidden)
+
+    def summary(self) -> Summary:
+        """The estimates with their errors, the criteria and the notes, to print or to display."""
+        return summarise(self)
 
     @cached_property
     def scan(self) -> Scan:
@@ -179,18 +168,18 @@ class Fit:
     @cached_property
     def stderr(self) -> dict[str, float]:
         """Standard errors by name. A parameter that is held or unidentified has none."""
-        return self._with_euro(lambda fit: fit._uncertainty.stderr)
+        return self._with_submodel(lambda fit: fit._uncertainty.stderr)
 
     @cached_property
     def intervals(self) -> dict[str, Interval]:
         """95% intervals by name. They allow for a speed's bias, so they need not be symmetric."""
-        return self._with_euro(lambda fit: fit._uncertainty.intervals)
+        return self._with_submodel(lambda fit: fit._uncertainty.intervals)
 
     @cached_property
     def unidentified(self) -> dict[str, str]:
         """For each parameter that these data or this method cannot tell, a sentence on why."""
         reasons, Model = (
-            self._with_euro(lambda fit: fit._uncertainty.unidentified),
+            self._with_submodel(lambda fit: fit._uncertainty.unidentified),
             type(self.model),
         )
         return {
@@ -200,23 +189,23 @@ class Fit:
 
     @property
     def uncertainty_method(self) -> str:
-        given = " The domestic errors take the euro leg as known." if self.euro else ""
+        given = " The domestic errors take the euro sub-model as known." if self.euro else ""
         return self._uncertainty.method + given
 
     @cached_property
     def corrected(self) -> dict[str, float]:
         """The speed adjusted for its bias, where the history chose it; otherwise empty."""
-        return self._with_euro(lambda fit: {c.name: c.value for c in fit._corrections})
+        return self._with_submodel(lambda fit: {c.name: c.value for c in fit._corrections})
 
     @cached_property
     def corrected_intervals(self) -> dict[str, Interval]:
-        return self._with_euro(lambda fit: {c.name: c.interval for c in fit._corrections})
+        return self._with_submodel(lambda fit: {c.name: c.interval for c in fit._corrections})
 
     @cached_property
     def profiles(self) -> dict[str, Profile]:
         """For each free parameter, the criterion that decides it, with the others refitted."""
         own = make_profiles(self._problem, self._solution, self._uncertainty)
-        return self._with_euro(lambda fit: own if fit is self else fit.profiles)
+        return self._with_submodel(lambda fit: own if fit is self else fit.profiles)
 
     @cached_property
     def _uncertainty(self) -> Uncertainty:
@@ -227,8 +216,8 @@ class Fit:
         found = correct_speed(self._problem, self._solution)
         return [found] if found else []
 
-    def _with_euro(self, by_name: Callable[["Fit"], dict[str, Value]]) -> dict[str, Value]:
-        """Both legs' entries under this model's names, in the order of its fields."""
+    def _with_submodel(self, by_name: Callable[["Fit"], dict[str, Value]]) -> dict[str, Value]:
+        """Own and sub-model's entries under this model's names, in the order of its fields."""
         entries = dict(by_name(self))
         if self.euro:
             its, names = by_name(self.euro), self.model.submodel_fields()
@@ -236,14 +225,9 @@ class Fit:
         return {name: entries[name] for name in self.model.values() if name in entries}
 
 
-def _short_label(sample: Sample) -> str:
-    return "one-day Svensson" if sample.short == SVENSSON else sample.short
-
-
-def _short_rate_name(sample: Sample) -> str:
-    """A tenor reads as an adjective. Any other column's heading is quoted as a name."""
-    if sample.short == SVENSSON or tenor_years(sample.short) > 0:
-        return f"the {_short_label(sample)} rate"
-    if sample.short.lower() in ("rate", "short", "short rate"):
-        return "the short rate"
-    return f"the series {quoted(sample.short)}"
+def in_own_symbols(sentence: str, Model: type[DeclaredModel]) -> str:
+    """A sentence on a sub-model, with the symbols of the whole model."""
+    assert Model.submodel
+    own, its = ({p.name: p.symbol for p in M.parameters()} for M in (Model, Model.submodel.Model))
+    symbols = {its[theirs]: own[ours] for ours, theirs in Model.submodel.fields.items()}
+    return sentence.translate({ord(old): new for old, new in symbols.items() if len(old) == 1})

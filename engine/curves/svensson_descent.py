@@ -1,8 +1,7 @@
 """Descent to the nearest minimum of a Svensson fit, for many curves at once.
 
 Given the two decay times the betas are a linear fit, so only the decay times are searched
-(variable projection). The small matrices keep the curves on their last axis: numpy then works
-along thousands of curves, where LAPACK would be called once for each.
+(variable projection). The small matrices keep the curves on their last axis.
 """
 
 from dataclasses import dataclass
@@ -11,7 +10,7 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from engine.arrays import Array
+from engine.arrays import Array, solve_stacked
 
 LEAST_RIDGE = 1e-13  # keeps the normal equations solvable where the decay times meet
 TINY = 1e-30
@@ -114,7 +113,7 @@ def _evaluate(curves: Curves, log_decays: Array, newton: bool) -> Point:
 
     penalty = np.outer([0, 1, 1, 1], curves.ridge + LEAST_RIDGE)
     normal = products[:_BETAS, :_BETAS] + np.eye(_BETAS)[..., None] * penalty
-    betas = _solve(normal, sides)[:, 0]
+    betas = solve_stacked(normal, sides)[0][:, 0]
     errors = curves.quotes - np.vecmat(betas.T, columns[:, :_BETAS])
     squares = np.vecdot(errors, errors)
 
@@ -131,21 +130,9 @@ def _evaluate(curves: Curves, log_decays: Array, newton: bool) -> Point:
         bend = betas[2:] * (pulls[2:4] + np.einsum("knt,knt,nt->kn", *loadings[2:], errors))
         bend[0] += betas[1] * turns[0]
         hessian[[0, 1], [0, 1]] -= bend
-    hessian -= np.einsum("jin,jkn->ikn", coupling, _solve(normal, coupling))
+    hessian -= np.einsum("jin,jkn->ikn", coupling, solve_stacked(normal, coupling)[0])
     cost = squares + (penalty * betas**2).sum(axis=0)
     return Point(log_decays, betas, squares, cost, -np.einsum("ijn,jn->in", moves, pulls), hessian)
-
-
-def _solve(matrix: Array, sides: Array) -> Array:
-    """Gaussian elimination, which needs no pivoting as the matrices are positive definite."""
-    size = len(matrix)
-    rows = np.concatenate([matrix, sides], axis=1)
-    for k in range(size):
-        rows[k, k + 1 :] /= rows[k, k]
-        rows[k + 1 :, k + 1 :] -= rows[k + 1 :, k, None] * rows[k, k + 1 :]
-    for k in range(size - 1, 0, -1):
-        rows[:k, size:] -= rows[:k, k, None] * rows[k, size:]
-    return rows[:, size:]
 
 
 def _step(curves: Curves, point: Point, reach: Array) -> Array:

@@ -1,6 +1,9 @@
 """The two-factor Vasicek model in canonical form (Brezak 2024, after Shreve)."""
 
 from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
 
 from engine.models import parameters as p
 from engine.models.cores.gaussian import GaussianModel
@@ -64,6 +67,20 @@ class CanonicalTwoFactor(GaussianModel):
         first = Factor(0.0, (self.lambda1, 0.0), 1.0, weight=self.delta1)
         second = Factor(0.0, (self.lambda21, self.lambda2), 1.0, weight=self.delta2)
         return Dynamics((first, second), offset=self.delta0)
+
+    def normal_form(self) -> Self:
+        """Factors with unit shocks can be turned until the slower stands alone, and mirrored."""
+        reversion, weights = self.dynamics.reversion, self.dynamics.weights
+        if (gap := self.lambda2 - self.lambda1) < 0:
+            turn = np.array([[self.lambda21, gap], [-gap, self.lambda21]])
+            turn /= np.hypot(self.lambda21, gap)
+            reversion, weights = turn @ reversion @ turn.T, turn @ weights
+        slow, fast = sorted([self.lambda1, self.lambda2])
+        pull = reversion[1, 0] * np.where(weights < 0, -1, 1).prod()
+        delta1, delta2 = np.abs(weights)
+        return self.with_values(
+            lambda1=slow, lambda2=fast, lambda21=pull, delta1=delta1, delta2=delta2
+        )
 
     @property
     def shifted_name(self) -> str:

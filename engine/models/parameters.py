@@ -211,7 +211,7 @@ pricing_speed = Kind(
 
 # The same kinds for a factor that stays at or above zero.
 positive_speed = replace(speed, slider=(0.01, 5.0), domain=POSITIVE)
-positive_level = replace(level, slider=(0.001, 0.12), domain=POSITIVE)
+positive_level = replace(level, slider=(0.001, 0.12), scale=0.12, domain=POSITIVE)
 relative_volatility = replace(
     volatility, unit=Unit.PLAIN, slider=(0.005, 0.4), scale=0.4, domain=POSITIVE
 )

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from engine.arrays import Array
-from engine.calibration.inputs.problem import FASTEST, SLOWEST
+from engine.calibration.problem import FASTEST, SLOWEST
 from engine.checks import number_within, whole_number
 from engine.curves.svensson_search import SVENSSON_QUOTES
 from engine.data.words import counted

@@ -11,10 +11,10 @@ from numpy.typing import ArrayLike
 
 from engine.arrays import Array
 from engine.calibration.api import estimate
-from engine.calibration.estimators import registry as m
 from engine.calibration.inputs.sample import SVENSSON_SHORT_END
 from engine.calibration.objectives.hjm import fit_hjm
-from engine.calibration.solvers.gaussian import SPEEDS, lowest_point
+from engine.calibration.solvers.gaussian import SPEEDS
+from engine.calibration.solvers.optimise import lowest_point
 from engine.curves.svensson_fit import fit_svensson
 from engine.errors import InputError
 from engine.models.base import DeclaredModel
@@ -90,7 +90,7 @@ class Bills:
 
         return lowest_point(squares, SPEEDS[::8])
 
-    def by_history(self, short: Array, method: str = m.MLE, **hold: float) -> DeclaredModel:
+    def by_history(self, short: Array, method: str = "mle", **hold: float) -> DeclaredModel:
         return estimate(Vasicek, short, dt=self.dt, method=method, hold=hold).model
 
 
@@ -129,6 +129,6 @@ def _svensson(bills: Bills, method: str) -> Vasicek:
 ROUTES: dict[str, Callable[[Bills], Vasicek]] = {
     "HJM likelihood": _hjm,
     ON_PRICES: _prices,
-    "Svensson, likelihood": lambda bills: _svensson(bills, m.MLE),
-    "Svensson, moments": lambda bills: _svensson(bills, m.MOMENTS),
+    "Svensson, likelihood": lambda bills: _svensson(bills, "mle"),
+    "Svensson, moments": lambda bills: _svensson(bills, "moments"),
 }

@@ -9,15 +9,23 @@ import pandas as pd
 
 from engine.arrays import Array
 from engine.calibration.api import SIGMA_SOURCES, WEIGHTS, calibrate
-from engine.calibration.estimators import registry as m
+from engine.calibration.estimators.base import Estimator
+from engine.calibration.estimators.registry import (
+    METHODS,
+    TWO_STAGE,
+    default_method,
+    estimator,
+    why_not,
+)
 from engine.calibration.fit import Fit
+from engine.calibration.inputs.arguments import require_model_class, require_panels
 from engine.calibration.inputs.sample import choose_columns, require_dates
 from engine.calibration.inputs.times import read_clock
-from engine.calibration.parameters.roles import ModelClass, is_observed
+from engine.calibration.parameters.parameter_map import ModelClass, parameter_map
+from engine.calibration.solvers.gaussian import has_closed_form
 from engine.data.panel import RatePanel
 from engine.data.words import listed
 from engine.errors import InputError, require_choice
-from engine.models.base import DeclaredModel
 from engine.models.cir import CIR
 from engine.models.convergence import Convergence
 from engine.models.two_factor_vasicek import TwoFactorVasicek
@@ -54,17 +62,17 @@ class Candidate:
     method: str
 
     @property
-    def method_title(self) -> str:
-        return m.METHODS[self.method].title if self.method in m.METHODS else self.method
+    def estimator(self) -> Estimator:
+        return estimator(self.method)
 
     @property
     def name(self) -> str:
-        return f"{self.Model.title} ({self.method_title})"
+        return f"{self.Model.title} ({self.estimator.title})"
 
     @property
     def solves_factors(self) -> bool:
         """Whether each date's factors are chosen to suit that date's curve."""
-        return self.method == m.KALMAN or not is_observed(self.Model)
+        return self.estimator.filters or bool(parameter_map(self.Model).hidden)
 
     def fit(self, panel: RatePanel, euro: RatePanel | None, **keywords: Any) -> Fit:
         return calibrate(self.Model, panel, euro=euro, method=self.method, **keywords)
@@ -73,12 +81,11 @@ class Candidate:
 def usual_models(panel: RatePanel, euro: RatePanel | None) -> list[ModelClass]:
     """One model of each kind that these data allow."""
     kinds = (Vasicek, CIR, Convergence, TwoFactorVasicek)
-    return [M for M in kinds if not m.why_not(m.default_method(M, panel, euro), M, panel, euro)]
+    return [M for M in kinds if not why_not(default_method(M, panel, euro), M, panel, euro)]
 
 
 def usual_methods(panel: RatePanel) -> list[str]:
-    has_curves = m.default_method(Vasicek, panel) == m.CURVE_FIRST
-    return [m.CURVE_FIRST, m.LIKELIHOOD_FIRST] if has_curves else [m.MLE]
+    return [key for key in TWO_STAGE if not why_not(key, Vasicek, panel)] or ["mle"]
 
 
 def line_up(
@@ -96,20 +103,13 @@ def line_up(
     for Model in models:
         require_model_class(Model, "models")
     for method in methods:
-        require_choice("methods", method, m.METHODS)
+        require_choice("methods", method, METHODS)
     return list(dict.fromkeys(Candidate(Model, method) for Model in models for method in methods))
-
-
-def require_model_class(Model: object, argument: str) -> None:
-    if not (isinstance(Model, type) and issubclass(Model, DeclaredModel)):
-        raise InputError("Give a model class, such as engine.Vasicek, without brackets.", argument)
 
 
 def require_data(panel: RatePanel, euro: RatePanel | None, options: FitOptions) -> None:
     """Refuse at once what would fail every row alike."""
-    for argument, value in (("panel", panel), ("euro", panel if euro is None else euro)):
-        if not isinstance(value, RatePanel):
-            raise InputError(f"{argument} must be a panel from engine.read_rates.", argument)
+    require_panels(panel, euro)
     for keyword in options:
         require_choice("option", keyword, FitOptions.__annotations__)
     require_choice("weights", options.get("weights", WEIGHTS[0]), WEIGHTS)
@@ -123,9 +123,11 @@ def require_size(
     candidates: Sequence[Candidate], windows: int, quotes: int, argument: str, remedy: str
 ) -> None:
     """Each candidate is fitted to `windows` windows, which hold `quotes` quotes together."""
-    usable = [c for c in candidates if not m.why_not_for_model(c.method, c.Model)]
+    usable = [c for c in candidates if not c.estimator.why_not(c.Model)]
     searched = [
-        c for c in usable if not m.has_closed_form(c.Model) or c.method in (m.KALMAN, *m.ON_PRICES)
+        c
+        for c in usable
+        if not has_closed_form(c.Model) or c.estimator.filters or c.estimator.on_prices
     ]
     for size, limit, noun in (
         (len(usable) * windows, MOST_FITS, "fits"),
@@ -150,7 +152,7 @@ def attempt(work: Callable[[], Result]) -> tuple[Result | None, str]:
 
 def left_out(failed: Iterable[Candidate]) -> list[str]:
     """For a verdict: who might have won, but failed on these data."""
-    names = [c.name for c in failed if not m.why_not_for_model(c.method, c.Model)]
+    names = [c.name for c in failed if not c.estimator.why_not(c.Model)]
     return [f"Left out, for the reasons in the table: {listed(names)}."] if names else []
 
 

@@ -10,7 +10,7 @@ import pandas as pd
 
 from engine.calibration.fit import Fit
 from engine.calibration.inputs.sample import FEWEST_DATES, SVENSSON, choose_columns, span
-from engine.calibration.parameters.roles import ModelClass, parameters
+from engine.calibration.parameters.parameter_map import ModelClass, parameters
 from engine.data.panel import RatePanel
 from engine.progress import Progress
 from engine.studies.candidates import (

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from engine.arrays import Array
-from engine.calibration.estimators import registry as m
+from engine.calibration.estimators.base import Evidence
 from engine.calibration.fit import Fit
 from engine.calibration.inputs.sample import span
 from engine.data.panel import RatePanel
@@ -138,7 +138,7 @@ def remarks(rows: Sequence[Row], market: pd.DataFrame | None) -> list[str]:
                 f"Fitted on dates that other rows lack, so the fit's own RMSE differs: "
                 f"{_names(wider)}."
             )
-        if blind := [row for row in fitted if row.candidate.method in m.FROM_HISTORY]:
+        if blind := [row for row in fitted if not row.candidate.estimator.uses_curves]:
             notes.append(f"Fitted without the curves, and with no price of risk: {_names(blind)}.")
     if without := [row for row in fitted if not row.basis]:
         notes.append(
@@ -150,7 +150,9 @@ def remarks(rows: Sequence[Row], market: pd.DataFrame | None) -> list[str]:
             "The likelihoods are of different data. AIC and BIC are ranked only among rows with "
             "the same data, and cannot be compared across them."
         )
-    if any(row.aic_rank and row.candidate.method in (m.CURVE_FIRST, m.PRICES) for row in fitted):
+    if any(
+        row.aic_rank and row.candidate.estimator.speed_from is Evidence.CURVES for row in fitted
+    ):
         notes.append(
             "A fit to curves or prices does not maximise the likelihood. Its AIC and BIC judge "
             "those estimates, not the best that the model can do on the history."

@@ -13,7 +13,7 @@ from engine.calibration.estimators.registry import why_not
 from engine.calibration.fit import Fit
 from engine.calibration.inputs.sample import SVENSSON, choose_columns, row_name, span
 from engine.calibration.inputs.times import read_clock
-from engine.calibration.parameters.roles import ModelClass
+from engine.calibration.parameters.parameter_map import ModelClass
 from engine.checks import whole_number
 from engine.data.panel import Bound, RatePanel
 from engine.data.words import counted, listed

@@ -7,7 +7,7 @@ from collections.abc import Callable
 import numpy as np
 
 from engine.arrays import Array
-from engine.calibration.estimators.registry import KALMAN
+from engine.calibration.estimators.registry import estimator
 from engine.calibration.fit import Fit
 from engine.calibration.inputs.sample import SVENSSON, SVENSSON_SHORT_END, Sample
 from engine.calibration.objectives.curves import model_curves
@@ -30,7 +30,7 @@ def state_on(fit: Fit, today: RatePanel, euro: RatePanel | None) -> Array | None
     """The factors on the one date in `today`; None if a quote that they need is missing."""
     model = fit.model
     observed = []
-    if model.observed and (fit.method != KALMAN or fit.euro):
+    if model.observed and (not estimator(fit.method).filters or fit.euro):
         observed.append(_short_rate(fit, today))
     if fit.euro and euro is not None:
         that_day = RatePanel(euro.rates.reindex(today.rates.index), euro.tenors)

@@ -7,16 +7,16 @@ import numpy as np
 
 from engine.arrays import Array
 from engine.calibration.api import calibrate
-from engine.calibration.estimators import registry as m
-from engine.calibration.parameters.roles import ModelClass
+from engine.calibration.estimators.registry import TWO_STAGE
+from engine.calibration.parameters.parameter_map import ModelClass
 from engine.data.panel import RatePanel
 
 TRADEOFFS = np.arange(21) / 20
 
 
 @dataclass(frozen=True, eq=False)
-class Frontier:
-    """The best log-likelihood at each F. `orders` gives both orders as (F, log-likelihood).
+class Tradeoff:
+    """The best log-likelihood at each F. `ends` gives the two-stage fits as (F, log-likelihood).
 
     `calibrate(..., method="frontier", tradeoff=t)` is the fit at one of the `tradeoffs`.
     """
@@ -24,17 +24,13 @@ class Frontier:
     tradeoffs: Array
     objectives: Array
     logliks: Array
-    orders: dict[str, tuple[float, float]]
+    ends: dict[str, tuple[float, float]]
 
 
-def has_frontier(Model: ModelClass) -> bool:
-    return m.has_closed_form(Model)
-
-
-def frontier(Model: ModelClass, panel: RatePanel, **options: Any) -> Frontier:
+def frontier(Model: ModelClass, panel: RatePanel, **options: Any) -> Tradeoff:
     """Takes the keywords of `calibrate`, of which `method` and `tradeoff` play no part.
 
-    In a convergence model each point takes the same trade-off for the euro leg, and shows the
+    In a convergence model each point takes the same trade-off for the euro rate, and shows the
     domestic criteria. A point that another beats on both is left out.
     """
 
@@ -45,7 +41,7 @@ def frontier(Model: ModelClass, panel: RatePanel, **options: Any) -> Frontier:
         assert found.loglik is not None
         return found.objective, found.loglik
 
-    objectives, logliks = np.array([point(m.FRONTIER, t) for t in TRADEOFFS.tolist()]).T
+    objectives, logliks = np.array([point("frontier", t) for t in TRADEOFFS.tolist()]).T
     beaten = ((objectives[:, None] > objectives) & (logliks[:, None] < logliks)).any(axis=1)
-    orders = {order: point(order) for order in (m.LIKELIHOOD_FIRST, m.CURVE_FIRST)}
-    return Frontier(TRADEOFFS[~beaten], objectives[~beaten], logliks[~beaten], orders)
+    ends = {key: point(key) for key in reversed(TWO_STAGE)}
+    return Tradeoff(TRADEOFFS[~beaten], objectives[~beaten], logliks[~beaten], ends)

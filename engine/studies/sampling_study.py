@@ -8,9 +8,10 @@ import pandas as pd
 
 from engine.arrays import Array
 from engine.calibration.api import SIGMA_SOURCES, WEIGHTS, calibrate
-from engine.calibration.estimators import registry as m
+from engine.calibration.estimators.registry import METHODS
 from engine.calibration.fit import Fit
-from engine.calibration.parameters.roles import ModelClass
+from engine.calibration.parameters.normal_form import normal_form
+from engine.calibration.parameters.parameter_map import ModelClass
 from engine.checks import number_within, whole_number
 from engine.data.panel import RatePanel
 from engine.data.tenors import tenor_label
@@ -20,11 +21,11 @@ from engine.models.base import DeclaredModel, Model, require_model
 from engine.progress import Progress, quietly
 from engine.studies.runs import MOST_NOISE, Failures, ascending_years, histories
 from engine.studies.sampling_costs import fit_seconds
-from engine.studies.sampling_summary import Estimates, as_fits_name_it, not_estimated
+from engine.studies.sampling_summary import Estimates, not_estimated
 
 # The first column is the short rate itself, without noise.
 TENORS = np.array([1 / 365, 0.25, 0.5, 1, 2, 5, 10])
-USUAL_METHODS = (m.MLE, m.MOMENTS, m.CURVE_FIRST)
+USUAL_METHODS = ("mle", "moments", "curve-first")
 USUAL_YEARS = (2.0, 5.0, 20.0)
 
 # In seconds: a default study, the longest study, and a fit too slow to be studied by default.
@@ -48,7 +49,7 @@ class SamplingResult:
 
 
 def suitable_methods(Model: ModelClass) -> list[str]:
-    return [method for method in m.METHODS if not m.why_not_for_model(method, Model)]
+    return [key for key, method in METHODS.items() if not method.why_not(Model)]
 
 
 def usual_methods(Model: ModelClass) -> list[str]:
@@ -132,8 +133,8 @@ class SamplingStudy:
         several = np.iterable(self.methods) and not isinstance(self.methods, str)
         methods = list(self.methods) if several else [str(self.methods)]
         for method in methods:
-            require_choice("methods", method, m.METHODS)
-            if reason := m.why_not_for_model(method, Class):
+            require_choice("methods", method, METHODS)
+            if reason := METHODS[method].why_not(Class):
                 raise InputError(reason, "methods", suitable_methods(Class))
         given = self.years if np.size(self.years) else usual_years(Class)
         settled: dict[str, object] = {
@@ -201,8 +202,8 @@ class SamplingStudy:
                 try:
                     estimates.add(run, method, years, self._fit(method, panels, dates))
                 except InputError as error:
-                    failures.add(f"{m.METHODS[method].title}, {years:g} years", str(error))
-        table, runs = estimates.summary(as_fits_name_it(model)), estimates.frame()
+                    failures.add(f"{METHODS[method].title}, {years:g} years", str(error))
+        table, runs = estimates.summary(normal_form(model).values()), estimates.frame()
         return SamplingResult(table, runs, failures.sentences(self.runs), self._notes())
 
     def _panel(self, model: DeclaredModel, factors: Array, noise: np.random.Generator) -> RatePanel:
@@ -223,7 +224,7 @@ class SamplingStudy:
             own,
             euro=euro[0] if euro else None,
             method=method,
-            tenors=() if method in m.FROM_HISTORY else None,
+            tenors=None if METHODS[method].uses_curves else (),
             weights=self.weights,
             sigma_from=self.sigma_from,
         )
@@ -236,7 +237,7 @@ class SamplingStudy:
             "independent noise. The shorter samples are the start of the longest.",
             *(why for method in self.methods for why in not_estimated(model, method).values()),
         ]
-        if set(self.methods) - set(m.FROM_HISTORY):
+        if any(METHODS[method].uses_curves for method in self.methods):
             notes.append(
                 "Here the model is true and its curve errors are small and independent, so methods "
                 "that use the curves do better than they would on market data."

@@ -8,11 +8,10 @@ import numpy as np
 import pandas as pd
 
 from engine.arrays import Array
+from engine.calibration.estimators.registry import estimator
 from engine.calibration.fit import Fit
-from engine.calibration.inputs.arguments import conventions
-from engine.calibration.parameters.roles import factor_names, has_common_level, parameters
+from engine.calibration.parameters.parameter_map import parameters
 from engine.models.base import DeclaredModel
-from engine.models.dynamics import RISK_NEUTRAL
 from engine.studies.runs import mean_and_error
 
 QUANTILES = {"q05": 0.05, "q25": 0.25, "median": 0.5, "q75": 0.75, "q95": 0.95}
@@ -29,9 +28,9 @@ Key = tuple[str, str, bool, float]
 
 def not_estimated(model: DeclaredModel, method: str) -> dict[str, str]:
     """The parameters that the method sets by convention, each with the reason."""
-    reasons = conventions(type(model), method)
+    reasons = estimator(method).conventions(type(model))
     if model.submodel:
-        euro = conventions(model.submodel.Model, method)
+        euro = estimator(method).conventions(model.submodel.Model)
         shared = next(iter(reasons.values()))
         reasons |= {ours: shared for ours, its in model.submodel_fields().items() if its in euro}
     return reasons
@@ -44,22 +43,6 @@ def _estimates_of(fit: Fit) -> Iterator[tuple[str, bool, float, float, float]]:
         yield name, False, getattr(fit.model, name), *fit.intervals.get(name, none)
     for name, value in fit.corrected.items():
         yield name, True, value, *fit.corrected_intervals.get(name, none)
-
-
-def as_fits_name_it(model: DeclaredModel) -> dict[str, float]:
-    """The true values, with like factors in order of speed and a common level in the first."""
-    values, (first, *others) = model.values(), factor_names(type(model))
-    if model.observed or not first.risk:
-        return values
-    (second,) = others
-    slow, fast = model.dynamics.speeds(RISK_NEUTRAL)
-    if slow > fast:
-        for role in ("speed", "level", "volatility", "risk"):
-            one, other = getattr(first, role), getattr(second, role)
-            values[one], values[other] = values[other], values[one]
-    if has_common_level(type(model)):
-        values[first.level] += values.pop(second.level)
-    return values
 
 
 class Estimates:

@@ -9,10 +9,10 @@ from typing import Any, Unpack
 import numpy as np
 import pandas as pd
 
-from engine.calibration.estimators import registry as m
-from engine.calibration.inputs.arguments import checked_hold
+from engine.calibration.estimators.registry import METHODS, default_method, why_not
+from engine.calibration.inputs.arguments import checked_hold, require_model_class
 from engine.calibration.inputs.sample import row_name, span
-from engine.calibration.parameters.roles import ModelClass, parameters
+from engine.calibration.parameters.parameter_map import ModelClass, parameters
 from engine.checks import positive_years
 from engine.data.panel import RatePanel
 from engine.data.words import listed
@@ -24,7 +24,6 @@ from engine.studies.candidates import (
     attempt,
     elapsed_years,
     require_data,
-    require_model_class,
     require_size,
     rows_of,
     share,
@@ -145,9 +144,9 @@ def plan_windows(
     """The labelled windows to fit, or an InputError for a run that must not start."""
     require_model_class(Model, "Model")
     require_data(panel, euro, options)
-    candidate = Candidate(Model, method or m.default_method(Model, panel, euro))
-    require_choice("method", candidate.method, m.METHODS)
-    if reason := m.why_not(candidate.method, Model, panel, euro):
+    candidate = Candidate(Model, method or default_method(Model, panel, euro))
+    require_choice("method", candidate.method, METHODS)
+    if reason := why_not(candidate.method, Model, panel, euro):
         raise InputError(reason, "method" if method else "model")
     by = by or (usual_split(panel) if years is None else ROLLING)
     require_choice("by", by, SPLITS)

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 from scipy.special import bdtrc
 
-from engine.calibration.estimators import registry as m
+from engine.calibration.estimators.base import Evidence
 from engine.calibration.fit import Fit
-from engine.calibration.inference.uncertainty import Interval
-from engine.calibration.parameters.roles import parameters
+from engine.calibration.inference.intervals import Interval
+from engine.calibration.parameters.parameter_map import parameters
 from engine.data.words import listed
 from engine.models.parameters import Parameter, Role
 from engine.studies.candidates import Candidate
@@ -22,7 +22,7 @@ MISS_CHANCE, SIGNIFICANCE = 0.05, 0.02
 # One window is enough if it misses by this many times its interval's reach.
 FAR_MISS = 4.0
 # A short history overstates the speed, and so the certainty of the level and the price of risk.
-SPEED_FROM_HISTORY = (*m.FROM_HISTORY, *m.FROM_BILLS, m.LIKELIHOOD_FIRST, m.PRICES_RISK)
+SPEED_FROM_HISTORY = (Evidence.HISTORY, Evidence.BILLS)
 FEWEST_HALF_LIVES = 25
 
 
@@ -47,8 +47,11 @@ def verdict(
     drifts = {p: _drifts(p, windows) for p in parameters(candidate.Model)}
     judged = [p for p in drifts if drifts[p] is not None]
     unsure = []
-    if candidate.method in SPEED_FROM_HISTORY and _half_lives(fitted) < FEWEST_HALF_LIVES:
-        unsure = [p for p in judged if p.role in (Role.LEVEL, Role.RISK)]
+    if (
+        candidate.estimator.speed_from in SPEED_FROM_HISTORY
+        and _half_lives(fitted) < FEWEST_HALF_LIVES
+    ):
+        unsure = [p for p in judged if p.role in (Role.LEVEL, Role.DRIFT, Role.RISK)]
     drifting = [p for p in judged if drifts[p] and p not in unsure]
     steady = [p for p in judged if not drifts[p] and p not in unsure]
     title = candidate.Model.title

@@ -11,7 +11,7 @@ from components.state.sources import DOMESTIC, EURO
 from components.ui.date_controls import DATE
 from engine import InputError
 from engine.calibration.estimators.registry import METHODS as ALL_METHODS
-from engine.calibration.parameters.roles import ModelClass
+from engine.calibration.parameters.parameter_map import ModelClass
 from engine.data import RatePanel
 from engine.models.registry import MODELS as ALL_MODELS
 from engine.studies.candidates import FitOptions

@@ -28,7 +28,7 @@ from components.ui.widgets import (
 )
 from engine.calibration.fit import Fit
 from engine.calibration.inputs.sample import row_name
-from engine.calibration.parameters.roles import parameters
+from engine.calibration.parameters.parameter_map import parameters
 from engine.progress import Progress
 from engine.studies.comparison import Comparison, compare_models, plan_comparison
 from engine.studies.comparison_verdict import Row

@@ -15,8 +15,8 @@ from components.state.keys import FIT_KEYS
 from components.state.selection import METHOD, held, select
 from components.ui.formats import MISSING, interval, number, with_unit
 from components.ui.widgets import Content, caption, card, graph, notation, notes, table
-from engine.calibration.estimators.registry import FROM_HISTORY, FRONTIER
-from engine.calibration.parameters.roles import parameters
+from engine.calibration.estimators.registry import ESTIMATORS
+from engine.calibration.parameters.parameter_map import parameters
 from engine.models.parameters import Parameter, Role
 from engine.progress import Progress
 from engine.studies.stability import ROLLING, Stability, compare_windows, plan_windows
@@ -30,7 +30,8 @@ def _split(state: State) -> tuple[str | None, float | None]:
 
 def _method(state: State) -> str | None:
     """A point on the Workbench's frontier is a choice for one sample, so it does not carry over."""
-    return None if state.get(METHOD.key, FRONTIER) == FRONTIER else METHOD.read(state)
+    chosen = METHOD.read(state)
+    return chosen if METHOD.key in state and not ESTIMATORS[chosen].needs_tradeoff else None
 
 
 def _plan(state: State) -> bool:
@@ -92,7 +93,7 @@ def show(state: State) -> list[Component]:
 
 def _estimated(found: Stability) -> list[Parameter]:
     """A history alone says nothing of the price of risk, which would show as a row of zeros."""
-    with_curves = found.candidate.method not in FROM_HISTORY
+    with_curves = found.candidate.estimator.uses_curves
     return [p for p in parameters(found.candidate.Model) if with_curves or p.role is not Role.RISK]
 
 

@@ -27,7 +27,7 @@ from components.ui.formats import MISSING, number, quantity
 from components.ui.widgets import caption, card, graph, notation, notice, row, table
 from engine import InputError
 from engine.calibration.estimators.registry import METHODS
-from engine.calibration.parameters.roles import ModelClass
+from engine.calibration.parameters.parameter_map import ModelClass
 from engine.models.parameters import Parameter
 from engine.studies.sampling_study import SamplingResult, SamplingStudy
 

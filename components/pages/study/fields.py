@@ -2,7 +2,7 @@
 
 from components.state.fields import Choice, Choices, Field, Number
 from engine.calibration.estimators.registry import METHODS
-from engine.calibration.parameters.roles import ModelClass
+from engine.calibration.parameters.parameter_map import ModelClass
 from engine.studies import bill_experiment, euler_study, sampling_study
 from engine.studies.bill_experiment import BILL_WEEKS, BillExperiment
 from engine.studies.euler_study import EulerStudy

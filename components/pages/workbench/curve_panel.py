@@ -21,13 +21,12 @@ from components.ui.date_controls import row_on
 from components.ui.formats import basis_points, duration
 from engine import InputError, Shifted
 from engine.arrays import Array
-from engine.calibration.estimators.registry import CURVE_FIRST, LIKELIHOOD_FIRST
+from engine.calibration.estimators.registry import TWO_STAGE
 from engine.calibration.fit import Fit
 from engine.calibration.inputs.sample import row_name
 from engine.models.base import DeclaredModel, Model
 from engine.models.structure import tenor_correlations
 
-TWO_STAGE_ESTIMATORS = (CURVE_FIRST, LIKELIHOOD_FIRST)
 CORRELATION_TENORS = np.array([1 / 12, 0.25, 1, 2, 5, 10, 30])
 NOTHING = np.array([])
 
@@ -66,7 +65,7 @@ def curve_panel(scene: Scene) -> tuple[Figure, str]:
 
 def _two_stage_fits(scene: Scene, fit: Fit) -> tuple[list[Fit], list[str]]:
     fits, remarks = [], []
-    for method in TWO_STAGE_ESTIMATORS if scene.two_stage else ():
+    for method in TWO_STAGE if scene.two_stage else ():
         try:
             if method != fit.method or fit.held:
                 asked = subset(scene.state, set(FIT_KEYS) - {"hold", "tradeoff"})

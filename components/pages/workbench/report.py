@@ -22,8 +22,8 @@ from components.ui.formats import basis_points, number
 from components.ui.widgets import caption, fold, graph, notes, notice, statistic
 from engine import InputError
 from engine.calibration.fit import Fit
+from engine.calibration.solvers.gaussian import has_closed_form
 from engine.statistics.diagnostics import diagnose_residuals
-from engine.studies.frontier import has_frontier
 
 
 def view(request: Request) -> dict[str, object]:
@@ -136,7 +136,7 @@ def _tests(_: Request, fit: Fit) -> list[Component]:
 
 
 def _frontier(request: Request, fit: Fit) -> list[Component]:
-    if not has_frontier(type(fit.model)) or fit.market is None:
+    if not has_closed_form(type(fit.model)) or fit.market is None:
         raise InputError(
             "The trade-off needs market curves, and a Gaussian model whose factors are observed."
         )

@@ -20,7 +20,7 @@ from components.ui.data_controls import (
 )
 from components.ui.date_controls import window_controls
 from components.ui.widgets import equations, fold, row
-from engine.calibration.estimators.registry import FRONTIER, METHODS
+from engine.calibration.estimators.registry import ESTIMATORS, METHODS
 from engine.models.base import DeclaredModel
 
 
@@ -29,7 +29,7 @@ def view(request: Request) -> dict[str, object]:
     model, panel = model_class(state), whole_panel(state)
     method, reasons = suitable_methods(METHOD, state)
     options = option_controls(panel, state)
-    if state.get(METHOD.key) == FRONTIER:
+    if (chosen := ESTIMATORS.get(state.get(METHOD.key, ""))) and chosen.needs_tradeoff:
         options.insert(
             0, text_box(TRADEOFF, state, hint="From 0, likelihood first, to 1, curves first.")
         )

@@ -10,7 +10,7 @@ from components.state.keys import DATA_KEYS, FIT_KEYS, OPTION_KEYS
 from components.state.selection import select
 from engine.calibration.inference.profiles import Profile
 from engine.progress import Progress
-from engine.studies.frontier import Frontier, frontier
+from engine.studies.frontier import Tradeoff, frontier
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ def _profiles(state: State, _: Progress) -> Mapping[str, Profile]:
     return calibration(state).profiles
 
 
-def _frontier(state: State, _: Progress) -> Frontier:
+def _frontier(state: State, _: Progress) -> Tradeoff:
     chosen = select(state)
     return frontier(chosen.model_class, chosen.panel, euro=chosen.euro, **chosen.options(state))
 

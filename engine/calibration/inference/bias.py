@@ -11,9 +11,8 @@ import numpy as np
 from scipy.interpolate import PchipInterpolator
 
 from engine.arrays import Array
-from engine.calibration.estimators import registry as m
-from engine.calibration.inputs.problem import Problem, Solution
-from engine.calibration.parameters.roles import declared, factor_names, scan_key
+from engine.calibration.estimators.base import Evidence
+from engine.calibration.problem import Problem, Solution
 from engine.models.cores.linear import decay
 
 PATHS, GRID, SEED = 1200, 10, 1993
@@ -33,10 +32,10 @@ class Correction:
 
 def correct_speed(problem: Problem, solution: Solution) -> Correction | None:
     """Where the history of one rate chose both the speed and the level; otherwise None."""
-    names, *others = factor_names(problem.Model)
-    by_history = problem.method in (*m.FROM_HISTORY, m.LIKELIHOOD_FIRST, m.PRICES_RISK)
+    names, *others = problem.roles.factors
+    by_history = problem.method.speed_from is Evidence.HISTORY
     free = {names.speed, names.level} <= set(problem.free)
-    if others or not (by_history and free) or scan_key(problem.Model) in problem.hold:
+    if others or not (by_history and free) or problem.roles.slope.key in problem.hold:
         return None
     sample, factor = problem.sample, solution.model.dynamics.factors[0]
     rates, years = sample.observed[:, 0], sample.years
@@ -47,9 +46,9 @@ def correct_speed(problem: Problem, solution: Solution) -> Correction | None:
         factor.reversion[0] * years,
         len(sample) - 1,
         float(rates[0] - rates.mean()) / spread,
-        problem.method == m.MOMENTS,
+        problem.method.autocorrelates,
     )
-    floor = float(declared(problem.Model)[names.speed].domain.low)
+    floor = float(problem.roles.fields[names.speed].domain.low)
     low, middle, high = (max(each / years, floor) for each in (low, middle, high))
     return Correction(names.speed, middle, (low, high))
 

@@ -16,7 +16,7 @@ UNIT_ROOT_SHIFT = 1.2
 
 
 @dataclass(frozen=True)
-class Estimate:
+class PointEstimate:
     """`quantile` is how many standard errors a symmetric interval would reach."""
 
     value: float
@@ -28,7 +28,7 @@ class Estimate:
         return self.quantile * self.error
 
 
-def speed_interval(speed: Estimate, biased: bool) -> Interval:
+def speed_interval(speed: PointEstimate, biased: bool) -> Interval:
     """`biased` if one history chose both the speed and the level."""
 
     def end(target: float) -> float:
@@ -41,7 +41,7 @@ def speed_interval(speed: Estimate, biased: bool) -> Interval:
 
 
 def leaning_interval(
-    own: Estimate, correlation: float, speed: Estimate, ends: Interval
+    own: PointEstimate, correlation: float, speed: PointEstimate, ends: Interval
 ) -> Interval:
     """The part of the error that comes from the speed follows the speed's interval `ends`."""
     rest = own.reach * math.sqrt(1 - correlation**2)
@@ -50,7 +50,7 @@ def leaning_interval(
 
 
 def level_interval(
-    own: Estimate, correlation: float, speed: Estimate, ends: Interval, biased: bool
+    own: PointEstimate, correlation: float, speed: PointEstimate, ends: Interval, biased: bool
 ) -> Interval | None:
     """Fieller's interval for drift / speed. It has no bounds if the speed may be zero."""
     low, high = ends
@@ -66,7 +66,7 @@ def level_interval(
     return centre - reach, centre + reach
 
 
-def plain_interval(parameter: Parameter, own: Estimate) -> Interval | None:
+def plain_interval(parameter: Parameter, own: PointEstimate) -> Interval | None:
     """A volatility's is symmetric in its logarithm, and void beyond a factor of twenty."""
     if parameter.role is not Role.VOLATILITY or parameter.domain.low < 0:
         return own.value - own.reach, own.value + own.reach

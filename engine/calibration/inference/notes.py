@@ -1,58 +1,23 @@
 """What a careful analyst would notice in a fit."""
 
-from dataclasses import replace
-
 import numpy as np
 
-from engine.calibration.estimators import registry as m
-from engine.calibration.inputs.problem import Problem, Solution
-from engine.calibration.parameters.roles import declared, factor_names
+from engine.calibration.estimators.base import Evidence
+from engine.calibration.problem import Problem, Solution
 from engine.data.words import listed
 from engine.models.base import DeclaredModel
 from engine.models.parameters import Unit
 
-SWITCHED = (
-    "The curves give no usable volatility (such as a variance at or below zero), so it was taken "
-    "from the history instead."
-)
-FLAT = (
-    "The objective is nearly flat: halving or doubling the speed changes F by less than 1%, so "
-    "the curves say little about it."
-)
 ON_PRICES = "F is here the mean squared error of the prices of bonds that pay 1."
-FAR_RATIO = 2.0
 LEAST_RESPONSE = 0.15  # of the one-year yield to the short rate: a speed of about 7
 # Beyond these, a rate, a step in years and an error of the curves call for a warning.
 SUSPECT_RATE, LONGEST_STEP, WILD_ERROR = 0.25, 3.0, 0.1
 IMPLAUSIBLE_LEVEL = 5.0  # times the typical rate
 
 
-def far_volatility(ratio: float) -> tuple[str, ...]:
-    """A note if the curves' volatility, `ratio` times the history's, is far from it."""
-    if 1 / FAR_RATIO < ratio < FAR_RATIO:
-        return ()
-    return (
-        f"The volatility from the curves is {ratio:,.{0 if ratio > 10 else 2}f} times that of the "
-        "history, so simulated paths will not look like the past. For paths, take σ from the "
-        "history.",
-    )
-
-
-def thinning(problem: Problem) -> str | None:
-    """What a numerical search leaves out of a very long sample."""
-    # The HJM methods leave the curves to likelihood-first.
-    on_curves = m.LIKELIHOOD_FIRST if problem.method in m.FROM_BILLS else problem.method
-    if problem.method in m.FROM_HISTORY or replace(problem, method=on_curves).in_closed_form:
-        return None
-    some = f"{len(problem.searched):,} evenly spaced dates of the {len(problem.sample):,}"
-    if problem.method == m.KALMAN:
-        return f"To keep it quick, the filter runs on {some}. A shorter window uses every date."
-    return f"To keep it quick, the curves were fitted on {some}. F and the errors cover them all."
-
-
 def remarks(problem: Problem, solution: Solution, rmse: float | None) -> list[str]:
     model, sample = solution.model, problem.sample
-    fields = declared(problem.Model)
+    fields = problem.roles.fields
     notes = list(solution.notes)
     if rmse is not None and not rmse < WILD_ERROR:
         notes.append(
@@ -84,14 +49,14 @@ def remarks(problem: Problem, solution: Solution, rmse: float | None) -> list[st
             f"The window of {sample.years:.3g} years is shorter than the half-life of "
             f"{half_life:.3g} years, so the history says little about the long-run level."
         )
-    if problem.method in m.ON_PRICES:
+    if problem.method.on_prices:
         notes.append(ON_PRICES)
     return notes + model.notes()
 
 
 def _detached_notes(problem: Problem, model: DeclaredModel) -> list[str]:
     """A speed so high that the model's yields hardly follow its only factor."""
-    if len(model.state_parameters()) > 1 or problem.method in m.FROM_HISTORY:
+    if len(model.state_parameters()) > 1 or not problem.method.uses_curves:
         return []
     rate, nudge = problem.sample.typical_rate, 1e-4
     yields = model.yields_at(np.ones(1), np.array([[rate], [rate + nudge]]))
@@ -101,12 +66,13 @@ def _detached_notes(problem: Problem, model: DeclaredModel) -> list[str]:
     cause = (
         "The curves ask for that when the short rate and the longer yields move apart, which one "
         "factor cannot describe. Try a two-factor model, shorter tenors or a longer window"
-        if problem.method in (m.CURVE_FIRST, m.PRICES)
+        if problem.method.speed_from is Evidence.CURVES
         else "A short history, or noise in the short rate, overstates the speed. Try a longer "
         "window or another short rate"
     )
-    speed = declared(problem.Model)[factor_names(problem.Model)[0].speed]
-    remedy = f" {cause}, or hold {speed.symbol}." if speed.name in problem.free else ""
+    roles = problem.roles
+    free = roles.slope.speed in problem.free
+    remedy = f" {cause}, or hold {roles.fields[roles.slope.speed].symbol}." if free else ""
     return [
         "Mean reversion is so fast that yields barely respond to the short rate: 100 bp on it "
         f"moves the one-year yield by {100 * response:.2g} bp. At the history's volatility, "
@@ -121,10 +87,10 @@ def _level_notes(problem: Problem, solution: Solution) -> list[str]:
     means = np.linalg.solve(dynamics.reversion, dynamics.constant)
     level = float(dynamics.offset + dynamics.weights @ means)
     shown = f"{level * Unit.RATE.scale:.3g}%".replace("-", "−")
-    name = factor_names(problem.Model)[0].level
+    name = problem.roles.factors[0].level
     remedy = ""
     if name in problem.free:
-        remedy = f" If that is not credible, hold {declared(problem.Model)[name].symbol} and refit."
+        remedy = f" If that is not credible, hold {problem.roles.fields[name].symbol} and refit."
     if level < 0:
         return [f"The real-world long-run level is negative ({shown}).{remedy}"]
     if level > IMPLAUSIBLE_LEVEL * sample.typical_rate + 0.05:

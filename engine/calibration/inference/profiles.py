@@ -5,13 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.arrays import Array
-from engine.calibration.estimators import registry as m
-from engine.calibration.inference.scan import LOGLIK, F, walk
+from engine.calibration.inference.scan import walk
 from engine.calibration.inference.uncertainty import Uncertainty
-from engine.calibration.inputs.problem import Problem, Solution
 from engine.calibration.objectives.criteria import history_logliks
-from engine.calibration.objectives.evaluation import LIKELIHOOD_SCORED, evaluate, score
-from engine.calibration.parameters.roles import declared, factor_names
+from engine.calibration.objectives.evaluation import LOGLIK, F, evaluate, score
+from engine.calibration.problem import Problem, Solution
 from engine.models.parameters import Role
 
 REACH = 3.0  # standard errors to each side
@@ -27,15 +25,15 @@ class Profile:
 
 
 def make_profiles(problem: Problem, solution: Solution, errors: Uncertainty) -> dict[str, Profile]:
-    closed = m.has_closed_form(problem.Model) and problem.method in m.CLOSED
-    quick = closed or m.refits_quickly(problem.method, problem.Model)
+    method = problem.method
+    quick = method.is_closed_for(problem.Model) or method.refits_quickly(problem.Model)
     offsets = np.linspace(-REACH, REACH, 13 if quick else 5)
     profiles = {}
     for name in problem.free:
         if name not in errors.stderr and name not in errors.unidentified:
             continue
-        field, centre = declared(problem.Model)[name], getattr(solution.model, name)
-        wide = max(abs(centre), field.slider[1] - field.slider[0]) / (2 * REACH)
+        field, centre = problem.roles.fields[name], getattr(solution.model, name)
+        wide = max(abs(centre), field.scale) / (2 * REACH)
         grid = centre + offsets * errors.stderr.get(name, wide)
         if grid[0] not in field.domain or grid[-1] not in field.domain:
             ends = np.clip(grid[[0, -1]], field.domain.low, field.domain.high)
@@ -54,7 +52,7 @@ def _criterion(
     problem: Problem, solution: Solution, name: str, fits: list[Solution]
 ) -> tuple[Array, str]:
     """F or a log-likelihood, whichever decides this parameter."""
-    role = declared(problem.Model)[name].role
+    role = problem.roles.fields[name].role
     by_movement = solution.matched and role in (Role.VOLATILITY, Role.CORRELATION)
     if name in solution.by_curves and not by_movement:
         results = [evaluate(problem, fit, fit.model) for fit in fits]
@@ -62,7 +60,7 @@ def _criterion(
         # Where another parameter makes up for it on the curves, the history decides after all.
         if np.ptp(objectives) > 1e-5 * objectives.min():
             return objectives, F
-    of_history = problem.method in m.FROM_BILLS and name == factor_names(problem.Model)[0].level
-    if problem.method in LIKELIHOOD_SCORED and not of_history:
+    of_history = name in problem.method.by_history(problem, solution)
+    if problem.method.criterion == LOGLIK and not of_history:
         return np.array([score(problem, fit) for fit in fits]), LOGLIK
     return np.array([history_logliks(problem, fit.model).sum() for fit in fits]), LOGLIK

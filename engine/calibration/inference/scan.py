@@ -6,22 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.arrays import Array
-from engine.calibration.estimators import registry as m
-from engine.calibration.inputs.problem import FASTEST, SLOWEST, Problem, Solution
-from engine.calibration.objectives.evaluation import LIKELIHOOD_SCORED, score
-from engine.calibration.parameters.roles import (
-    ModelClass,
-    declared,
-    factor_names,
-    risk_moves_speed,
-    scan_key,
-)
-from engine.calibration.solver import solve
-from engine.calibration.solvers.gaussian import SPEEDS, GaussianLeg, lowest_point
+from engine.calibration.objectives.evaluation import LOGLIK, F, score
+from engine.calibration.parameters.parameter_map import ParameterMap, parameter_map
+from engine.calibration.problem import FASTEST, SLOWEST, Problem, Solution
+from engine.calibration.solvers.gaussian import SPEEDS, ClosedForm
+from engine.calibration.solvers.optimise import lowest_point
 from engine.errors import InputError
 from engine.models.base import DeclaredModel
 
-F, LOGLIK = "F", "log-likelihood"
 # Points in closed form, where a refit is quick, and where it is slow.
 FINE, MEDIUM, COARSE = 81, 27, 15
 
@@ -44,76 +36,75 @@ class Scan:
 
     def locate(self, model: DeclaredModel) -> float:
         """Where a model stands on this axis."""
-        return position(model)
+        roles = parameter_map(type(model))
+        return model.values()[self.key] if self.key in roles.fields else roles.slope_of(model)
 
 
-def position(model: DeclaredModel) -> float:
-    factor = model.dynamics.factors[0]
-    if model.submodel is not None:
-        return factor.reversion[0]
-    return -factor.reversion[0] - (factor.premium if risk_moves_speed(type(model)) else 0.0)
-
-
-def _meaning(Model: ModelClass) -> str:
-    names, fields = factor_names(Model)[0], declared(Model)
-    speed = fields[names.speed].symbol
-    if Model.submodel is not None:
-        return speed
-    slope = f"−{speed}" if names.speed_sign > 0 else speed
-    if risk_moves_speed(Model):
-        slope += f" − {fields[names.risk].symbol}{fields[names.volatility].symbol}"
-    return slope
+def _meaning(roles: ParameterMap) -> str:
+    slope, fields = roles.slope, roles.fields
+    meaning = "−" * (slope.sign * roles.speed_sign(slope.speed) < 0) + fields[slope.speed].symbol
+    if slope.risk:
+        meaning += f" − {fields[slope.risk].symbol}{fields[roles.factors[0].volatility].symbol}"
+    return meaning
 
 
 def make_scan(problem: Problem, solution: Solution) -> Scan:
-    Model, key = problem.Model, scan_key(problem.Model)
-    free = problem.along_scan()
-    here = position(solution.model)
+    roles, method = problem.roles, problem.method
+    if not roles.slope.speed:  # a drift without a slope is scanned over the first parameter
+        first = roles.own[0]
+        centre = getattr(solution.model, first.name)
+        grid = centre + first.scale / 4 * np.linspace(-1, 1, MEDIUM)
+        found = _searched(problem.without(first.name), solution, first.name, grid, centre)
+        return Scan(first.name, first.symbol, first.meaning, *found, method.criterion)
+    free, here = problem.along_scan(), roles.slope_of(solution.model)
     if free.hold != problem.hold:
         solution = _refit(free, None) or solution
-    with np.errstate(all="ignore"):
-        if free.in_closed_form:
-            values, scores = _closed_scan(free, [here, position(solution.model)])
-        else:
-            grid = _grid(
-                free,
-                position(solution.model),
-                MEDIUM if m.refits_quickly(free.method, Model) else COARSE,
-            )
-            fits = walk(free, solution, key, grid, position(solution.model))
-            values = np.array(list(fits))
-            scores = np.array([score(free, fit) for fit in fits.values()])
-    kept = np.isfinite(scores)
-    label = LOGLIK if problem.method in LIKELIHOOD_SCORED else F
-    symbol = "β" if key == "beta" else "δ"
-    return Scan(key, symbol, _meaning(Model), values[kept], scores[kept], label)
-
-
-def _closed_scan(problem: Problem, marked: list[float]) -> tuple[Array, Array]:
-    leg = GaussianLeg(problem)
-    if problem.method in m.FROM_HISTORY:
-        speeds = leg.sign * _grid(problem, marked[-1], FINE)
+    centre = roles.slope_of(solution.model)
+    if closed := method.closed(free):
+        found = _closed(closed, [here, centre])
     else:
-        speeds = np.append(SPEEDS, lowest_point(leg.scores, SPEEDS))
-    values = np.unique([*(leg.sign * speeds), *marked])
-    return values, leg.scores(leg.sign * values)
+        grid = _grid(free, centre, MEDIUM if method.refits_quickly(free.Model) else COARSE)
+        found = _searched(free, solution, roles.slope.key, grid, centre)
+    return Scan(roles.slope.key, roles.slope.symbol, _meaning(roles), *found, method.criterion)
+
+
+@np.errstate(all="ignore")
+def _searched(
+    problem: Problem, solution: Solution, key: str, grid: Array, centre: float
+) -> tuple[Array, Array]:
+    fits = walk(problem, solution, key, grid, centre)
+    return _finite(np.array(list(fits)), np.array([score(problem, fit) for fit in fits.values()]))
+
+
+@np.errstate(all="ignore")
+def _closed(closed: ClosedForm, marked: list[float]) -> tuple[Array, Array]:
+    problem, sign = closed.problem, closed.problem.roles.slope.sign
+    if problem.method.criterion == LOGLIK:
+        slopes = _grid(problem, marked[-1], FINE)
+    else:
+        slopes = sign * np.append(SPEEDS, lowest_point(closed.scores, SPEEDS))
+    values = np.unique([*slopes, *marked])
+    return _finite(values, closed.scores(sign * values))
+
+
+def _finite(values: Array, scores: Array) -> tuple[Array, Array]:
+    return values[np.isfinite(scores)], scores[np.isfinite(scores)]
 
 
 def _grid(problem: Problem, centre: float, points: int) -> Array:
-    sign = -1.0 if scan_key(problem.Model) == "beta" else 1.0
-    if problem.method in (*m.FROM_HISTORY, *m.FROM_BILLS):
+    if (own := problem.method.scan_values(centre)) is not None:
+        return own
+    if problem.method.criterion == LOGLIK:
         years = problem.sample.years
         # About four standard errors of a speed to each side.
         reach = 4 * math.sqrt(2 * abs(centre) / years + 1 / years**2)
         return np.linspace(centre - reach, centre + reach, points)
-    if problem.method == m.KALMAN:  # its peak is narrow, and refits follow it only in short steps
-        return np.array([centre * 1.25**power for power in (-5, -3.5, -2, -1, 1, 2, 3.5, 5)])
-    speeds = np.geomspace(SLOWEST, FASTEST, points - 4)
+    speeds, slope = np.geomspace(SLOWEST, FASTEST, points - 4), problem.roles.slope
     near = centre * np.array([0.5, 0.8, 1.25, 2.0])
     # A price of risk can turn the slope positive, and the optimum may lie there.
-    if risk_moves_speed(problem.Model):
+    if slope.risk:
         return np.concatenate([-speeds, near.clip(-FASTEST, FASTEST), [0.01, 0.1, 0.5]])
-    return sign * np.append(speeds, np.clip(sign * near, SLOWEST, FASTEST))
+    return slope.sign * np.append(speeds, np.clip(slope.sign * near, SLOWEST, FASTEST))
 
 
 def walk(
@@ -132,6 +123,6 @@ def walk(
 
 def _refit(problem: Problem, near: Solution | None) -> Solution | None:
     try:
-        return solve(problem, near)
+        return problem.method.solve(problem, near)
     except InputError:
         return None

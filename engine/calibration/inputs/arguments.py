@@ -1,13 +1,13 @@
-"""Check the user's arguments and data, and state the problem of each leg."""
+"""Check the user's arguments and data, and take samples that they ask for."""
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from numbers import Real
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from engine.calibration.estimators import registry as m
 from engine.calibration.inputs.sample import (
     FEWEST_DATES,
     SVENSSON,
@@ -19,38 +19,43 @@ from engine.calibration.inputs.sample import (
     row_name,
     take_sample,
 )
-from engine.calibration.parameters.roles import (
-    ModelClass,
-    declared,
-    factor_names,
-    has_common_level,
-    own_parameters,
-    parameters,
-    scan_key,
-)
+from engine.calibration.parameters.parameter_map import ModelClass, parameter_map, parameters
+from engine.calibration.problem import Problem
 from engine.data.panel import RatePanel
 from engine.data.words import counted, listed
 from engine.errors import InputError
+from engine.models.base import DeclaredModel
 from engine.models.parameters import Role
+
+if TYPE_CHECKING:
+    from engine.calibration.estimators.base import Estimator
 
 # A model whose factors are never negative can still pass near a few negative quotes.
 MOST_NEGATIVE_SHARE = 0.01
 
 
-@dataclass(frozen=True)
-class Legs:
-    """The sample of each leg, and notes on how they were taken."""
+def require_model_class(Model: object, argument: str = "Model") -> None:
+    if not (isinstance(Model, type) and issubclass(Model, DeclaredModel)):
+        raise InputError("Give a model class, such as engine.Vasicek, without brackets.", argument)
 
-    own: Sample
-    euro: Sample | None
-    notes: tuple[str, ...]
+
+def require_panels(panel: object, euro: object) -> None:
+    for argument, value in (("panel", panel), ("euro", panel if euro is None else euro)):
+        if not isinstance(value, RatePanel):
+            raise InputError(f"{argument} must be a panel from engine.read_rates.", argument)
+
+
+def why_not_without_euro(Model: ModelClass, euro: RatePanel | None) -> str | None:
+    if Model.submodel and euro is None:
+        return f"{Model.title} needs the euro area's rates as well. Add a euro file."
+    return None
 
 
 def checked_hold(Model: ModelClass, hold: Mapping[str, float] | None) -> dict[str, float]:
-    fields = {p.name: p for p in parameters(Model)}
-    speeds = {scan_key(Model): factor_names(Model)[0].speed}
-    if Model.submodel is not None:
-        speeds["beta"] = factor_names(Model)[1].speed
+    fields, roles = {p.name: p for p in parameters(Model)}, parameter_map(Model)
+    speeds = {roles.slope.key: roles.slope.speed} if roles.slope.speed else {}
+    if Model.submodel:
+        speeds[parameter_map(Model.submodel.Model).slope.key] = roles.factors[-1].speed
     if not isinstance(hold, Mapping | None):
         raise InputError("hold must map names to values, such as {'theta': 0.03}.", "hold")
     checked = {}
@@ -82,31 +87,16 @@ def checked_hold(Model: ModelClass, hold: Mapping[str, float] | None) -> dict[st
     return checked
 
 
-def conventions(Model: ModelClass, method: str) -> dict[str, str]:
-    """The parameters that a method sets to 0 unless they are held, each with the reason."""
-    reasons = {}
-    first, *others = factor_names(Model)
-    for p in own_parameters(Model):
-        if p.role is Role.RISK and method in m.FROM_HISTORY:
-            reasons[p.name] = f"A history alone says nothing about {p.symbol}, so it is set to 0."
-        elif p.role is Role.CORRELATION and Model.submodel is not None:
-            reasons[p.name] = f"{p.symbol} is set to 0, as the legs are fitted one after the other."
-        elif p.name == first.speed and method == m.HJM_CONSTANT:
-            reasons[p.name] = f"{p.symbol} is 0 in the model with constant volatility."
-        elif others and p.name == others[0].level and has_common_level(Model):
-            reasons[p.name] = f"Only the sum of the levels can be told, so {p.symbol} is set to 0."
-    return reasons
-
-
-def take_legs(
+def take_samples(
     Model: ModelClass,
     panel: RatePanel,
     euro: RatePanel | None,
-    method: str,
+    method: "Estimator",
     asked: tuple[str | None, Sequence[str] | None],
     dt: float | None,
     weights: str,
-) -> Legs:
+) -> tuple[Sample, Sample | None, tuple[str, ...]]:
+    """The model's sample, its sub-model's, and notes on how they were taken."""
     panels, notes = [panel], []
     if euro is not None:
         panels = list(on_common_dates(panel, euro))
@@ -116,14 +106,14 @@ def take_legs(
     columns = [choose_columns(panels[0], *asked)]
     if euro is not None:
         columns.append(_euro_columns(panels[0], panels[1], columns[0]))
-    needs_short = bool(Model.observed) and method != m.KALMAN
-    fewest_quotes = 1 if method == m.KALMAN else len(Model.state_parameters()) - len(Model.observed)
+    needs_short = bool(Model.observed) and not method.filters
+    fewest_quotes = 1 if method.filters else parameter_map(Model).hidden
     samples, usable = [], np.ones(len(panels[0].rates), dtype=bool)
     for each, chosen in zip(panels, columns, strict=True):
-        if reason := m.why_not_for_tenors(method, Model, len(chosen.tenors)):
+        if reason := method.why_not_for_tenors(Model, len(chosen.tenors)):
             raise InputError(reason, "method")
         sample, remarks = take_sample(each, chosen, dt, weights, needs_short)
-        samples.append(replace(sample, on_prices=method in m.ON_PRICES))
+        samples.append(replace(sample, on_prices=method.on_prices))
         notes += remarks
         usable &= ~np.isnan(sample.observed).any(axis=1)
         if fewest_quotes:
@@ -136,7 +126,7 @@ def take_legs(
             "Each gap in the history counts as one longer step."
         )
     own = replace(samples[0], observed=np.hstack([sample.observed for sample in samples]))
-    return Legs(own, samples[1] if euro is not None else None, tuple(dict.fromkeys(notes)))
+    return own, samples[1] if euro is not None else None, tuple(dict.fromkeys(notes))
 
 
 def _euro_columns(panel: RatePanel, euro: RatePanel, chosen: Columns) -> Columns:
@@ -163,12 +153,11 @@ def _held_by(panel: RatePanel, tenors: Sequence[str]) -> list[str]:
     return labels
 
 
-def require_usable(
-    Model: ModelClass, sample: Sample, method: str, fixed: Mapping[str, float]
-) -> None:
-    free = [p for p in own_parameters(Model) if p.name not in fixed and p.role is not Role.RISK]
+def require_usable(problem: Problem) -> None:
+    Model, sample, fixed = problem.Model, problem.sample, problem.fixed
+    free = set(problem.free) - set(problem.free_with_role(Role.RISK))
     require_dates(len(sample), max(FEWEST_DATES, len(free) + 1))
-    if method not in m.FROM_HISTORY and not sample.cells:
+    if problem.method.uses_curves and not sample.cells:
         raise InputError(
             "No date has both a short rate and a curve. Choose another short rate or window.",
             "short",
@@ -180,12 +169,17 @@ def require_usable(
             "reversion. Choose another tenor or a longer window.",
             "short",
         )
-    elasticity = factor_names(Model)[0].elasticity
-    if Model().dynamics.floors[0, 0] < 0 or fixed.get(elasticity) == 0:
+    elasticity = problem.roles.factors[0].elasticity
+    dynamics = Model().dynamics
+    if (
+        (dynamics.floors[dynamics.weights != 0] < 0).any()
+        or dynamics.offset
+        or fixed.get(elasticity) == 0
+    ):
         return
     remedy = "Use a Gaussian model such as Vasicek, or a window with positive rates"
     if elasticity:
-        remedy += f", or hold {declared(Model)[elasticity].symbol} at 0"
+        remedy += f", or hold {problem.roles.fields[elasticity].symbol} at 0"
     wrong = rates <= 0 if sample.observed.size else rates < 0
     if wrong.mean() > (0 if sample.observed.size else MOST_NEGATIVE_SHARE):
         dates = wrong.any(axis=1)

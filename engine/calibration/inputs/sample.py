@@ -13,7 +13,8 @@ from engine.calibration.inputs.times import read_clock, step_notes
 from engine.curves.svensson_fit import fit_svensson
 from engine.data.numeric import as_numbers
 from engine.data.panel import RatePanel
-from engine.data.words import counted
+from engine.data.tenors import tenor_years
+from engine.data.words import counted, quoted
 from engine.errors import InputError
 
 SVENSSON = "svensson"
@@ -49,6 +50,19 @@ class Sample:
     @property
     def years(self) -> float:
         return float(self.clock[-1] - self.clock[0]) * self.dt
+
+    @property
+    def short_label(self) -> str:
+        return "one-day Svensson" if self.short == SVENSSON else self.short
+
+    @property
+    def short_name(self) -> str:
+        """A tenor reads as an adjective. Any other column's heading is quoted as a name."""
+        if self.short == SVENSSON or tenor_years(self.short) > 0:
+            return f"the {self.short_label} rate"
+        if self.short.lower() in ("rate", "short", "short rate"):
+            return "the short rate"
+        return f"the series {quoted(self.short)}"
 
     @cached_property
     def steps(self) -> tuple[Array, NDArray[np.intp]]:
@@ -128,7 +142,7 @@ def choose_columns(
 ) -> Columns:
     """Unless told: 1W or else the shortest tenor, and the others of a month and longer."""
     columns = zip(panel.rates.columns, panel.tenors.tolist(), has_quotes(panel), strict=True)
-    years = {str(label): tau for label, tau, quoted in columns if quoted}
+    years = {str(label): tau for label, tau, filled in columns if filled}
     if not years:
         raise InputError("There are no rates in these dates. Choose another window.", "panel")
     if short is None:
@@ -149,16 +163,16 @@ def choose_columns(
     return Columns(short, tuple(label for label in years if label in chosen))
 
 
-def _column(panel: RatePanel, tenor: str, argument: str, quoted: dict[str, float]) -> str:
+def _column(panel: RatePanel, tenor: str, argument: str, filled: dict[str, float]) -> str:
     try:
         label = panel.column(tenor)
     except InputError as error:
         raise InputError(str(error), argument, error.choices) from None
-    if label not in quoted:
+    if label not in filled:
         raise InputError(
             f"There is no {label} quote in these dates. Choose another tenor or window.",
             argument,
-            list(quoted),
+            list(filled),
         )
     return label
 

@@ -1,8 +1,10 @@
 """A model's yields on each date of a sample, and their errors."""
 
+from itertools import product
+
 import numpy as np
 
-from engine.arrays import Array
+from engine.arrays import Array, solve_stacked
 from engine.calibration.inputs.sample import Sample
 from engine.models.base import DeclaredModel
 
@@ -31,28 +33,32 @@ def model_curves(model: DeclaredModel, sample: Sample) -> tuple[Array, Array]:
     if known:
         gaps -= sample.observed @ slopes[:known]
     gaps *= sample.seen
-    normal = (weighted[:, None] * hidden).reshape(-1, len(sample.tau)) @ sample.seen.T
-    solved = _least_squares(normal, weighted @ gaps.T, model.dynamics.floors[known:, 0])
+    normal = (weighted[:, None] * hidden) @ sample.seen.T
+    solved = _least_squares(normal, weighted @ gaps.T, model.dynamics.floors[known:, 0] == 0)
     factors = np.hstack([sample.observed, solved.T])
     yields = factors @ slopes
     yields += intercept
     return factors, yields
 
 
-def _least_squares(normal: Array, target: Array, floors: Array) -> Array:
-    """One or two unknowns a date from their normal equations, each at or above its floor."""
-    if len(floors) == 1:
-        return np.asarray(np.maximum(target / (normal + 1e-300), floors[0]))
-    (xx, xy, _, yy), (u, v) = normal, target
-    ridge = RIDGE * (xx + yy)
-    xx, yy = xx + ridge, yy + ridge
-    solved: Array = np.stack([u * yy - v * xy, v * xx - u * xy]) / (xx * yy - xy * xy)
-    if (below := (solved < floors[:, None]).any(axis=0)).any():
-        # The best point is then on an axis: the one that explains more.
-        x, y = np.maximum(u / xx, floors[0]), np.maximum(v / yy, floors[1])
-        first = x * u >= y * v
-        solved = np.where(below, np.stack([x * first, y * ~first]), solved)
-    return solved
+def _least_squares(normal: Array, target: Array, floored: np.ndarray) -> Array:
+    """Each date's unknowns from their normal equations, with the `floored` at or above zero."""
+    count = len(floored)
+    normal[range(count), range(count)] += RIDGE * np.trace(normal) + 1e-300
+    best = solve_stacked(normal, target[:, None])[0][:, 0]
+    if not (dates := np.flatnonzero((best[floored] < 0).any(axis=0))).size:
+        return best
+    # The best point then has some of them at zero: the choice that explains most.
+    normal, target, most = normal[..., dates], target[:, dates], np.zeros(len(dates))
+    best[:, dates] = 0.0
+    for choice in list(product(*([1, 0] if floor else [1] for floor in floored)))[1:]:
+        if (free := np.flatnonzero(choice)).size:
+            trial = np.zeros_like(target)
+            trial[free] = solve_stacked(normal[np.ix_(free, free)], target[free, None])[0][:, 0]
+            explained = (trial * target).sum(axis=0) * (trial[floored] >= 0).all(axis=0)
+            best[:, dates] = np.where(explained > most, trial, best[:, dates])
+            most = np.maximum(explained, most)
+    return best
 
 
 def yield_errors(yields: Array, sample: Sample) -> Array:

@@ -8,16 +8,16 @@ import numpy as np
 import pandas as pd
 
 from engine.arrays import Array
-from engine.calibration.estimators import registry as m
-from engine.calibration.inputs.problem import Problem, Solution
 from engine.calibration.inputs.sample import Sample
-from engine.calibration.objectives.curves import model_curves, objective_and_rmse
-from engine.calibration.objectives.filtering import YieldFilter
+from engine.calibration.objectives.curves import objective_and_rmse
 from engine.calibration.objectives.likelihood import step_logliks
-from engine.calibration.parameters.roles import is_observed
+from engine.calibration.problem import Problem, Solution
+from engine.errors import InputError
 from engine.models.base import DeclaredModel
 
-LIKELIHOOD_SCORED = (*m.FROM_HISTORY, *m.FROM_BILLS, m.KALMAN)
+F, LOGLIK = "F", "log-likelihood"
+# What parameters without a model, a price or a likelihood raise. Anything else is our own fault.
+NO_VALUE = (InputError, ArithmeticError, np.linalg.LinAlgError)
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,34 +49,18 @@ def evaluate(problem: Problem, solution: Solution, model: DeclaredModel) -> Eval
     names = [p.name for p in model.state_parameters()]
     with np.errstate(all="ignore"):
         try:
-            states, yields, loglik = _curves_and_loglik(problem, solution, model)
-        except (ArithmeticError, ValueError):
+            states, yields, loglik = problem.method.measure(problem, solution, model)
+        except NO_VALUE:
             states = np.full((len(sample), len(names)), np.nan)
             yields, loglik = np.full_like(sample.market, np.nan), math.nan
         objective, rmse = objective_and_rmse(yields, sample) if sample.labels else (None, None)
-    height = loglik if problem.method in LIKELIHOOD_SCORED else objective
+    height = loglik if problem.method.criterion == LOGLIK else objective
     height = math.nan if height is None else height
     return Evaluation(sample, names, states, yields, objective, rmse, loglik, height)
 
 
 def score(problem: Problem, solution: Solution) -> float:
     """A solution's height on the scan. A history's takes no curves, which can be slow to price."""
-    if problem.method not in m.FROM_HISTORY:
+    if problem.method.uses_curves:
         return evaluate(problem, solution, solution.model).score
     return float(step_logliks(solution.model, problem.sample).sum())
-
-
-def _curves_and_loglik(
-    problem: Problem, solution: Solution, model: DeclaredModel
-) -> tuple[Array, Array, float | None]:
-    sample = problem.sample
-    if solution.noise is not None:
-        logliks, states = YieldFilter(problem, model, solution.noise).run()
-        return states, model.yields_at(sample.tau, states), float(logliks.sum())
-    states, yields = model_curves(model, sample)
-    if solution.bills is not None:
-        factor = model.dynamics.factors[0]
-        return states, yields, float(solution.bills(factor.sigma, factor.reversion[0]))
-    if not is_observed(problem.Model):
-        return states, yields, None
-    return states, yields, float(step_logliks(model, sample).sum())

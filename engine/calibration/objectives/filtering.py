@@ -8,8 +8,9 @@ import numpy as np
 from scipy.linalg import solve_continuous_lyapunov
 
 from engine.arrays import Array
-from engine.calibration.inputs.problem import Problem
 from engine.calibration.objectives.curves import yield_loadings
+from engine.calibration.problem import Problem
+from engine.errors import InputError
 from engine.models.base import DeclaredModel
 from engine.models.cores.linear import transition
 
@@ -23,7 +24,9 @@ class YieldFilter:
 
         sample, dynamics = problem.measured, model.dynamics
         if model.half_life() is None:
-            raise ValueError("there is no stationary law to start from")
+            raise InputError(
+                "Without mean reversion the filter has no stationary law to start from."
+            )
         intercept, slopes = _loadings(problem, model)
         # In these units a factor's effect on the yields is the size of the noise.
         self.units = units = np.linalg.norm(slopes, axis=1) / noise + 1e-9
@@ -68,10 +71,9 @@ class YieldFilter:
 
 def _loadings(problem: Problem, model: DeclaredModel) -> tuple[Array, Array]:
     intercept, slopes = yield_loadings(model, problem.sample.tau)
-    euro = model.submodel and model.submodel.of(model)
-    if euro is None or problem.euro_sample is None:
+    if model.submodel is None or problem.subsample is None:
         return intercept, slopes
-    level, slope = yield_loadings(euro, problem.euro_sample.tau)
+    level, slope = yield_loadings(model.submodel.of(model), problem.subsample.tau)
     return np.append(intercept, level), np.hstack([slopes, np.vstack([0 * slope, slope])])
 
 

@@ -1,6 +1,6 @@
 """Both criteria for a Gaussian rate, at many speeds at once, from a few sums of the data.
 
-The rate follows dr = [m + κ(e − r)]dt + σ dW, where e is a Vasicek euro rate, or 0 without one.
+The rate follows dr = [m + κ(e − r)]dt + σ dW, where e is a leading Vasicek rate, or 0 without one.
 Pricing puts α in place of m. At a given κ the yields are linear in α and σ², and the mean of a
 step is linear in m.
 """
@@ -22,9 +22,9 @@ NODE_WEIGHTS = np.outer(np.diff(_EDGES), _UNIT_WEIGHTS / 2).ravel()
 SCORING_ROUNDS = 8
 
 
-def _relay(speed: Array, euro: Factor, time: Array) -> Array:
-    """(e^(−ct) − e^(−κt)) / (κ − c) for the euro speed c; κ times it is the pull's effect."""
-    other = euro.reversion[0]
+def _relay(speed: Array, leader: Factor, time: Array) -> Array:
+    """(e^(−ct) − e^(−κt)) / (κ − c) for the leader's speed c; κ times it is the pull's effect."""
+    other = leader.reversion[0]
     return np.asarray(np.exp(-np.minimum(speed, other) * time) * decay(abs(speed - other), time))
 
 
@@ -48,8 +48,8 @@ class CurveProfile:
 
 
 class CurveSums:
-    def __init__(self, sample: Sample, euro: Factor | None) -> None:
-        self.euro = euro
+    def __init__(self, sample: Sample, leader: Factor | None) -> None:
+        self.leader = leader
         quoted = sample.seen.T if sample.cells < sample.market.size else None
         centre = sample.observed.mean(axis=0)
         rates = sample.observed - centre
@@ -71,12 +71,12 @@ class CurveSums:
         speed, tau = speeds[:, None], self.tau
         b, first, second = decay_integrals(speed, tau)
         slopes, base = [b / tau - 1], np.zeros_like(b)
-        if euro := self.euro:
+        if leader := self.leader:
             times = tau[:, None] * NODES
-            inside = decay(euro.reversion[0], times) - _relay(speed[..., None], euro, times)
-            carry = inside * (euro.constant - euro.premium - euro.sigma**2 / 2 * inside)
+            inside = decay(leader.reversion[0], times) - _relay(speed[..., None], leader, times)
+            carry = inside * (leader.constant - leader.premium - leader.sigma**2 / 2 * inside)
             base = carry @ NODE_WEIGHTS
-            slopes.append((decay(euro.reversion[0], tau) - _relay(speed, euro, tau)) / tau)
+            slopes.append((decay(leader.reversion[0], tau) - _relay(speed, leader, tau)) / tau)
         base = base + np.stack(slopes, axis=-1) @ self.centre
         terms = np.stack([base, *slopes], axis=-1)
         pulls = np.einsum("stk,tkl->stl", terms, self.gram) - self.cross
@@ -126,8 +126,8 @@ class HistoryProfile:
 
 
 class HistorySums:
-    def __init__(self, sample: Sample, euro: Factor | None) -> None:
-        self.euro = euro
+    def __init__(self, sample: Sample, leader: Factor | None) -> None:
+        self.leader = leader
         self.lengths, which = sample.steps
         self.centre = sample.observed.mean(axis=0)
         rates = (sample.observed - self.centre).T
@@ -141,12 +141,12 @@ class HistorySums:
         speed = speeds[:, None]
         b = decay(speed, self.lengths)
         slopes, base, imported = [speed * b], np.zeros_like(b), np.zeros_like(b)
-        if euro := self.euro:
+        if leader := self.leader:
             times = self.lengths[:, None] * NODES
-            pull = speed[..., None] * _relay(speed[..., None], euro, times)
-            base = -euro.constant * (pull @ NODE_WEIGHTS) * self.lengths
-            imported = euro.sigma**2 * (pull**2 @ NODE_WEIGHTS) * self.lengths
-            slopes.append(-speed * _relay(speed, euro, self.lengths))
+            pull = speed[..., None] * _relay(speed[..., None], leader, times)
+            base = -leader.constant * (pull @ NODE_WEIGHTS) * self.lengths
+            imported = leader.sigma**2 * (pull**2 @ NODE_WEIGHTS) * self.lengths
+            slopes.append(-speed * _relay(speed, leader, self.lengths))
         base = base + np.stack(slopes, axis=-1) @ self.centre
         terms = np.stack([base, np.ones_like(b), *slopes], axis=-1)
         pulls = np.einsum("sgk,gkl->sgl", terms, self.gram)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from engine.arrays import Array
+from engine.arrays import Array, solve_stacked
 from engine.calibration.inputs.sample import Sample
 from engine.errors import InputError
 from engine.models.base import DeclaredModel
@@ -77,10 +77,10 @@ def _standardised(model: DeclaredModel, sample: Sample) -> tuple[Array, Array]:
         )
         exposure = propagate(-dynamics.reversion.T, np.diag([1.0, 0.0]), lengths)[1]
         exposure *= dynamics.correlation
-        own, euro = dynamics.volatilities(before.T)
+        own, other = dynamics.volatilities(before.T)
         mean = flow[which, 0, 0] * before[:, 0] + flow[which, 0, 1] * before[:, 1]
-        variance = own * (own * exposure[which, 0, 0] + 2 * euro * exposure[which, 0, 1])
-        spreads = np.sqrt(variance + euro * euro * exposure[which, 1, 1])
+        variance = own * (own * exposure[which, 0, 0] + 2 * other * exposure[which, 0, 1])
+        spreads = np.sqrt(variance + other * other * exposure[which, 1, 1])
         return (after - mean - offset[which, 0]) / spreads, spreads
     speed, rate = factor.reversion[0], before[:, 0]
     if factor.power == 1 and model.has_exact_scheme:
@@ -116,13 +116,11 @@ def factor_steps(model: DeclaredModel, sample: Sample, factors: Array) -> tuple[
 
 
 def factor_logliks(model: DeclaredModel, sample: Sample, factors: Array) -> Array:
-    """The normal log-density of each step of two solved factors."""
+    """The normal log-density of each step of solved factors."""
     surprises, covariances = factor_steps(model, sample, factors)
-    x, y = surprises.T
-    xx, xy, _, yy = covariances.reshape(-1, 4).T
-    determinant = xx * yy - xy * xy
-    distance = (x * x * yy - 2 * x * y * xy + y * y * xx) / determinant
-    return np.asarray(-0.5 * (distance + np.log(determinant)) - np.log(2 * np.pi))
+    solved, pivots = solve_stacked(covariances.T, surprises.T[:, None])
+    terms = solved[:, 0] * surprises.T + np.log(2 * np.pi * pivots)
+    return np.asarray(-0.5 * terms.sum(axis=0))
 
 
 def factor_residuals(model: DeclaredModel, sample: Sample, factors: Array) -> Array:

@@ -4,41 +4,38 @@ from dataclasses import replace
 
 import numpy as np
 
-from engine.calibration.inputs.problem import Problem, Solution
-from engine.calibration.parameters.roles import factor_names, has_common_level, linking_names
+from engine.calibration.parameters.parameter_map import TERMS, parameter_map
+from engine.calibration.parameters.transform import Transform
+from engine.calibration.problem import Problem, Solution
+from engine.models.base import DeclaredModel
 from engine.models.dynamics import RISK_NEUTRAL
+from engine.models.parameters import Role
 
 
-def in_usual_form(problem: Problem, solution: Solution) -> Solution:
-    """Positive weights, and the faster factor second; but held values are never moved."""
-    Model, values = problem.Model, solution.model.values()
-    if Model.observed or problem.hold:
+def normal_form(model: DeclaredModel) -> DeclaredModel:
+    """Factors of one kind go from slow to fast, with a common level in the first."""
+    roles, dynamics, values = parameter_map(type(model)), model.dynamics, model.values()
+    kinds = {(factor.power, factor.weight) for factor in dynamics.factors}
+    # Past two factors, a correlation would have to follow its pair.
+    links = roles.with_role(Role.PULL, *[Role.CORRELATION] * (len(roles.factors) > 2))
+    if model.observed or len(kinds) > 1 or links or not all(n.risk for n in roles.factors):
+        return model.normal_form()
+    order = np.argsort(dynamics.speeds(RISK_NEUTRAL), kind="stable")
+    moved = {
+        getattr(names, term): values[getattr(roles.factors[i], term)]
+        for names, i in zip(roles.factors, order, strict=True)
+        for term in TERMS
+        if getattr(names, term)
+    }
+    if roles.common_level:
+        first, *others = (names.level for names in roles.factors)
+        moved |= dict.fromkeys(others, 0.0) | {first: sum(values[n] for n in (first, *others))}
+    return model.with_values(**moved)
+
+
+def in_normal_form(problem: Problem, solution: Solution) -> Solution:
+    """Held values are never moved."""
+    if problem.hold or (model := normal_form(solution.model)) == solution.model:
         return solution
-    first, second = factor_names(Model)
-    dynamics, links = solution.model.dynamics, linking_names(Model)
-    reversion = dynamics.linear_drift(RISK_NEUTRAL)[1]
-    other: dict[str, str] = {}
-    if reversion[0, 0] > reversion[1, 1] and first.risk:
-        other = {
-            first.speed: second.speed,
-            first.volatility: second.volatility,
-            first.risk: second.risk,
-        }
-        if not has_common_level(Model):
-            other[first.level] = second.level
-    elif reversion[0, 0] > reversion[1, 1]:
-        # Factors with unit shocks can be turned until the slower one stands alone.
-        other = {first.speed: second.speed}
-        pull, gap = reversion[1, 0], reversion[1, 1] - reversion[0, 0]
-        turn = np.array([[pull, gap], [-gap, pull]]) / np.hypot(pull, gap)
-        values[first.volatility], values[second.volatility] = turn @ dynamics.weights
-        values[links[0]] = (turn @ reversion @ turn.T)[1, 0]
-    other |= {theirs: ours for ours, theirs in other.items()}
-    for name in (first.volatility, second.volatility):
-        if values[name] < 0:
-            values.update({each: -values[each] for each in (name, *links)})
-    return replace(
-        solution,
-        model=Model(**{name: values[other.get(name, name)] for name in values}),
-        at_edge=frozenset(other.get(name, name) for name in solution.at_edge),
-    )
+    transform = Transform(problem)
+    return replace(solution, model=model, at_edge=transform.at_edge(transform.encode(model)))

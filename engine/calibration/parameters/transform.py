@@ -1,4 +1,4 @@
-"""Coordinates in which a model's free parameters are searched.
+"""The parameter transform: the coordinates in which a model's free parameters are searched.
 
 They are the terms of the SDE, not the parameters: κθ stands for θ, and for λ the risk-neutral
 term that it changes. The curves and the history then depend on separate coordinates wherever the
@@ -11,18 +11,8 @@ from collections.abc import Iterable
 import numpy as np
 
 from engine.arrays import Array
-from engine.calibration.estimators import registry as m
-from engine.calibration.inputs.problem import FASTEST, SLOWEST, Problem
-from engine.calibration.parameters.roles import (
-    FactorNames,
-    declared,
-    factor_names,
-    has_common_level,
-    is_observed,
-    risk_moves_speed,
-    scan_key,
-)
-from engine.errors import InputError
+from engine.calibration.parameters.parameter_map import FactorNames
+from engine.calibration.problem import FASTEST, SLOWEST, Problem
 from engine.models.base import DeclaredModel
 from engine.models.parameters import Role
 
@@ -43,42 +33,22 @@ def _stretch(coordinate: float) -> float:
     return KNEE * math.sinh(coordinate)
 
 
-class Chart:
+class Transform:
     """One coordinate for each of `names`, between `low` and `high`."""
 
     def __init__(self, problem: Problem) -> None:
-        self.problem, Model = problem, problem.Model
-        self.fields, self.factors = declared(Model), factor_names(Model)
-        self.fixed = problem.fixed
-        self.slope = self.fixed.pop(scan_key(Model), None)
-        first = self.factors[0]
+        self.problem, self.roles, known = problem, problem.roles, problem.known
+        self.fields, self.factors, slope = self.roles.fields, self.roles.factors, self.roles.slope
+        # A held slope is a risk-neutral speed. It settles the price of risk, or else the speed.
+        self.held_speed = slope.sign * problem.fixed.get(slope.key, 0.0)
         self.slope_sets = ""
-        if self.slope is not None:
-            by_risk = risk_moves_speed(Model) and first.risk not in self.fixed
-            self.slope_sets = first.risk if by_risk else first.speed
-            if not (by_risk or (risk_moves_speed(Model) and self.fixed[first.risk])):
-                self._require_speed(self.slope if Model.submodel else -self.slope)
-        self.template = Model(**self.fixed)
+        if slope.key in problem.fixed:
+            self.slope_sets = slope.risk if slope.risk and slope.risk not in known else slope.speed
+        self.template = problem.Model(**known)
         self.scales = _typical_states(problem)
-        idle = [
-            names.level
-            for names in self.factors
-            if names.level_is_mean
-            and 0
-            in (self.fixed.get(names.speed), self.slope if self.slope_sets == names.speed else None)
-        ]
+        idle = [n.level for n in self.factors if n.level_is_mean and known.get(n.speed) == 0]
         self.names = [name for name in problem.free if name not in (self.slope_sets, *idle)]
         self.low, self.high = np.reshape([self._bounds(name) for name in self.names], (-1, 2)).T
-
-    def _require_speed(self, pull: float) -> None:
-        """A held slope that the speed alone must give has to be one that it can."""
-        speed = self.fields[self.factors[0].speed]
-        if (value := self.factors[0].speed_sign * pull + 0.0) not in speed.domain:
-            raise InputError(
-                f"The held slope makes {speed.symbol} = {value:g}, but in "
-                f"{self.problem.Model.title} it must be {speed.domain.rule}. Hold another value.",
-                "hold",
-            )
 
     def mask(self, names: Iterable[str]) -> np.ndarray:
         return np.isin(self.names, list(names))
@@ -113,7 +83,7 @@ class Chart:
         at = dict(zip(self.names, x.tolist(), strict=True))
         values = self.template.values()
         values.update({name: self._plain(name, at[name], inverse=True) for name in at})
-        for i in reversed(range(len(self.factors))):  # the first factor may lean on the second
+        for i in reversed(range(len(self.factors))):  # the first factor may lean on the others
             self._decode_factor(i, self.factors[i], at, values)
         return self.problem.Model(**values)
 
@@ -127,13 +97,12 @@ class Chart:
             size = _stretch if self.fields[names.volatility].domain.low < 0 else math.exp
             values[names.volatility] = size(at[names.volatility]) * scale / driver**power
         sigma = values.get(names.volatility, 1.0)
+        sign, slope = self.roles.speed_sign(names.speed), self.roles.slope
         if names.speed in at:
-            values[names.speed] = names.speed_sign * _stretch(at[names.speed])
-        elif self.slope is not None and names.speed == self.slope_sets:
-            premium = values[names.risk] * sigma if risk_moves_speed(self.problem.Model) else 0.0
-            pull = self.slope if self.problem.Model.submodel else -self.slope - premium
-            values[names.speed] = names.speed_sign * pull
-        speed = names.speed_sign * values[names.speed]
+            values[names.speed] = sign * _stretch(at[names.speed])
+        elif slope.risk and names.speed == self.slope_sets != "":
+            values[names.speed] = sign * (self.held_speed - values[slope.risk] * sigma)
+        speed = sign * values[names.speed] if names.speed else usual.reversion[i]
         per_level = speed if names.level_is_mean else 1.0
         moved = self._common_drift(values) if i == 0 else 0.0
         if names.level in at:
@@ -148,8 +117,8 @@ class Chart:
                 "": term * scale / driver**risk_power,
             }[self._risk_changes(i)]
             values[names.risk] = premium / sigma
-        elif self.slope is not None and names.risk and names.risk == self.slope_sets:
-            values[names.risk] = (-self.slope - speed) / sigma
+        elif names.risk == self.slope_sets != "":
+            values[names.risk] = (self.held_speed - speed) / sigma
 
     def _risk_changes(self, i: int) -> str:
         """The term of the linear drift that factor i's price of risk changes, if there is one."""
@@ -162,21 +131,22 @@ class Chart:
         )
 
     def _common_drift(self, values: dict[str, float]) -> float:
-        """The second factor's risk-neutral level as a drift of the first: curves see the sum."""
-        if not has_common_level(self.problem.Model):
+        """The later factors' risk-neutral levels as a drift of the first: curves see the sum."""
+        first, *others = self.factors
+        if not self.roles.common_level:
             return 0.0
-        first, second = self.factors
-        if not values[second.speed]:
-            return 0.0
-        premium = values[second.risk] * values[second.volatility]
-        return values[first.speed] * (values[second.level] - premium / values[second.speed])
+        return values[first.speed] * sum(
+            values[n.level] - values[n.risk] * values[n.volatility] / values[n.speed]
+            for n in others
+            if values[n.speed]
+        )
 
     def _plain(self, name: str, value: float, inverse: bool = False) -> float:
         """The coordinate of a parameter that stands for itself, or the other way round."""
         field = self.fields[name]
         if field.role in (Role.CORRELATION, Role.ELASTICITY):
             return value
-        width = field.slider[1] - field.slider[0]
+        width = 1.0 if field.role is Role.PRICING_SPEED else field.scale
         return _stretch(value) * width if inverse else _squash(value / width)
 
     def _bounds(self, name: str) -> tuple[float, float]:
@@ -186,11 +156,13 @@ class Chart:
         if field.role is Role.ELASTICITY:
             return field.domain.low, field.domain.high
         fastest = FASTEST
-        if not is_observed(problem.Model):
+        if self.roles.hidden:
             fastest = min(FASTEST, MOST_DECAY_IN_TENOR / problem.sample.tau.min())
+        if field.role is Role.PRICING_SPEED:
+            return _squash(SLOWEST), _squash(fastest)
         for i, names in enumerate(self.factors):
             if name == names.speed:
-                scanned = names.level and problem.method in (m.CURVE_FIRST, m.PRICES, m.KALMAN)
+                scanned = names.level and problem.method.reverts
                 slowest = SLOWEST if scanned or field.domain.low == 0 else -fastest
                 return _squash(slowest), _squash(fastest)
             if name == names.risk and self._risk_changes(i) == "speed":

@@ -4,18 +4,18 @@ Its own search can end below them: γ comes from the history and not from the cu
 the curves choose λ on next to no evidence, and only γ = 0 allows a negative level.
 """
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
-from engine.calibration.estimators import registry as m
-from engine.calibration.inputs.problem import Problem, Solution
 from engine.calibration.objectives.criteria import history_logliks
 from engine.calibration.objectives.evaluation import score
-from engine.calibration.parameters.roles import declared, factor_names
-from engine.calibration.solvers.search import solve_by_search
+from engine.calibration.problem import Problem, Solution
 from engine.errors import InputError
 from engine.progress import Progress
+
+Search = Callable[[Problem, Solution | None, Progress], Solution]
 
 NESTED = {0.0: "Vasicek's", 0.5: "CIR's"}
 # Values of F within this share of each other are a tie, which the likelihood settles.
@@ -27,14 +27,15 @@ AT_ZERO = (
 )
 
 
-def solve_with_nested(problem: Problem, near: Solution | None, progress: Progress) -> Solution:
-    name = factor_names(problem.Model)[0].elasticity
+def with_nested(
+    search: Search, problem: Problem, near: Solution | None, progress: Progress, curves_first: bool
+) -> Solution:
+    name = problem.roles.factors[0].elasticity
     if name not in problem.free or (near and not near.nested):
-        return solve_by_search(problem, near, progress)
+        return search(problem, near, progress)
     if near:
-        found = solve_by_search(problem.holding(**near.nested), near, progress)
+        found = search(problem.holding(**near.nested), near, progress)
         return replace(found, nested=near.nested)
-    curves_first = problem.method in (m.CURVE_FIRST, m.PRICES)
     # A likelihood has γ = ½ inside its own search.
     choices = [{name: power} for power in NESTED if curves_first or not power] + [{}]
     fits, failure = [], None
@@ -44,7 +45,7 @@ def solve_with_nested(problem: Problem, near: Solution | None, progress: Progres
             progress((i + done) / len(choices), text)
 
         try:
-            found = solve_by_search(problem.holding(**nested), None, part)
+            found = search(problem.holding(**nested), None, part)
             fits.append(replace(found, nested=nested))
         except InputError as error:
             failure = error
@@ -67,7 +68,7 @@ def _best(problem: Problem, fits: list[Solution], curves_first: bool) -> Solutio
 
 def _note(problem: Problem, fit: Solution) -> list[str]:
     return [
-        f"{declared(problem.Model)[name].symbol} is {power:g}, which gives {NESTED[power]} "
+        f"{problem.roles.fields[name].symbol} is {power:g}, which gives {NESTED[power]} "
         f"volatility: a free value gave no better fit.{'' if power else AT_ZERO}"
         for name, power in fit.nested.items()
     ]

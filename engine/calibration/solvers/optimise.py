@@ -4,12 +4,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import least_squares
+from scipy.optimize import least_squares, minimize_scalar
 
 from engine.arrays import Array
 from engine.errors import InputError
 
-CURVATURE_STEP = 1e-3
+HESSIAN_STEP = 1e-3
 LONGEST_STEP = 3.0
 FAILED = (
     "The optimiser failed to settle on a best fit, so there is no result. Try another method or "
@@ -52,6 +52,27 @@ class Found:
     settled: bool
 
 
+def lowest_point(cost: Callable[[Array], Array], grid: Array) -> float:
+    """The grid's best point, polished between its neighbours."""
+    costs = np.nan_to_num(cost(grid), nan=np.inf)
+    best = int(costs.argmin())
+    low, high = grid[max(best - 1, 0)], grid[min(best + 1, len(grid) - 1)]
+    found = minimize_scalar(
+        lambda x: float(cost(np.array([x]))[0]),
+        bounds=(low, high),
+        method="bounded",
+        options={"xatol": 1e-7 * (high - low)},
+    )
+    return float(found.x if found.fun < costs[best] else grid[best])
+
+
+def inverse(matrix: Array) -> Array:
+    """A direction that the matrix does not pin down comes out huge instead of failing."""
+    scale = np.sqrt(np.abs(np.diag(matrix))) + 1e-30
+    left, sizes, right = np.linalg.svd(matrix / np.outer(scale, scale))
+    return np.asarray((right.T / np.maximum(sizes, 1e-14)) @ left.T / np.outer(scale, scale))
+
+
 def jacobian(
     function: Callable[[Array], Array], x: Array, box: Box, step: float, here: Array | None = None
 ) -> Array:
@@ -66,22 +87,22 @@ def jacobian(
     return np.where(np.isfinite(slopes), slopes, 0.0)
 
 
-def curvature(
+def hessian(
     function: Callable[[Array], float], x: Array, box: Box, here: float | None = None
 ) -> tuple[Array, Array]:
     """The gradient and Hessian along the moving coordinates, without leaving the box."""
-    step = CURVATURE_STEP
+    step = HESSIAN_STEP
     centre = np.where(box.moving, np.clip(x, box.low + step, box.high - step), x)
     moves = np.eye(len(x))[box.moving] * step
     middle = function(centre) if here is None or (centre != x).any() else here
     up, down = (np.array([function(centre + sign * move) for move in moves]) for sign in (1, -1))
     bends = up + down - 2 * middle
-    hessian = np.diag(bends)
+    matrix = np.diag(bends)
     for i, j in zip(*np.triu_indices(len(moves), 1), strict=True):
         both = function(centre + moves[i] + moves[j]) + function(centre - moves[i] - moves[j])
-        hessian[i, j] = hessian[j, i] = (both - 2 * middle - bends[i] - bends[j]) / 2
-    hessian /= step**2
-    return (up - down) / (2 * step) + hessian @ (x - centre)[box.moving], hessian
+        matrix[i, j] = matrix[j, i] = (both - 2 * middle - bends[i] - bends[j]) / 2
+    matrix /= step**2
+    return (up - down) / (2 * step) + matrix @ (x - centre)[box.moving], matrix
 
 
 def maximise(loglik: Callable[[Array], float], x: Array, box: Box, effort: Effort) -> Found:
@@ -90,10 +111,10 @@ def maximise(loglik: Callable[[Array], float], x: Array, box: Box, effort: Effor
     Its steps do not depend on how the coordinates are scaled or correlated, which matters here:
     a likelihood's curvature differs a millionfold between them.
     """
-    return _climb(loglik, lambda at, here: curvature(loglik, at, box, here), x, box, effort)
+    return _climb(loglik, lambda at, here: hessian(loglik, at, box, here), x, box, effort)
 
 
-def approach(logliks: Callable[[Array], Array], x: Array, box: Box, effort: Effort) -> Found:
+def bhhh(logliks: Callable[[Array], Array], x: Array, box: Box, effort: Effort) -> Found:
     """Like `maximise` but rougher and far cheaper: the dates' scores stand in for the Hessian."""
 
     def local(at: Array, _: float) -> tuple[Array, Array]:
@@ -115,11 +136,11 @@ def _climb(
         return Found(x, -best if np.isfinite(best) else np.inf, bool(np.isfinite(best)))
     low, high, gained = box.low[box.moving], box.high[box.moving], np.inf
     for _ in range(effort.rounds):
-        gradient, hessian = local(x, best)
-        if not np.isfinite(hessian).all():
+        gradient, bends = local(x, best)
+        if not np.isfinite(bends).all():
             return Found(x, -best, False)
         at, before = x[box.moving], best
-        step = _uphill(gradient, hessian, at <= low + 1e-9, at >= high - 1e-9)
+        step = _uphill(gradient, bends, at <= low + 1e-9, at >= high - 1e-9)
         promised = gradient @ step / 2
         longest = LONGEST_STEP / max(np.abs(step).max(), 1e-300)
         length = min(1.0, longest)
@@ -145,12 +166,12 @@ def _climb(
     return Found(x, -best, gained < 0.01)
 
 
-def _uphill(gradient: Array, hessian: Array, at_low: np.ndarray, at_high: np.ndarray) -> Array:
+def _uphill(gradient: Array, matrix: Array, at_low: np.ndarray, at_high: np.ndarray) -> Array:
     """Newton's step in the coordinates that do not press on a limit."""
     free = ~((at_low & (gradient < 0)) | (at_high & (gradient > 0)))
     while True:
         step = np.zeros_like(gradient)
-        part = hessian[np.ix_(free, free)]
+        part = matrix[np.ix_(free, free)]
         scale = np.sqrt(np.abs(np.diag(part)) + 1e-4)
         bends, axes = np.linalg.eigh(part / np.outer(scale, scale))
         step[free] = axes @ (axes.T @ (gradient[free] / scale) / (np.abs(bends) + 1e-9)) / scale

@@ -194,7 +194,8 @@ def test_a_series_without_noise_is_refused(Model):
 
 def test_a_search_that_does_not_settle_is_never_a_result(monkeypatch):
     monkeypatch.setattr(
-        "engine.calibration.solvers.search.maximise", lambda _, x, *rest: Found(x, 1.0, False)
+        "engine.calibration.estimators.likelihood_first.maximise",
+        lambda _, x, *rest: Found(x, 1.0, False),
     )
     with pytest.raises(engine.InputError, match=r"optimiser failed.*Try another"):
         engine.estimate(engine.CIR, history(CIR), dt=1 / 12)

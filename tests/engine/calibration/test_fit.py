@@ -113,3 +113,16 @@ def test_the_euro_legs_sentences_use_the_convergence_models_symbols():
     assert "θ" in fit.euro.unidentified["theta"]
     assert "identify d" in fit.unidentified["d"]
     assert not set("κθ") & set(" ".join([*fit.notes, *fit.unidentified.values()]))
+
+
+def test_the_summary_shows_estimates_and_notes_and_keeps_a_users_text_as_text():
+    rates = simulated.panel(VASICEK.with_values(theta=-0.05), 60).rates["1W"].rename("<b>x</b>")
+    fit = engine.estimate(engine.Vasicek, rates, hold={"kappa": 0.5})
+    summary = fit.summary()
+    assert summary.table.loc["sigma", "estimate"] == fit.model.sigma
+    assert tuple(summary.table.loc["sigma", ["low95", "high95"]]) == fit.intervals["sigma"]
+    assert summary.table.loc["kappa", "remark"] == "held"
+    for shown in (str(summary), summary._repr_html_()):
+        assert "long-run level is negative" in shown
+        assert f"{fit.loglik:.6g}" in shown
+    assert "&lt;b&gt;x" in summary._repr_html_()

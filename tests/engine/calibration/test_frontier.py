@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import optimize
 
-from engine.studies.frontier import frontier, has_frontier
+from engine.studies.frontier import frontier
 from tests.engine.calibration.known_fits import TRUTH, data, fit_to
 
 
@@ -12,9 +12,8 @@ from tests.engine.calibration.known_fits import TRUTH, data, fit_to
 def test_the_frontier_joins_both_orders(key):
     panel, euro = data(key, 5e-4)
     found = frontier(type(TRUTH[key]), panel, euro=euro)
-    assert has_frontier(type(TRUTH[key]))
     assert len(found.tradeoffs) > 10
-    assert (found.objectives[-1], found.logliks[-1]) == found.orders["curve-first"]
+    assert (found.objectives[-1], found.logliks[-1]) == found.ends["curve-first"]
     assert (np.diff(found.objectives) < 0).all()
     middle = fit_to(key, 5e-4, method="frontier", tradeoff=found.tradeoffs[5])
     assert (middle.objective, middle.loglik) == (found.objectives[5], found.logliks[5])

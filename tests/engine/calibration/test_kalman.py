@@ -48,7 +48,7 @@ def test_the_result_does_not_depend_on_the_start(Model, monkeypatch):
     panel = simulated.panel(TRUTH, 120, noise=5e-4)
     fits = []
     for speeds in ((0.01, 0.2), (3.0, 0.3)):  # the second has the factors the wrong way round
-        monkeypatch.setattr("engine.calibration.parameters.starts.TWO_SPEEDS", (speeds,))
+        monkeypatch.setattr("engine.calibration.parameters.starts.SLOW_AND_FAST", (speeds,))
         fits.append(engine.calibrate(Model, panel, method="kalman"))
     assert fits[0].loglik == pytest.approx(fits[1].loglik, abs=1e-4)
     assert fits[0].model.values() == pytest.approx(fits[1].model.values(), rel=0.01, abs=1e-4)

@@ -143,7 +143,7 @@ def test_both_forms_of_two_factor_vasicek_settle_on_the_same_inverted_curves(end
 @pytest.mark.parametrize("name", [EURIBOR_2011, "files/euribor_emmi_hist_2016.csv", FAMA_BLISS])
 def test_every_model_calibrates_or_explains_itself(name, Model):
     panel = read(name)
-    positive_only = Model().dynamics.floors[0, 0] == 0
+    positive_only = not Model().dynamics.floors.any()
     if reason := why_not("curve-first", Model, panel):
         assert Model.submodel
         assert "Add a euro file" in reason
@@ -155,3 +155,13 @@ def test_every_model_calibrates_or_explains_itself(name, Model):
         flat = np.sqrt(np.nanmean(fit.market.sub(fit.history, axis=0) ** 2))
         # Any model should beat the flat curve through its own short rate.
         assert 0 < fit.rmse < flat
+
+
+@pytest.mark.parametrize(("start", "most"), [(None, 11.3e-4), ("1985", 7.5e-4)])
+def test_three_factors_fit_the_fama_bliss_curves_as_principal_components_do(start, most):
+    panel = engine.read_rates(publisher_file("files/us_diebold_li_fama_bliss.txt")).between(start)
+    fit = engine.calibrate(engine.AFNS, panel, method="kalman")
+    assert (fit.tenors.min(), fit.tenors.max()) == (0.25, 10)
+    centred = (fit.market - fit.market.mean()).to_numpy()
+    floor = np.sqrt(np.square(np.linalg.svd(centred, compute_uv=False)[3:]).sum() / centred.size)
+    assert floor < fit.rmse < most

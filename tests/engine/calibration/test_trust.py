@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import engine
-from engine.calibration.inference.intervals import Estimate, level_interval, speed_interval
+from engine.calibration.inference.intervals import PointEstimate, level_interval, speed_interval
 from tests.engine.calibration import simulated
 
 TRUTH = engine.Vasicek(kappa=0.5, theta=0.04, sigma=0.01, lam=-0.3, r0=0.04)
@@ -79,13 +79,13 @@ def test_intervals_from_a_history_cover_or_are_withheld(dates, freq):
 
 def test_a_speed_clears_zero_at_dickey_and_fullers_critical_value():
     # Fuller (1976), table 8.5.2: the 2.5% point with a constant is 3.12.
-    lows = [speed_interval(Estimate(t, 1.0, 1.96), biased=True)[0] for t in (3.05, 3.2)]
+    lows = [speed_interval(PointEstimate(t, 1.0, 1.96), biased=True)[0] for t in (3.05, 3.2)]
     assert lows[0] < 0 < lows[1]
 
 
 def test_a_level_with_a_known_drift_takes_the_ends_of_its_speed():
-    level = Estimate(0.02 / 0.5, 0.02 / 0.5**2 * 0.1, 2.0)
-    found = level_interval(level, -1.0, Estimate(0.5, 0.1, 2.0), (0.3, 0.7), biased=False)
+    level = PointEstimate(0.02 / 0.5, 0.02 / 0.5**2 * 0.1, 2.0)
+    found = level_interval(level, -1.0, PointEstimate(0.5, 0.1, 2.0), (0.3, 0.7), biased=False)
     assert found == pytest.approx((0.02 / 0.7, 0.02 / 0.3))
 
 

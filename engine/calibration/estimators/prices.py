@@ -1,0 +1,9 @@
+"""Mruklik's least squares on bond prices, for every parameter that they can tell."""
+
+from engine.calibration.estimators.curve_first import CurveFirst
+
+
+class Prices(CurveFirst):
+    key, title = "prices", "Bond prices"
+    summary = "Least squares on bond prices, for every parameter that prices can tell."
+    on_prices, closed_form = True, None
