@@ -22,7 +22,7 @@ def _ramp(count: int) -> list[str]:
     return [f"#{bytes(map(int, colour)).hex()}" for colour in zip(*parts, strict=True)]
 
 
-def _broken_line(times: Array, values: Array, most: int) -> tuple[Array, Array]:
+def broken_line(times: Array, values: Array, most: int) -> tuple[Array, Array]:
     """About `most` points that keep the spikes, with a NaN in each long gap."""
     known = np.isfinite(values)
     times, values = times[known], values[known]
@@ -45,7 +45,7 @@ def history_figure(rates: pd.DataFrame, dt: float) -> Figure:
     for label, values, colour in zip(
         rates.columns, rates.to_numpy().T, _ramp(rates.shape[1]), strict=True
     ):
-        x, y = _broken_line(times, 100 * values, most)
+        x, y = broken_line(times, 100 * values, most)
         trace = style.line(x, y, style.short(label), colour, "%{x}<br>%{y:.3f}%", width=1.2)
         traces.append(_dotted(trace) if len(x) <= FEW_POINTS else trace)
     y_axis = style.axis("Rate (%)")

@@ -209,7 +209,7 @@ def figure(traces: Sequence[Trace], x: dict[str, Any], y: dict[str, Any], **more
         "paper_bgcolor": CLEAR,
         "plot_bgcolor": CLEAR,
         "font": {"family": "Inter, system-ui, sans-serif", "size": 11, "color": GREY},
-        "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom"},
+        "legend": {"orientation": "h", "x": 0, "y": 1.01, "yanchor": "bottom", "tracegroupgap": 0},
         "modebar": {"orientation": "v", "bgcolor": CLEAR, "color": GREY, "activecolor": BLUE},
         "hovermode": "closest",
         "hoverlabel": {"namelength": -1},

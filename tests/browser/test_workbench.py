@@ -275,3 +275,21 @@ def test_the_uploader_can_remove_a_file_and_its_link_says_so(visit):
     tab.page.once("dialog", lambda dialog: dialog.accept())
     assert tab.press("Remove this upload").query == {}
     assert "removed it on" in visit(link).problems()
+
+
+def test_the_term_premium_follows_a_slider_and_travels_in_the_link(visit):
+    tab = visit("?model=convergence")
+    places = "#curves-tools", ".panel:has(#curves-figure)"
+    heights = [tab.page.locator(place).bounding_box()["height"] for place in places]
+    tab.tick("curves", "Term premium")
+    assert [tab.page.locator(place).bounding_box()["height"] for place in places] == heights
+    assert not tab.field("date").is_visible()
+    before, caption = tab.traces("curves-figure"), tab.text("#curves-caption")
+    assert [line["name"] for line in before] == ["Yield", "Expected short rate", "Term premium"] * 2
+
+    tab.drag("lam_d", 30)
+    after = tab.traces("curves-figure")
+    # A price of risk moves the yield and its premium, and leaves the expectation alone.
+    assert [new == old for new, old in zip(after, before, strict=True)] == [False, True, False] * 2
+    assert tab.text("#curves-caption") != caption
+    assert visit(tab.page.url).traces("curves-figure") == after

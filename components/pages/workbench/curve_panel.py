@@ -1,4 +1,4 @@
-"""The panel of yield curves, and its view of the correlations between tenors."""
+"""The panel of yield curves, with its views of the term premium and of correlations."""
 
 import numpy as np
 import pandas as pd
@@ -12,6 +12,7 @@ from components.figures.curves import (
     maturity_grid,
 )
 from components.figures.style import Figure
+from components.pages.workbench.premium_view import premium_view
 from components.pages.workbench.scene import Scene, SubModelFit
 from components.state.fields import subset
 from components.state.fitting import calibration, market_curve
@@ -32,23 +33,24 @@ NOTHING = np.array([])
 
 
 def curve_panel(scene: Scene) -> tuple[Figure, str]:
-    if scene.curve_view == "correlations":
-        correlations = tenor_correlations(scene.declared, CORRELATION_TENORS)
-        if np.isnan(correlations).all():
-            raise InputError("No yield has any volatility today, so there are no correlations.")
-        figure = correlations_figure([duration(t) for t in CORRELATION_TENORS], correlations)
-        return (
-            figure,
-            "How yields of two maturities move together. One factor would give 1 throughout.",
-        )
+    views = {"yields": _yields, "premium": premium_view, "correlations": _correlations}
+    return views[scene.curve_view](scene)
+
+
+def _correlations(scene: Scene) -> tuple[Figure, str]:
+    correlations = tenor_correlations(scene.declared, CORRELATION_TENORS)
+    if np.isnan(correlations).all():
+        raise InputError("No yield has any volatility today, so there are no correlations.")
+    text = "How yields of two maturities move together. One factor would give 1 throughout."
+    return correlations_figure([duration(t) for t in CORRELATION_TENORS], correlations), text
+
+
+def _yields(scene: Scene) -> tuple[Figure, str]:
     grid = maturity_grid(scene.longest_maturity)
     if scene.fit is None or scene.fit.market is None:
         curve = _curve(scene.model.name, scene.model, grid, NOTHING)
-        figure = curves_figure(grid, [SubModelCurves("", NOTHING, NOTHING, [curve])])
-        return (
-            figure,
-            "The model's yield curve today. There are no fitted market curves to set it against.",
-        )
+        text = "The model's yield curve today. There are no fitted market curves to set it against."
+        return curves_figure(grid, [SubModelCurves("", NOTHING, NOTHING, [curve])]), text
     dates = scene.fit.market.index
     row = row_on(scene.date, dates)
     others, remarks = _two_stage_fits(scene, scene.fit)

@@ -84,10 +84,11 @@ def _joint(scene: Scene) -> tuple[Figure, str]:
     run = scene.run
     if run.measure != REAL:
         run = simulate(scene.declared, scene.horizon, scene.steps, scene.paths, scene.seed)
-    joint = joint_density(scene.declared, run)
+    i, j = map(int, scene.pair.split("-"))
+    joint, factors = joint_density(scene.declared, run, (i, j)), scene.declared.state_parameters()
     source = "The exact law" if joint.exact else f"A smoothed count of {scene.paths:,} paths"
     text = (
-        f"{source} of both factors in {duration(scene.horizon)}. "
+        f"{source} of these two factors in {duration(scene.horizon)}. "
         f"Their correlation is {number(joint.correlation, 2)}."
     )
-    return joint_figure(joint, scene.declared.state_parameters()), text
+    return joint_figure(joint, (factors[i - 1], factors[j - 1])), text

@@ -19,7 +19,12 @@ DENSITY = Choice(
     "Densities shown",
     {"horizons": "Horizons", "euler": "Euler", "euro": "Euro rate", "joint": "Joint"},
 )
-CURVES = Choice("curves", "Curve view", {"yields": "Yields", "correlations": "Correlations"})
+PAIR = Choice("pair", "Factors shown", {f"{i}-{j}": f"{i} and {j}" for i, j in ("12", "13", "23")})
+CURVES = Choice(
+    "curves",
+    "Curve view",
+    {"yields": "Yields", "premium": "Term premium", "correlations": "Correlations"},
+)
 SUBMODEL = Choice("leg", "Sub-model scanned", {"domestic": "Domestic δ", "euro": "Euro β"})
 REPORT = Choice(
     "report",
@@ -36,7 +41,7 @@ BIAS = Flag("bias", "Correct the speed for bias")
 LONG_RATE = Number("long_rate", "Long rate's maturity", 10, 0.01, 100, "years")
 
 _SIMULATION = (HORIZON, PATHS, STEPS, SEED, MEASURE, SCHEME)
-_VIEWS = (EULER_STEPS, DATE, TWO_STAGE, DENSITY, CURVES, SUBMODEL)
+_VIEWS = (EULER_STEPS, DATE, TWO_STAGE, DENSITY, PAIR, CURVES, SUBMODEL)
 PANEL_KEYS = tuple(field.key for field in (*_SIMULATION, *_VIEWS))
 
 
@@ -47,13 +52,10 @@ def _has_exact_scheme(model: type[DeclaredModel]) -> bool:
 
 def offered(field: Choice, model: type[DeclaredModel]) -> Choice:
     """The field with only the options that mean something for this model."""
-    paired, two_factors = model.submodel is not None, len(model.state_parameters()) == 2
-    applies = {
-        "euro": paired,
-        "joint": two_factors,
-        "correlations": two_factors,
-        "exact": _has_exact_scheme(model),
-    }
+    factors = len(model.state_parameters())
+    applies = {"euro": model.submodel is not None, "exact": _has_exact_scheme(model)}
+    applies |= dict.fromkeys(("joint", "correlations"), factors > 1)
+    applies |= dict.fromkeys(("1-3", "2-3"), factors > 2)
     options = {value: label for value, label in field.options.items() if applies.get(value, True)}
     return Choice(field.key, field.label, options)
 

@@ -21,6 +21,7 @@ def _panel(name: str) -> Component:
         TITLES.get(name) or html.Span(id=f"{name}-title"),
         graph(id=f"{name}-figure"),
         html.Div(id=f"{name}-controls", className="panel-controls"),
+        html.Div(id=f"{name}-pair", className="panel-controls"),
         caption(id=f"{name}-caption"),
         tools=html.Div(id=f"{name}-tools", className="tools"),
         class_name="panel",

@@ -49,6 +49,7 @@ class Scene:
         self.date = DATE.read(self.state)
         self.two_stage = fields.TWO_STAGE.read(self.state)
         self.density_view = fields.view_of(fields.DENSITY, self.declared, self.state)
+        self.pair = fields.view_of(fields.PAIR, self.declared, self.state)
         self.curve_view = fields.view_of(fields.CURVES, self.declared, self.state)
         self.scans_euro = fields.view_of(fields.SUBMODEL, self.declared, self.state) == "euro"
         if self.paths * self.steps > (limit := settings().max_path_steps):
@@ -79,14 +80,8 @@ class Scene:
         """The domestic sub-model, then the euro sub-model if there is one. Empty without a fit."""
         if self.fit is None:
             return []
-        pairs = [
-            ("Domestic", self.fit, self.declared),
-            (
-                "Euro",
-                self.fit.euro,
-                self.declared.submodel and self.declared.submodel.of(self.declared),
-            ),
-        ]
+        euro = self.declared.submodel and self.declared.submodel.of(self.declared)
+        pairs = ("Domestic", self.fit, self.declared), ("Euro", self.fit.euro, euro)
         return [
             SubModelFit(name, fit, model, fit.evaluate(model))
             for name, fit, model in pairs

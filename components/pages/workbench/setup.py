@@ -23,6 +23,8 @@ from components.ui.widgets import equations, fold, row
 from engine.calibration.estimators.registry import ESTIMATORS, METHODS
 from engine.models.base import DeclaredModel
 
+TOOLS = ("densities-tools", "curves-tools", "objective-tools", "report-tools")
+
 
 def view(request: Request) -> dict[str, object]:
     state = request.state
@@ -53,6 +55,7 @@ def view(request: Request) -> dict[str, object]:
             fold("Simulation", *_simulation(model, state)),
         ],
         "densities-tools": _switcher(fields.DENSITY, model, state),
+        "densities-pair": _switcher(fields.PAIR, model, state),
         "curves-tools": _switcher(fields.CURVES, model, state),
         "report-tools": segments(fields.REPORT, state),
         "objective-tools": _switcher(fields.SUBMODEL, model, state),
@@ -99,10 +102,7 @@ def _switcher(field: Choice, model: type[DeclaredModel], state: State) -> list[C
 CHANNEL = Channel(
     "setup",
     ("data", "euro", "model", "from", "to", "short", "method"),
-    dict.fromkeys(
-        ("setup", "extras", "densities-tools", "curves-tools", "objective-tools", "report-tools"),
-        "children",
-    ),
+    dict.fromkeys(("setup", "extras", "densities-pair", *TOOLS), "children"),
     view,
     draws_controls=True,
 )

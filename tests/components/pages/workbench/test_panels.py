@@ -68,6 +68,17 @@ def test_no_slider_position_gives_a_nan_or_an_empty_panel(key):
         assert "nan" not in to_json_plotly([shown["summary"], shown["densities-caption"]])
 
 
+@pytest.mark.parametrize("key", [key for key, M in MODELS.items() if M.state_parameters()[1:]])
+def test_any_two_factors_have_a_joint_density_and_the_tenors_have_correlations(key):
+    factors = MODELS[key].state_parameters()
+    shown = draw(f"model={key}&data=gone&density=joint&pair=2-3&curves=correlations")
+    layout = shown["densities-figure"]["layout"]
+    # With two factors the link's pair gives way to the only one.
+    for axis, factor in zip(("xaxis", "yaxis"), factors[-2:], strict=True):
+        assert factor.meaning.removesuffix(" today") in layout[axis]["title"]["text"].lower()
+    assert shown["curves-figure"]["data"][0]["type"] == "heatmap"
+
+
 def test_what_does_not_exist_or_misleads_is_said():
     assert "has no limit" in to_json_plotly(draw("kappa=-0.1")["summary"])
     shown = draw("")
