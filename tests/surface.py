@@ -6,6 +6,7 @@ import os
 import tempfile
 
 import engine
+from tests.results import column_lines, download_lines
 
 
 def _callable_lines(name, target):
@@ -65,7 +66,7 @@ def setting_lines():
 
 
 def surface():
-    return {*python_lines(), *web_lines(), *setting_lines()}
+    return {*python_lines(), *web_lines(), *setting_lines(), *column_lines(), *download_lines()}
 
 
 if __name__ == "__main__":
