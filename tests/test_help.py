@@ -11,6 +11,10 @@ from tests.surface import exports
 
 EXPORTS = dict(exports())
 METHODS = {f"engine.RatePanel.{m}": getattr(engine.RatePanel, m) for m in ("between", "column")}
+METHODS |= {
+    f"engine.Scenarios.{m}": getattr(engine.Scenarios, m)
+    for m in ("csv", "martingale_test", "write")
+}
 # "start, end : str" or "**options", with an explanation indented below it.
 ENTRY = re.compile(r"^([*\w]+(?:, [*\w]+)*)(?: : .*)?\n +\S", re.MULTILINE)
 

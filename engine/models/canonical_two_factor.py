@@ -60,8 +60,8 @@ class CanonicalTwoFactor(GaussianModel):
         scale=0.06,
         factor=2,
     )
-    y1: float = p.state(-1.0, "Y₁", "factor 1 today", slider=(-5.0, 5.0), unit=Unit.PLAIN)
-    y2: float = p.state(0.5, "Y₂", "factor 2 today", slider=(-5.0, 5.0), unit=Unit.PLAIN)
+    y1: float = p.state(-1.0, "Y₁", "factor 1 today", slider=(-5.0, 5.0), unit=Unit.PLAIN, scale=10)
+    y2: float = p.state(0.5, "Y₂", "factor 2 today", slider=(-5.0, 5.0), unit=Unit.PLAIN, scale=10)
 
     def declare(self) -> Dynamics:
         first = Factor(0.0, (self.lambda1, 0.0), 1.0, weight=self.delta1)

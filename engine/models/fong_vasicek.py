@@ -61,7 +61,9 @@ class FongVasicek(RiccatiModel):
         0.0, "λ₂", "price of variance risk", slider=(-5.0, 5.0), scale=10, factor=2
     )
     r0: float = p.state(0.03, "r₀")
-    y0: float = p.root_state(0.0002, "y₀", "variance today", slider=(0.0, 0.002), unit=Unit.PLAIN)
+    y0: float = p.root_state(
+        0.0002, "y₀", "variance today", slider=(0.0, 0.002), unit=Unit.PLAIN, scale=0.002
+    )
 
     def declare(self) -> Dynamics:
         rate = Factor(self.kappa1 * self.theta1, (self.kappa1, 0.0), 1.0, self.lam1, 0.5, driver=2)

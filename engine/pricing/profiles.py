@@ -48,9 +48,7 @@ def by_strike(
     """Strikes around the money, as far as the option has time value, and the option's own."""
     option, sampling = set_at_the_money(model, _as_option(instrument)), Sampling(paths, seed)
     centre = option.at_the_money(model)
-    pilot = _profile(
-        model, [centre], [option.with_terms(strike=centre)], Sampling(1000, seed), None
-    )
+    pilot = _profile(model, [centre], [option.with_terms(strike=centre)], Sampling(1000, seed))
     typical_expiry = float(np.mean([each.expiry for each in option.options()]))
     spread = max(np.nan_to_num(pilot.quotes[0]) * math.sqrt(typical_expiry), LEAST_SPREAD)
     domain = next(term.domain for term in option.terms() if term.name == "strike")
@@ -69,7 +67,7 @@ def by_expiry(
 ) -> PriceProfile:
     """Along the option's `expiry_label`. A blank strike is at the money at every point."""
     option = _as_option(instrument)
-    options = {option.horizon: set_at_the_money(model, option)}
+    options = {option.horizon: (own := set_at_the_money(model, option))}
     for years in _horizons_around(option.horizon):
         if years not in options:
             with suppress(InputError):  # before a cap's start, or past the last bond price
@@ -80,9 +78,7 @@ def by_expiry(
             return _profile(model, points, [options[p] for p in points], sampling, progress)
         except InputError:
             # A formula gives out at the longest expiries first, and is quick to try again.
-            if points.pop() == option.horizon or not has_closed_form(
-                model, options[option.horizon]
-            ):
+            if points.pop() == option.horizon or not has_closed_form(model, own):
                 raise
 
 
@@ -101,7 +97,7 @@ def _profile(
     points: Sequence[float],
     options: Sequence[Option],
     sampling: Sampling,
-    progress: FractionDone | None,
+    progress: FractionDone | None = None,
 ) -> PriceProfile:
     found, size = supporting(model, options, sampling, progress)[0].values(options), options[0].size
     volatilities = [

@@ -36,7 +36,42 @@ MEASURE = Term(RISK_NEUTRAL, "Measure", choices={RISK_NEUTRAL: "Risk-neutral", R
 
 @dataclass(frozen=True)
 class Scenarios(Declared):
-    """Independent paths on an even grid. The same arguments always give the same paths."""
+    """A set of simulated paths of the short rate, the discount factor and yields.
+
+    Paths are independent and lie on an even grid. They are drawn only when written or tested, and
+    the same arguments always give the same paths.
+
+    Parameters
+    ----------
+    model : model
+        Such as ``engine.Vasicek()``, a fit's `model`, or a `Shifted` model.
+    horizon : float, default 10
+        In years; at most 100.
+    steps : int, default 120
+        The number of dates after today; at most 3,000.
+    paths : int, default 1000
+        From 2 to a million, and at most 20 million rows.
+    tenors : sequence of float, default (1, 5, 10)
+        In years: up to 12 zero yields to write at every date.
+    measure : {"risk-neutral", "real"}, default "risk-neutral"
+        Risk-neutral paths reprice bonds. Real-world ones are forecasts.
+    seed : int, default 1
+        Chooses the paths.
+
+    Attributes
+    ----------
+    times : ndarray
+        The dates in years, today's included.
+    rows : int
+        The number of rows in the file: paths × (steps + 1).
+
+    Examples
+    --------
+    >>> import engine
+    >>> scenarios = engine.Scenarios(engine.Vasicek(), horizon=2, steps=4, paths=100)
+    >>> scenarios.times.tolist(), scenarios.rows
+    ([0.0, 0.5, 1.0, 1.5, 2.0], 500)
+    """
 
     model: Model
     horizon: float = declare(Term(10.0, "Horizon", Unit.YEARS, AFTER_TODAY))
@@ -94,17 +129,79 @@ class Scenarios(Declared):
         ]
 
     def martingale_test(self, progress: FractionDone | None = None) -> MartingaleTest:
-        """The mean discount factor against the bond price, on the paths that `csv` writes."""
+        """The mean discount factor against the bond price, on the paths that `csv` writes.
+
+        It tests up to 20 dates, and allows the gap that sampling error would pass once in a
+        hundred sets.
+
+        Parameters
+        ----------
+        progress : callable, optional
+            Called with the fraction of the paths done, from 0 to 1.
+
+        Returns
+        -------
+        MartingaleTest
+            `passed` is True or False, or None for real-world paths with a risk premium. `verdict`
+            says so in a sentence, and `notes` give reasons for doubt. By `maturities`, in years,
+            there are the `bond_prices`, the `means`, and their `margins`: half the 95% intervals.
+
+        Examples
+        --------
+        >>> import engine
+        >>> engine.Scenarios(engine.Vasicek(), steps=10).martingale_test().passed
+        True
+        """
         stride = -(-self.steps // TESTED_MATURITIES)
         tested = sorted(range(self.steps, 0, -stride))
         return martingale_test(self._walk, self._batches(), tested, False, progress)
 
     def csv(self, progress: FractionDone | None = None) -> Iterator[str]:
-        """The file in pieces. The first rows are drawn at once, so that most faults come early."""
+        """The text of the file that `write` makes, in pieces, so that memory stays flat.
+
+        Parameters
+        ----------
+        progress : callable, optional
+            Called with the fraction of the paths done, from 0 to 1.
+
+        Returns
+        -------
+        iterator of str
+            The comments and the header, then whole paths. The first are drawn at once, so that
+            most faults come early.
+
+        Examples
+        --------
+        >>> import engine
+        >>> header, *paths = engine.Scenarios(engine.Vasicek(), paths=2, tenors=[10]).csv()
+        >>> header.splitlines()[-1]
+        'path,time,short_rate,discount_factor,yield_10y'
+        """
         body = self._body(progress)
         return chain([self._header(), next(body)], body)
 
     def write(self, path: str | os.PathLike[str]) -> None:
+        """Write a CSV file with a row for each path and date.
+
+        Times are in years, rates are decimals, and yields compound continuously. Lines that begin
+        with # record the model and every argument.
+
+        Parameters
+        ----------
+        path : str or path
+            The file to write. One that exists is replaced.
+
+        Returns
+        -------
+        None
+
+        Examples
+        --------
+        >>> import engine, pandas
+        >>> engine.Scenarios(engine.Vasicek(), steps=4, paths=3).write("scenarios.csv")
+        >>> pandas.read_csv("scenarios.csv", comment="#").shape
+        (15, 7)
+        """
         chunks = self.csv()
         with Path(path).open("w", encoding="utf-8", newline="") as file:
             file.writelines(chunks)

@@ -78,10 +78,59 @@ def price(
     steps_per_year: int | None = None,
     progress: FractionDone | None = None,
 ) -> Valuation:
-    """Today's value of an instrument.
+    """Today's value of an instrument, by formula where there is one and else by Monte Carlo.
 
-    Monte Carlo runs if `paths` is given or there is no closed form. It calls `progress` with the
-    fraction done. `steps_per_year` follows the model's speed unless given.
+    Parameters
+    ----------
+    model : model
+        Such as ``engine.Vasicek()``, a fit's `model`, or a `Shifted` model.
+    instrument : Bond, BondOption, Cap, Swap or Swaption
+        A strike or fixed rate that it leaves out is set at the money.
+    paths : int, optional
+        From 100 to 10 million. If given, Monte Carlo runs beside the formula, as a check. Without
+        a formula the default is 20,000.
+    seed : int, default 1
+        The same seed gives the same paths, on any number of cores.
+    steps_per_year : int, optional
+        For a model whose paths cannot be drawn exactly; at most 2,000. By default 24, or 16 times
+        the model's fastest speed if that is more.
+    progress : callable, optional
+        Called with the fraction of the paths done, from 0 to 1.
+
+    Returns
+    -------
+    Valuation
+        value : float
+            In the notional's money: the closed form if there is one, else the Monte Carlo price.
+        closed_form : float or None
+            None without a formula.
+        method : str
+            Which formula was used, or why none was.
+        monte_carlo : object or None
+            Its `value`, `stderr`, 95% `interval`, `paths`, and the `trace` of its convergence.
+        normal_volatility : float or None
+            The implied Bachelier volatility, as a decimal per √year. None without time value.
+        instrument : instrument
+            With its strike filled in.
+        figures : tuple
+            What is quoted beside the price, each with a `symbol`, a `meaning` and a `value`.
+        notes : tuple of str
+            Biases, approximations and doubts.
+
+    Raises
+    ------
+    InputError
+        If no method prices this instrument under this model, or the model's bond prices run out
+        of all reason before its maturity.
+
+    Examples
+    --------
+    >>> import engine
+    >>> result = engine.price(engine.Vasicek(), engine.Cap(strike=0.035), paths=2000)
+    >>> round(result.value, 5)
+    0.01869
+    >>> abs(result.monte_carlo.value - result.value) < 4 * result.monte_carlo.stderr
+    True
     """
     instrument = set_at_the_money(model, instrument)
     sampling = Sampling(Sampling.paths if paths is None else paths, seed)
@@ -107,10 +156,37 @@ def price(
 
 
 def bond_option(model: Model, kind: str, strike: float, expiry: float, maturity: float) -> float:
-    """A European "call" or "put" on the zero-coupon bond that pays 1 at `maturity`.
+    """Today's value of a European option on the zero-coupon bond that pays 1 at `maturity`.
 
-    Without a closed form it is a Monte Carlo estimate from a fixed seed. It then warns, with its
-    interval, unless that is within 0.5% and there is no reason to doubt it.
+    Parameters
+    ----------
+    model : model
+        Such as ``engine.Vasicek()``, a fit's `model`, or a `Shifted` model.
+    kind : {"call", "put"}
+        The right to buy the bond, or to sell it.
+    strike : float
+        The bond's price at exercise, such as 0.85.
+    expiry : float
+        In years from today.
+    maturity : float
+        The bond's, in years from today; at most 100.
+
+    Returns
+    -------
+    float
+        The closed form. Without one, a Monte Carlo estimate from 100,000 paths and seed 1.
+
+    Warns
+    -----
+    UserWarning
+        With the estimate's 95% interval, unless that is within 0.5% and there is no reason to
+        doubt it. `price` with a `BondOption` always gives the interval.
+
+    Examples
+    --------
+    >>> import engine
+    >>> round(engine.bond_option(engine.Vasicek(), "call", strike=0.85, expiry=1, maturity=5), 5)
+    0.01214
     """
     option = BondOption(kind=kind, strike=strike, expiry=expiry, maturity=maturity)
     option = set_at_the_money(model, option)

@@ -22,7 +22,7 @@ def view(request: Request) -> dict[str, object]:
     if isinstance(wanted.struck, Option):
         panels = _option_panels(wanted, wanted.struck, runs.attempt(runs.option_profiles, request))
     else:
-        panels = [_curve_panel(wanted), _maturity_panel(wanted)]
+        panels = [_shift_panel(wanted), _maturity_panel(wanted)]
     return {
         f"{name}-{part}": value
         for name, panel in zip(PANELS, panels, strict=True)
@@ -61,7 +61,7 @@ def _profile(x: Plotted, profile: PriceProfile, own: float, option: Option) -> F
     return profile_figure(x, prices, volatilities, own, profile.margins)
 
 
-def _curve_panel(wanted: PriceRequest) -> Panel:
+def _shift_panel(wanted: PriceRequest) -> Panel:
     profile = by_shift(wanted.model, wanted.struck)
     moves = Plotted("Move of every zero yield (bp)", 10_000 * profile.points)
     slopes = Plotted("Change for +1 bp", profile.quotes)
@@ -76,9 +76,8 @@ def _maturity_panel(wanted: PriceRequest) -> Panel:
     prices = Plotted("Price", profile.values, RESOLUTION * instrument.size)
     quotes = Plotted("", profile.quotes)
     for first in instrument.figures(wanted.model)[:1]:
-        quotes = Plotted(
-            with_unit(first.symbol, first.unit), first.unit.scale * profile.quotes, 1e-3
-        )
+        title = with_unit(first.symbol, first.unit)
+        quotes = Plotted(title, first.unit.scale * profile.quotes, 1e-3)
     years = Plotted("Maturity (years)", profile.points)
     figure = profile_figure(years, prices, quotes, instrument.end)
     return "Against the maturity", figure, "Every other term is held."

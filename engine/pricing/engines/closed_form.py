@@ -13,7 +13,6 @@ import numpy as np
 
 from engine.arrays import Array
 from engine.checks import unchecked_floats
-from engine.models.base import CHUNK
 from engine.pricing.engines.base import PricingEngine
 from engine.pricing.instruments.base import Instrument
 from engine.pricing.instruments.exercise import EuropeanOption
@@ -71,7 +70,7 @@ def exercise_region(
 
     def terms(size: Array, x: Array) -> Array:
         exponents = size - x[:, None] * slopes
-        return np.asarray(np.exp(exponents - exponents.max(axis=-1, keepdims=True)))
+        return np.asarray(np.exp(exponents - exponents.max(axis=1, keepdims=True)))
 
     def balance(size: Array, x: Array) -> tuple[Array, Array]:
         """ln(receipts / outlays), which is nearly linear in x, and its slope."""
@@ -79,8 +78,10 @@ def exercise_region(
         return np.log(gain / loss), loss_slope / loss - gain_slope / gain
 
     sides = np.array([signs > 0, signs < 0, (signs > 0) * slopes, (signs < 0) * slopes])
-    pieces = np.array_split(sizes, min(len(sizes), 1 + sizes.size * len(scan) // CHUNK))
-    inside = np.vstack([terms(piece[:, None], scan) @ signs > 0 for piece in pieces])
+    # Within a piece of the scan nothing underflows, so the sums are one matrix product.
+    pieces = np.array_split(scan, int(min(len(scan), 1 + np.ptp(slopes) * np.ptp(scan) / 500)))
+    decays = (np.exp(np.outer(slopes.min() - slopes, piece - piece[0])) for piece in pieces)
+    inside = np.hstack([terms(sizes, p[:1]) * signs @ next(decays) > 0 for p in pieces])
     # Padded with "outside", each row's changes alternate between entering and leaving.
     rows, cells = np.nonzero(np.diff(inside, axis=1, prepend=False, append=False))
     edges = np.where(cells == 0, -np.inf, np.inf)

@@ -82,6 +82,7 @@ def _integral(model: Model, present: Array, exposures: Array) -> float:
             if earlier.size * len(grid) > MOST_TERMS:
                 raise refusal(model, TOO_WILD, "maturity")
             finer = (earlier - (grid[:, None] + across) ** 2 / 2).reshape(-1, len(present))
+            finer = finer[finer.max(axis=1) > -(REACH**2) / 2]
             refined = _sum_over(finer, present, along)
             if abs(refined - value) < TOLERANCE * np.abs(present).sum():
                 break

@@ -154,9 +154,8 @@ class MonteCarloEngine(SimulationEngine):
         last_expiry = max((option.expiry for option in instrument.options()), default=0.0)
         witnesses = [Bond(maturity=last_expiry)] if last_expiry > SAME_DATE else []
         payoffs = Payoffs(model, [instrument, *witnesses], steps_per_year)
-        marks = np.unique(np.geomspace(FIRST_TRACED, sampling.pairs, TRACE_POINTS).round()).astype(
-            int
-        )
+        counts = np.geomspace(FIRST_TRACED, sampling.pairs, TRACE_POINTS)
+        marks = np.unique(counts.round()).astype(int)
         tally, trace = Tally(1 + len(witnesses), paths_per_draw=2), []
         for drawn in self._draws(payoffs, payoffs.draw):
             cuts = marks - tally.draws

@@ -32,6 +32,31 @@ def _bond(after: float, maturity: float, coupon: float, frequency: int) -> CashF
 
 @dataclass(frozen=True, kw_only=True)
 class Bond(Instrument):
+    """A zero-coupon or fixed-coupon bond, for `price`.
+
+    Every coupon is paid in full, so the price includes accrued interest. Its figures are the
+    continuously compounded yield, duration and convexity, and between coupon dates the accrued
+    interest and the clean price.
+
+    Parameters
+    ----------
+    maturity : float, default 5
+        The last payment, in years from today; at most 100.
+    coupon : float, default 0
+        A year, as a decimal of the notional: 0.04 for 4%.
+    frequency : {1, 2, 4, 12}, default 1
+        Coupons a year. Dates are counted back from maturity.
+    notional : float, default 1
+        In money, as the price then is.
+
+    Examples
+    --------
+    >>> import engine
+    >>> bond = engine.Bond(maturity=10, coupon=0.04, frequency=2, notional=100)
+    >>> round(engine.price(engine.Vasicek(), bond).value, 2)
+    101.66
+    """
+
     key = "bond"
     title = "Bond"
     usage = "Pays its coupons in full and the notional at maturity. The price includes accrual."
@@ -77,6 +102,33 @@ def _flat_yield(flows: CashFlows, value: float) -> float:
 
 @dataclass(frozen=True, kw_only=True)
 class BondOption(Option):
+    """A European option on the payments that a bond makes after the option's expiry, for `price`.
+
+    Parameters
+    ----------
+    kind : {"call", "put"}, default "call"
+        The right to buy the bond, or to sell it.
+    strike : float, optional
+        The cash price for a notional of 1, such as 0.85. By default the bond's forward price.
+    expiry : float, default 1
+        In years from today. A coupon due then stays with the seller.
+    maturity : float, default 5
+        The bond's last payment, in years from today; at most 100.
+    coupon : float, default 0
+        The bond's, a year, as a decimal of the notional.
+    frequency : {1, 2, 4, 12}, default 1
+        Coupons a year. Dates are counted back from maturity.
+    notional : float, default 1
+        In money, as the price then is.
+
+    Examples
+    --------
+    >>> import engine
+    >>> put = engine.BondOption(kind="put", strike=1.0, expiry=2, maturity=7, coupon=0.04)
+    >>> round(engine.price(engine.Vasicek(), put).value, 5)
+    0.00459
+    """
+
     key = "bond-option"
     title = "Bond option"
     usage = "The right to buy or sell, at expiry, the payments that a bond makes after it."

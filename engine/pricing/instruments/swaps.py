@@ -58,6 +58,33 @@ class OnSwapDates(Instrument):
 
 @dataclass(frozen=True, kw_only=True)
 class Cap(OnSwapDates, Option):
+    """A cap or a floor, for `price`: an option on each period's simple rate.
+
+    The rate is fixed at the period's start and paid at its end. A short period comes first.
+
+    Parameters
+    ----------
+    kind : {"cap", "floor"}, default "cap"
+        A cap pays what the rate exceeds the strike by, and a floor what it falls short by.
+    strike : float, optional
+        A simple rate a year, as a decimal. By default the par rate of the swap on the same dates.
+    start : float, default 0.25
+        The first fixing, in years from today. At 0 it is today's known rate.
+    maturity : float, default 5
+        The last payment, in years from today; at most 100.
+    frequency : {1, 2, 4, 12}, default 4
+        Periods a year. Dates are counted back from maturity.
+    notional : float, default 1
+        In money, as the price then is.
+
+    Examples
+    --------
+    >>> import engine
+    >>> cap = engine.Cap(strike=0.04, maturity=3, notional=1e6)
+    >>> round(engine.price(engine.Vasicek(), cap).value)
+    3783
+    """
+
     key = "cap"
     title = "Cap or floor"
     usage = "An option on each period's simple rate, fixed at its start and paid at its end."
@@ -93,6 +120,33 @@ class Cap(OnSwapDates, Option):
 
 @dataclass(frozen=True, kw_only=True)
 class Swap(OnSwapDates):
+    """A swap of a fixed rate for the floating rate, for `price`.
+
+    One curve both projects and discounts. Its figures are the par rate and the PV01.
+
+    Parameters
+    ----------
+    kind : {"payer", "receiver"}, default "payer"
+        Whether the holder pays the fixed rate or receives it.
+    rate : float, optional
+        The fixed rate a year, as a decimal. By default the par rate, at which the swap is worth 0.
+    start : float, default 0
+        When interest begins to accrue, in years from today.
+    maturity : float, default 5
+        The last payment, in years from today; at most 100.
+    frequency : {1, 2, 4, 12}, default 1
+        Fixed payments a year. Dates are counted back from maturity.
+    notional : float, default 1
+        In money, as the price then is.
+
+    Examples
+    --------
+    >>> import engine
+    >>> par = engine.price(engine.Vasicek(), engine.Swap(maturity=10)).instrument.rate
+    >>> round(par, 5)
+    0.03836
+    """
+
     key = "swap"
     title = "Swap"
     usage = "Exchanges a fixed rate for the floating rate, from its start to its maturity."
@@ -110,6 +164,32 @@ class Swap(OnSwapDates):
 
 @dataclass(frozen=True, kw_only=True)
 class Swaption(OnSwapDates, Option):
+    """The right to enter, at expiry, a swap that runs from then to maturity; for `price`.
+
+    Parameters
+    ----------
+    kind : {"payer", "receiver"}, default "payer"
+        Whether the holder would pay the fixed rate or receive it.
+    strike : float, optional
+        The fixed rate a year, as a decimal. By default the forward swap rate.
+    expiry : float, default 1
+        In years from today.
+    maturity : float, default 5
+        The swap's last payment, in years from today and not from expiry: "1y into 5y" is
+        ``expiry=1, maturity=6``. At most 100.
+    frequency : {1, 2, 4, 12}, default 1
+        Fixed payments a year. Dates are counted back from maturity.
+    notional : float, default 1
+        In money, as the price then is.
+
+    Examples
+    --------
+    >>> import engine
+    >>> result = engine.price(engine.Vasicek(), engine.Swaption(expiry=1, maturity=6))
+    >>> round(result.value, 5), round(10_000 * result.normal_volatility, 1)
+    (0.00542, 31.3)
+    """
+
     key = "swaption"
     title = "Swaption"
     usage = "The right to enter, at expiry, a swap that runs from then to maturity."
