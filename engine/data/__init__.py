@@ -28,7 +28,9 @@ shown. A stage imports only those before it.
      units, near_zero     percent, fractions or basis points
      joining              all blocks and files by date and tenor
      screening            notes on values that look wrong
+     cues                 what the file's words tell: the convention, and averages
      conventions          quotes to zero yields
+     conversion           which of those conventions each column gets
 
 The stages share `vocabulary` (what the words of a header mean), `tenors` (their spellings and
 labels), `words` (folding labels, and citing them in sentences), `limits` and `arrays`.
@@ -38,6 +40,7 @@ from engine.data.api import read_rates
 from engine.data.options import CHOICES
 from engine.data.panel import RatePanel
 from engine.data.previews import Preview, preview
+from engine.data.rates.conversion import convention_sentence
 from engine.data.reading import Reading, SourceColumn
 from engine.data.sources import NamedFile
 
@@ -48,6 +51,7 @@ __all__ = [
     "RatePanel",
     "Reading",
     "SourceColumn",
+    "convention_sentence",
     "preview",
     "read_rates",
 ]

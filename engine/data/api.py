@@ -4,17 +4,16 @@ from collections import defaultdict
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 
 from engine.data.extraction import Extract, extract
 from engine.data.options import Options, Pairs, UndecidedError, as_pairs, as_step
 from engine.data.panel import RatePanel
-from engine.data.rates.conventions import DESCRIPTIONS, zero_yields
+from engine.data.rates.conversion import convert
+from engine.data.rates.cues import averages_notes
 from engine.data.rates.joining import join
 from engine.data.rates.screening import suspicions
 from engine.data.reading import Reading
 from engine.data.sources import NamedFile, Source, load, titles
-from engine.data.tenors import DAY
 from engine.data.words import listed, quoted
 from engine.errors import InputError
 
@@ -59,8 +58,9 @@ def read_rates(
         What to take for a date that has different rates.
     convention : str
         What the quotes are, to convert them to continuous zero yields: "continuous",
-        "simple-act360", "simple-act365", "annual", "semi-annual", "par" or "par-annual". By
-        default they are used as they stand.
+        "simple-act360", "simple-act365", "discount-act360", "annual", "semi-annual", "par" or
+        "par-annual". "auto" applies what the headers, titles or file names tell, column by column.
+        By default the quotes are used as they stand.
     dt : float or str
         The step in years of a series without dates, such as 0.25 or "1/252".
     encoding : str
@@ -119,17 +119,21 @@ def read_rates(
     if options.where:
         kept = listed(f"{quoted(name)} is {quoted(value)}" for name, value in options.where.items())
         notes.append(f"Only the rows where {kept} were read.")
-    rates, series = join([one for found in extracts for one in found.quotes], duplicates, notes)
-    tenors = np.array([one.years for one in series])
+    rates, parts = join([one for found in extracts for one in found.quotes], duplicates, notes)
+    tenors = np.array([part[0].series.years for part in parts])
     if unknown := [quoted(label) for label in rates.columns[np.isnan(tenors)]]:
         notes.append(f"No tenor was found for {listed(unknown)}; set the columns to give one.")
     notes += suspicions(rates)
-    if convention in DESCRIPTIONS:
-        days = np.array([one.span[0] if one.span[1] == DAY else 365 * one.years for one in series])
-        yields = zero_yields(rates.to_numpy(), tenors, days, convention)
-        rates = pd.DataFrame(yields, rates.index, rates.columns)
-        notes.append(f"The quotes were converted from {DESCRIPTIONS[convention]} to zero yields.")
-    return RatePanel(rates, tenors, tuple(notes), options.dt, reading)
+    conversion = convert(rates, parts, convention)
+    averaged = tuple(rates.columns[[any(one.told.averaged for one in part) for part in parts]])
+    notes += conversion.notes + averages_notes(averaged)
+    reading = replace(
+        reading,
+        convention=conversion.applied,
+        told_convention=conversion.told,
+        averaged_columns=averaged,
+    )
+    return RatePanel(conversion.rates, tenors, tuple(notes), options.dt, reading)
 
 
 def _extract_all(files: dict[str, NamedFile], options: Options) -> dict[str, list[Extract]]:
@@ -175,7 +179,6 @@ def _reading(extracts: list[Extract], options: Options) -> Reading:
         next((found.reading for found in extracts if found.quotes), readings[0]),
         sheet=options.sheet or readings[0].sheet,
         duplicates=options.duplicates,
-        convention=options.convention or "continuous",
         where=options.where,
         columns=tuple({c.name: c for reading in readings for c in reading.columns}.values()),
         filters={name: values for r in readings for name, values in r.filters.items()},

@@ -1,6 +1,7 @@
 """One file to its series of rates, with the record of how it was read."""
 
 from dataclasses import dataclass, field, replace
+from itertools import repeat
 from pathlib import PurePath
 
 import numpy as np
@@ -9,6 +10,7 @@ from engine.data.cells.forms import BLANK
 from engine.data.cells.grid import ABSENT, Grid
 from engine.data.cells.sheets import Sheet, open_sheets
 from engine.data.options import ALL_SHEETS, STEPS, Options
+from engine.data.rates.cues import told_of
 from engine.data.rates.joining import Quotes
 from engine.data.rates.numbers import read_numbers
 from engine.data.rates.units import as_decimals
@@ -55,9 +57,13 @@ def extract(file: NamedFile, title: str, options: Options) -> list[Extract]:
             decimals, unit = as_decimals(
                 found.chosen, numbers, context, options.unit, in_workbook, found.notes
             )
-            found.quotes = [
-                Quotes(*pair, title) for pair in zip(found.chosen, decimals, strict=True)
-            ]
+            places = {
+                "title": context,
+                "sheet's name": fold(sheet.reading.sheet or ""),
+                "file's name": fold(file.name),
+            }
+            told = told_of(found.chosen, found.reading.columns, places)
+            found.quotes = list(map(Quotes, found.chosen, decimals, repeat(title), told))
             found.reading = replace(found.reading, unit=unit, decimal=numbers.decimal)
         if not any(isinstance(note, CutOff) for note in found.notes):
             found.notes += _unfinished_line(sheet.grid)

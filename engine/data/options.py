@@ -17,9 +17,11 @@ CHOICES = {
     "layout": ("dates-down", "dates-across", "undated"),
     "duplicates": ("first", "last", "mean"),
     "convention": (
+        "auto",
         "continuous",
         "simple-act360",
         "simple-act365",
+        "discount-act360",
         "annual",
         "semi-annual",
         "par",

@@ -22,6 +22,11 @@ class Reading:
 
     None means that the file raises no such question. `filters` holds the text columns that
     `where` could choose by, with their values.
+
+    `told_convention` is what the file's words say that the quotes are, or "mixed" if not the same
+    of all. `convention` is what was applied: "continuous" for no conversion, and "auto" if it
+    differs by column. `averaged_columns` are the panel's columns that the file calls averages over
+    each period.
     """
 
     unit: str | None = None
@@ -39,3 +44,9 @@ class Reading:
     date_columns: tuple[str, ...] = ()
     columns: tuple[SourceColumn, ...] = ()
     filters: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    told_convention: str | None = None
+    averaged_columns: tuple[str, ...] = ()
+
+    @property
+    def averaged(self) -> bool:
+        return bool(self.averaged_columns)

@@ -37,9 +37,11 @@ MENUS = {
     "convention": Menu(
         "Quote convention",
         {
+            "auto": "as the file tells",
             "continuous": "continuous zero yields",
             "simple-act360": "simple, ACT/360",
             "simple-act365": "simple, ACT/365",
+            "discount-act360": "bills' discount, ACT/360",
             "annual": "compounded annually",
             "semi-annual": "compounded twice a year",
             "par": "par yields, two coupons a year",

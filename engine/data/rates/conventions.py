@@ -6,11 +6,12 @@ from engine.arrays import Array
 from engine.errors import InputError
 
 _DAYS_A_YEAR = {"simple-act360": 360, "simple-act365": 365}
-_COMPOUNDINGS = {"annual": 1, "semi-annual": 2}
-_COUPONS = {"par": 2, "par-annual": 1}
+COMPOUNDINGS = {"annual": 1, "semi-annual": 2}
+COUPONS = {"par": 2, "par-annual": 1}
 DESCRIPTIONS = {
     "simple-act360": "simple ACT/360 rates",
     "simple-act365": "simple ACT/365 rates",
+    "discount-act360": "bills' discount rates, ACT/360",
     "annual": "annually compounded yields",
     "semi-annual": "semi-annually compounded yields",
     "par": "par yields with two coupons a year",
@@ -20,7 +21,7 @@ DESCRIPTIONS = {
 
 def zero_yields(quotes: Array, tenors: Array, days: Array, convention: str) -> Array:
     """`quotes` are dates × ascending tenors; `days` is how long each tenor accrues interest."""
-    if convention not in _COMPOUNDINGS and np.isnan(tenors).any():
+    if convention not in COMPOUNDINGS and np.isnan(tenors).any():
         raise InputError(
             f"Converting {DESCRIPTIONS[convention]} needs every column's tenor. "
             "Set the columns and their tenors.",
@@ -29,10 +30,12 @@ def zero_yields(quotes: Array, tenors: Array, days: Array, convention: str) -> A
     with np.errstate(all="ignore"):
         if convention in _DAYS_A_YEAR:
             yields = np.log1p(quotes * days / _DAYS_A_YEAR[convention]) / tenors
-        elif convention in _COMPOUNDINGS:
-            yields = _COMPOUNDINGS[convention] * np.log1p(quotes / _COMPOUNDINGS[convention])
+        elif convention == "discount-act360":
+            yields = -np.log1p(-quotes * days / 360) / tenors
+        elif convention in COMPOUNDINGS:
+            yields = COMPOUNDINGS[convention] * np.log1p(quotes / COMPOUNDINGS[convention])
         else:
-            yields = -np.log(_par_prices(quotes, tenors, 1 / _COUPONS[convention])) / tenors
+            yields = -np.log(_par_prices(quotes, tenors, 1 / COUPONS[convention])) / tenors
     impossible = np.isfinite(quotes) & ~np.isfinite(yields)
     if impossible.any():
         row, column = np.argwhere(impossible)[0]

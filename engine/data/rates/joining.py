@@ -11,6 +11,7 @@ from engine.arrays import Array
 from engine.data import limits
 from engine.data.arrays import Indices
 from engine.data.options import CHOICES
+from engine.data.rates.cues import Told
 from engine.data.series.series import FileSeries
 from engine.data.words import counted, listed, quoted
 from engine.errors import InputError
@@ -23,6 +24,7 @@ class Quotes:
     series: FileSeries
     values: Array
     file: str
+    told: Told
 
     @property
     def calendar(self) -> tuple[int, int]:
@@ -38,8 +40,8 @@ class Quotes:
 
 def join(
     quotes: list[Quotes], duplicates: str | None, notes: list[str]
-) -> tuple[pd.DataFrame, list[FileSeries]]:
-    """The rates, short to long, and for each column a series that went into it."""
+) -> tuple[pd.DataFrame, list[list[Quotes]]]:
+    """The rates, short to long, and for each column the series that went into it."""
     dated = {one.series.dates is not None for one in quotes}
     if len(dated) > 1:
         raise InputError("Series with dates and without cannot be joined. Read them separately.")
@@ -83,7 +85,7 @@ def join(
     if True in dated and empty.any():
         notes.append(f"Skipped {counted(int(empty.sum()), 'date')} without any rate.")
         frame = frame.loc[~empty]
-    return frame, [parts[0].series for parts in columns.values()]
+    return frame, list(columns.values())
 
 
 def _by_label(quotes: list[Quotes], notes: list[str]) -> dict[str, list[Quotes]]:

@@ -9,6 +9,7 @@ import engine
 
 FOLDER = Path(engine.__file__).parent / "data" / "examples"
 TENORS = {"1W": 7 / 365} | {f"{n}M": n / 12 for n in (1, 2, 3, 6, 9, 12)}
+QUOTES = "continuously compounded zero yields"
 PAIR = engine.Convergence(
     a=0.004, b=3.0, c=1.2, d=0.025, sigma_d=0.012, sigma_e=0.006,
     lam_d=-0.5, lam_e=-1.5, r_d=0.055, r_e=0.04,
@@ -36,10 +37,10 @@ def simulated_files():
     series = engine.simulate(PROROK, 60.0, 240, 1, seed=240).rates[0]
     return {
         "simulated_bribor.csv": as_csv(
-            "Simulated domestic rates", curves(PAIR, states, dates, rng)
+            f"Simulated domestic rates: {QUOTES}", curves(PAIR, states, dates, rng)
         ),
         "simulated_euribor.csv": as_csv(
-            "Simulated euro rates", curves(PAIR.euro_leg(), states[:, 1:], dates, rng)
+            f"Simulated euro rates: {QUOTES}", curves(PAIR.euro_leg(), states[:, 1:], dates, rng)
         ),
         "simulated_prorok.csv": as_csv(
             "Simulated Vasicek series", pd.DataFrame({"Simulated short rate": series}, quarters)

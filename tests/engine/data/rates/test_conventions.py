@@ -19,6 +19,7 @@ def prices(header, quotes, convention):
         ("simple-act360", "1W", 1 / (1 + 0.04 * 7 / 360)),
         ("simple-act360", "12M", 1 / (1 + 0.04 * 365 / 360)),
         ("simple-act365", "6M", 1 / 1.02),
+        ("discount-act360", "90 days", 0.99),
         ("annual", "2Y", 1.04**-2),
         ("semi-annual", "2Y", 1.02**-4),
         ("par", "2Y", 1.02**-4),
