@@ -46,9 +46,7 @@ def curves_figure(grid: Array, parts: Sequence[SubModelCurves]) -> Figure:
     for part, colour in zip(parts, style.PALETTE, strict=False):
         traces += _submodel(grid, part, colour, alone=len(parts) == 1)
     x = style.axis("Maturity (years)", range=[0, 1.02 * grid[-1]])
-    yields = [
-        100 * each for part in parts for each in (part.quotes, *(c.smooth for c in part.curves))
-    ]
+    yields = [100 * each for p in parts for each in (p.quotes, *(c.smooth for c in p.curves))]
     y = style.axis("Yield (%)", range=style.steady(*yields))
     if not any(part.quotes.size for part in parts):
         return style.figure(traces, x, y)

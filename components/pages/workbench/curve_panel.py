@@ -99,9 +99,8 @@ def _submodel(
     for other in others:
         if same := other.euro if is_euro else other:
             shown.append((METHOD.options[other.method], _on(day, same.model, same.factors)))
-    return SubModelCurves(
-        part.name, tenors, quotes, [_curve(*each, grid, tenors) for each in shown]
-    )
+    curves = [_curve(*each, grid, tenors) for each in shown]
+    return SubModelCurves(part.name, tenors, quotes, curves)
 
 
 def _on(day: object, model: DeclaredModel, factors: pd.DataFrame) -> DeclaredModel | None:

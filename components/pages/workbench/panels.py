@@ -23,9 +23,8 @@ def paths_panel(scene: Scene) -> tuple[Figure, str]:
     run, fit = scene.run, scene.fit
     parts = [SubModelPaths("Domestic", fit.history if fit else None, run.rates)]
     if scene.declared.submodel is not None:
-        parts.append(
-            SubModelPaths("Euro", fit.euro.history if fit and fit.euro else None, run.factors[1])
-        )
+        history = fit.euro.history if fit and fit.euro else None
+        parts.append(SubModelPaths("Euro", history, run.factors[1]))
     measure = fields.MEASURE.options[run.measure].lower().replace(" ", "-")
     text = f"The bands hold 50% and 90% of {scene.paths:,} simulated {measure} paths."
     return paths_figure(run.times, parts, fit.dt if fit else 1.0), " ".join([text, *run.notes])

@@ -53,14 +53,7 @@ def _short_and_long(model: GaussianModel, maturity: float) -> Component:
         return html.Div([title, notice(str(error))])
     columns = form.today, form.constant, form.reversion, form.volatilities
     rows = [
-        (
-            name,
-            percent(today),
-            percent(constant),
-            number(pulls[0]),
-            number(pulls[1]),
-            percent(sigma),
-        )
+        (name, percent(today), percent(constant), *map(number, pulls), percent(sigma))
         for name, today, constant, pulls, sigma in zip(("Short r", "Long L"), *columns, strict=True)
     ]
     headers = ["Rate", "Today", "m (a year)", "p (1/y)", "q (1/y)", "Volatility"]

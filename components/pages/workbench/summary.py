@@ -21,6 +21,7 @@ LONGEST_BOND = 30.0
 REMOTE = 0.05
 CREDIBLE_YIELD = 0.4
 VISIBLE_JUMP = 0.001
+SEE_NOTES = "See the notes under the panels"
 
 
 def summary(scene: Scene) -> list[Component]:
@@ -45,9 +46,7 @@ def summary(scene: Scene) -> list[Component]:
     shape = curve_shape(model, scene.longest_maturity)
     entries.append((f"Shape to {duration(scene.longest_maturity)}", shape, "Today's model curve"))
     conditions = declared.conditions() | ({"Factors": "collapsed"} if collapses(declared) else {})
-    entries += [
-        (label, word, "See the notes under the panels") for label, word in conditions.items()
-    ]
+    entries += [(label, word, SEE_NOTES) for label, word in conditions.items()]
     return [html.Dl([statistic(*entry) for entry in entries]), _status(scene)]
 
 
@@ -65,11 +64,7 @@ def _remote_limit(model: Model) -> tuple[float, float] | None:
 def _long_end(model: Model, longest: float) -> tuple[str, str, str]:
     if remote := _remote_limit(model):
         doubt = " (not credible)" if abs(remote[1]) > CREDIBLE_YIELD else ""
-        return (
-            f"Yield at {duration(LONGEST_BOND)}{doubt}",
-            percent(remote[1]),
-            "See the notes under the panels",
-        )
+        return f"Yield at {duration(LONGEST_BOND)}{doubt}", percent(remote[1]), SEE_NOTES
     limit = model.long_yield()
     value = "has no limit" if limit is None else percent(limit)
     far = limit is not None and abs(limit - _yield_at(model, longest)) > REMOTE
