@@ -1,10 +1,14 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint bench
+.PHONY: run check test lint bench
 
 run: .venv/.installed
 	$(BIN)/python app.py
+
+# For each change: all but the tests that start servers and those marked slow.
+check: lint
+	$(BIN)/python -m pytest -q -n 2 -m "not slow" --ignore tests/browser --ignore tests/hosting
 
 test: .venv/.tools
 	$(BIN)/python -m pytest -n 2 --dist loadfile
