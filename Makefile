@@ -8,7 +8,8 @@ run: .venv/.installed
 
 # For each change: all but the tests that start servers and those marked slow.
 check: lint
-	$(BIN)/python -m pytest -q -n 2 -m "not slow" --ignore tests/browser --ignore tests/hosting
+	$(BIN)/python -m pytest -q -n 2 --dist loadfile -m "not slow" \
+		--ignore tests/browser --ignore tests/hosting
 
 test: .venv/.tools
 	$(BIN)/python -m pytest -n 2 --dist loadfile

@@ -19,7 +19,7 @@ def premium_figure(
         _line(today.index.to_numpy(), 100 * today[name].to_numpy(), name, "%{x:.3~f} y", 1.8)
         for name in LOOKS
     ]
-    x = style.axis("Today, by maturity (years)", range=[0, float(today.index[-1])])
+    x = style.axis("Today, by maturity (y)", range=[0, float(today.index[-1])])
     tables = [today] if past is None else [today, past]
     y = style.axis("Rate (%)", range=style.steady([0], *(100 * each for each in tables)))
     if past is None:

@@ -18,6 +18,8 @@ from components.state.keys import MODEL_KEYS
 from engine import InputError
 from engine.models.parameters import Role
 
+SPEEDS = (Role.PRICING_SPEED, Role.SPEED, Role.GROWTH)  # β is the first of these that a model has
+
 
 def paths_panel(scene: Scene) -> tuple[Figure, str]:
     run, fit = scene.run, scene.fit
@@ -41,7 +43,7 @@ def objective_panel(scene: Scene) -> tuple[Figure, str]:
     scan = part.fit.scan
     # Holding β fixes this sub-model's speed, so a lock on that speed has to go.
     euro_names = set(scene.declared.submodel_fields())
-    speeds = [p.name for p in scene.declared.parameters() if p.role in (Role.SPEED, Role.GROWTH)]
+    speeds = [p.name for role in SPEEDS for p in scene.declared.parameters() if p.role is role]
     own = [f"hold.{name}" for name in speeds if (name in euro_names) == scene.scans_euro]
     figure = scan_figure(scan, (scan.locate(part.model), part.evaluation.score), own[:1])
     better = "Lower" if scan.label == "F" else "Higher"

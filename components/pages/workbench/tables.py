@@ -39,9 +39,9 @@ def estimates_table(fit: Fit, errors: ErrorBars | None, bias: ErrorBars | None) 
         if bias and p.name in bias.values:
             name = symbol_with(p.symbol, "corrected for bias")
             rows.append([name, number(scale * bias.values[p.name]), MISSING, _interval(bias, p)])
-    return table(
-        "Estimates", ["Real-world measure", "Estimate", "Std. error", "95% interval"], rows
-    )
+    is_mixed = any(p.role is Role.PRICING_SPEED for p in fit.model.parameters())
+    first = "Parameter" if is_mixed else "Real-world measure"
+    return table("Estimates", [first, "Estimate", "Std. error", "95% interval"], rows)
 
 
 def _interval(found: ErrorBars, parameter: Parameter) -> str:

@@ -34,6 +34,7 @@ from tests.engine.calibration.known_fits import (
         *((key, method) for key in ("vasicek", "cir") for method in ("prices", "prices-risk")),
     ],
 )
+@pytest.mark.slow
 def test_recovers_known_parameters(key, method):
     fit = usual_fit(key, method)
     assert_recovers(fit, TRUTH[key])

@@ -14,6 +14,7 @@ def coverage(intervals, name):
     return np.mean([each[name][0] <= getattr(TRUTH, name) <= each[name][1] for each in intervals])
 
 
+@pytest.mark.slow
 def test_the_corrected_speed_is_centred_and_its_interval_covers():
     histories = engine.simulate(TRUTH, horizon=10, steps=120, paths=500, seed=3).rates
     fits = [engine.estimate(engine.Vasicek, rates, dt=1 / 12) for rates in histories]
@@ -53,6 +54,7 @@ def test_only_a_speed_from_the_history_is_corrected():
 
 
 @pytest.mark.parametrize("persistence", [0.0, 0.95])
+@pytest.mark.slow
 def test_curve_intervals_cover_although_errors_persist(persistence):
     panels = simulated.panels(TRUTH, 150, 1000, 5e-4, persistence, "B")
     fits = [engine.calibrate(engine.Vasicek, panel, sigma_from="history") for panel in panels]

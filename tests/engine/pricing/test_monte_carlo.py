@@ -53,6 +53,7 @@ def test_models_without_a_formula_agree_with_those_they_nest(stepped, exact):
         (FELLER_BROKEN, BondOption()),
     ],
 )
+@pytest.mark.slow
 def test_the_interval_covers_95_percent(model, instrument):
     results = [engine.price(model, instrument, paths=2000, seed=seed) for seed in range(200)]
     hits = sum(r.monte_carlo.interval[0] < r.value < r.monte_carlo.interval[1] for r in results)

@@ -42,6 +42,7 @@ def with_another_future(panel, day):
         ([engine.Vasicek], ["curve-first"], {"short": "svensson"}),
     ],
 )
+@pytest.mark.slow
 def test_changing_data_after_the_forecast_date_changes_no_forecast(models, methods, options):
     # Without 1W, the default short rate would be the future's overnight column.
     panel, euro = (
