@@ -77,7 +77,7 @@ def time_values(index: pd.Index, dt: float = 1.0) -> Array:
     if isinstance(index, pd.DatetimeIndex):
         # Noon, so that rounding to float32 cannot change the day.
         return np.asarray(index.as_unit("ms").to_numpy().astype(float) + DAY_MS / 2)
-    return np.asarray(index.to_numpy(dtype=float) * dt)
+    return np.asarray(index.to_numpy(dtype=float) * (1 if index.dtype.kind == "f" else dt))
 
 
 def time_axis(index: pd.Index) -> dict[str, Any]:

@@ -22,6 +22,7 @@ shown. A stage imports only those before it.
      filters              the rows to keep, such as one bank's
      naming               each series' name and tenor
      selection            which series are the rates
+     times                a column of times, where there are no dates
      checks               columns that were split wrongly, or are out of line with the header
 4. `rates`: series to decimal rates
      numbers              decimal marks and missing values
@@ -33,7 +34,8 @@ shown. A stage imports only those before it.
      conversion           which of those conventions each column gets
 
 The stages share `vocabulary` (what the words of a header mean), `tenors` (their spellings and
-labels), `words` (folding labels, and citing them in sentences), `limits` and `arrays`.
+labels), `steps` (numbers in place of dates), `words` (folding labels, and citing them in
+sentences), `limits` and `arrays`.
 """
 
 from engine.data.api import read_rates

@@ -13,6 +13,7 @@ from engine.data.rates.cues import averages_notes
 from engine.data.rates.joining import join
 from engine.data.rates.screening import suspicions
 from engine.data.reading import Reading
+from engine.data.series.times import on_times
 from engine.data.sources import NamedFile, Source, load, titles
 from engine.data.words import listed, quoted
 from engine.errors import InputError
@@ -62,7 +63,8 @@ def read_rates(
         "par-annual". "auto" applies what the headers, titles or file names tell, column by column.
         By default the quotes are used as they stand.
     dt : float or str
-        The step in years of a series without dates, such as 0.25 or "1/252".
+        The step in years of a series without dates, such as 0.25 or "1/252". With a column `t`
+        of uneven whole numbers it is their unit; uneven times in years need none.
     encoding : str
         A codec's name, such as "cp1250".
     decimal : {".", ",", "lost"}
@@ -120,6 +122,7 @@ def read_rates(
         kept = listed(f"{quoted(name)} is {quoted(value)}" for name, value in options.where.items())
         notes.append(f"Only the rows where {kept} were read.")
     rates, parts = join([one for found in extracts for one in found.quotes], duplicates, notes)
+    rates, step = on_times(rates, [t for found in extracts for t in found.times], options.dt, notes)
     tenors = np.array([part[0].series.years for part in parts])
     if unknown := [quoted(label) for label in rates.columns[np.isnan(tenors)]]:
         notes.append(f"No tenor was found for {listed(unknown)}; set the columns to give one.")
@@ -133,7 +136,7 @@ def read_rates(
         told_convention=conversion.told,
         averaged_columns=averaged,
     )
-    return RatePanel(conversion.rates, tenors, tuple(notes), options.dt, reading)
+    return RatePanel(conversion.rates, tenors, tuple(notes), step, reading)
 
 
 def _extract_all(files: dict[str, NamedFile], options: Options) -> dict[str, list[Extract]]:

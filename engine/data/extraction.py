@@ -20,6 +20,7 @@ from engine.data.series.checks import require_sound_columns
 from engine.data.series.naming import table_series
 from engine.data.series.selection import as_set, choose, with_tenor_from
 from engine.data.series.series import FileSeries
+from engine.data.series.times import time_column, timing
 from engine.data.sources import NamedFile
 from engine.data.tables.layouts import Layout, NoTableError, find_tables
 from engine.data.tables.table import Table
@@ -36,6 +37,7 @@ class Extract:
 
     reading: Reading
     chosen: list[FileSeries] = field(default_factory=list)
+    times: list[FileSeries | None] = field(default_factory=list)
     context: list[str] = field(default_factory=list)
     quotes: list[Quotes] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
@@ -47,7 +49,7 @@ def extract(file: NamedFile, title: str, options: Options) -> list[Extract]:
     """One extract a sheet read. `title` tells the file from others read with it, if any."""
     extracts = []
     for sheet, layout in sheet_layouts(file, options):
-        if layout.name == "undated" and options.dt is None:
+        if layout.name == "undated" and options.dt is None and not _has_years(layout.tables[0]):
             raise _needs_step(layout.tables[0])
         found = survey(sheet, layout, file.name, title, options)
         if found.chosen:
@@ -114,6 +116,8 @@ def survey(sheet: Sheet, layout: Layout, file_name: str, title: str, options: Op
         found.matched |= {("where", name) for name in options.where if fold(name) in names}
         table = filters.keep_offers(filters.keep_where(whole, options.where), found.notes)
         everything = table_series(table, found.notes, grouped=bool(options.duplicates))
+        times = time_column(everything)
+        found.times.append(None if times and times.name in options.columns else times)
         if title:
             everything = [
                 s if s.tenor else replace(s, name=f"{title}: {s.name}") for s in everything
@@ -124,7 +128,8 @@ def survey(sheet: Sheet, layout: Layout, file_name: str, title: str, options: Op
             found.matched |= {("columns", name) for name in given}
             chosen = list(given.values())
         else:
-            chosen = choose(everything, found.notes)
+            rates = [s for s in everything if not times or s.column is not times.column]
+            chosen = choose(rates, found.notes)
             require_sound_columns(table, chosen, sheet.reading.separator, options)
             found.notes += _text_columns(table)
         if len(chosen) == 1 and not chosen[0].tenor:
@@ -177,6 +182,12 @@ def _text_columns(table: Table) -> list[str]:
     names = [table.name(column) for column in table.labels]
     lost = [quoted(name) for name in names if tenor_years(name) > 0 and "flag" not in fold(name)]
     return [f"Left out {listed(lost)}: mostly text, not numbers."] if lost else []
+
+
+def _has_years(table: Table) -> bool:
+    """Whether a column of uneven times in years makes a step needless."""
+    times = time_column(table_series(table, [], grouped=True))
+    return times is not None and timing(times, None).dt is not None
 
 
 def _needs_step(table: Table) -> InputError:

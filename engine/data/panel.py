@@ -13,7 +13,7 @@ from engine.data.tenors import tenor_years
 from engine.data.words import listed, quoted
 from engine.errors import InputError
 
-Bound = str | int | datetime.date | None
+Bound = str | float | datetime.date | None
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,7 +24,8 @@ class RatePanel:
     ----------
     rates : pandas.DataFrame
         Decimals, with ascending dates down, tenor labels across, and NaN where missing. A series
-        without dates is numbered from 0.
+        without dates is numbered from 0, or has its uneven times as the index: whole numbers count
+        steps of `dt`, and others are years.
     tenors : array of float
         Each column's maturity in years, with NaN where it is unknown.
     notes : tuple of str, optional
@@ -81,10 +82,10 @@ class RatePanel:
 
         Parameters
         ----------
-        start, end : str, date or int, optional
+        start, end : str, date or number, optional
             Both are included, and None leaves that end open. Write a date year first: "2011-03-31",
-            or "2011" and "2011-03" for a whole year or month. A series without dates takes row
-            numbers.
+            or "2011" and "2011-03" for a whole year or month. A series without dates takes values
+            of its index: row numbers, or its times.
 
         Returns
         -------
@@ -155,11 +156,11 @@ def _date_bound(value: Bound, argument: str) -> pd.Timestamp:
     )
 
 
-def _row_bound(value: Bound, argument: str) -> int:
-    if not re.fullmatch(r"\d{1,12}", str(value).strip()):
+def _row_bound(value: Bound, argument: str) -> float:
+    if not re.fullmatch(r"-?\d{1,12}(?:\.\d+)?", str(value).strip()):
         raise InputError(
-            f"The series has no dates, so the {argument} of the window must be a row number, "
-            f"not {quoted(value)}.",
+            f"The series has no dates, so the {argument} of the window must be a row number "
+            f"or a time, not {quoted(value)}.",
             argument,
         )
-    return int(str(value))
+    return float(str(value))

@@ -19,6 +19,10 @@ MONTH = _whole_label(
 )
 QUARTER = _whole_label("quarter qtr q quartal trimestre stvrtrok ctvrtleti kwartal")
 DAY = _whole_label("day dd tag jour dia giorno den dzien paiva dag dan nap")
+TIME = _whole_label(
+    r"t times? steps? days? weeks? months? years? cas zeit temps (?:day|week|month).(?:no|number) "
+    r"(?:t|time).(?:in.)?(?:days|weeks|months|years)"
+)
 TENOR = any_word(
     r"tenors? maturit\w+ term laufzeit echeance plazo scadenza splatnost\w* loptid looptijd "
     r"tau ttm ^days$ ^months$ ^years$"

@@ -11,6 +11,7 @@ from components.server.downloads import Download, csv_text
 from components.state.fields import State
 from engine import InputError
 from engine.data import RatePanel, read_rates
+from engine.data.steps import IN_STEPS, IN_YEARS
 
 TEMPLATE_TENORS = ("ON", "1W", "1M", "3M", "6M", "1Y", "2Y", "5Y", "10Y")
 
@@ -22,6 +23,8 @@ def _table(rates: pd.DataFrame, labels: Sequence[str], footnote: str) -> str:
     if isinstance(rates.index, pd.DatetimeIndex):
         days = rates.index.strftime("%Y-%m-%d")
         rows = [["date", *header], *([day, *row] for day, row in zip(days, values, strict=True))]
+    elif rates.index.name in (IN_STEPS, IN_YEARS):
+        rows = [["t", *header], *([t, *row] for t, row in zip(rates.index, values, strict=True))]
     else:  # an empty row would be skipped, and a step lost
         rows = [header, *(["NA" if np.isnan(v) else v for v in row] for row in values)]
     return csv_text([*rows, *([[], [footnote]] if footnote else [])])

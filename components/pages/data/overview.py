@@ -44,7 +44,7 @@ def _plot(title: str, name: str, figure: Figure, text: str) -> Component:
 
 
 def _day(label: object) -> str:
-    return f"{label:%Y-%m-%d}" if isinstance(label, pd.Timestamp) else str(label)
+    return f"{label:%Y-%m-%d}" if isinstance(label, pd.Timestamp) else f"{label:.10g}"
 
 
 def _summary(source: Source, panel: RatePanel) -> Component:
@@ -118,7 +118,7 @@ def _clean(panel: RatePanel) -> Component:
 
     rates = panel.rates
     headers = [
-        "Date" if isinstance(rates.index, pd.DatetimeIndex) else "Step",
+        {"M": "Date", "f": "Time (years)"}.get(rates.index.dtype.kind, "Step"),
         *map(str, rates.columns),
     ]
     if len(rates) > 2 * END_ROWS + 1:

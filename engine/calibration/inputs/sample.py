@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from engine.arrays import Array
-from engine.calibration.inputs.times import read_clock, step_notes
+from engine.calibration.inputs.times import read_clock, time_notes
 from engine.curves.svensson_fit import fit_svensson
 from engine.data.numeric import as_numbers
 from engine.data.panel import RatePanel
@@ -182,8 +182,9 @@ def take_sample(
 ) -> tuple[Sample, list[str]]:
     """Every row of the panel, and notes on how its short rate was had."""
     require_dates(len(panel.rates))
-    clock, step = read_clock(panel.rates.index, panel.dt if dt is None else dt)
-    notes = [] if dt is None and panel.dt is None else step_notes(panel.rates.index, step)
+    dt = panel.dt if dt is None else dt
+    clock, step = read_clock(panel.rates.index, dt)
+    notes = time_notes(panel, dt, (columns.short, *columns.tenors))
     values = as_numbers(panel.rates, "panel")
     sizes = np.abs(values[~np.isnan(values)])
     # The reader has already settled a file's unit.

@@ -72,7 +72,9 @@ def _are_coded_dates(values: Array, name: str) -> bool:
     if np.count_nonzero(sample > (1 if named else 1000)) <= len(sample) / 2:
         return False
     dates, code = numeric_dates(sample)
-    if np.mean(~np.isnat(dates)) <= 0.65:
+    # A long count of days runs on into the numbers of Excel's dates.
+    counts_on = vocabulary.TIME.search(name) and np.isnat(dates[:2]).all() and values[0] < 10_000
+    if np.mean(~np.isnat(dates)) <= 0.65 or counts_on:
         return False
     steps = np.diff(values if code != "mm.yyyy" else dates[~np.isnat(dates)].astype(float))
     in_sequence = not steps.size or max(np.mean(steps >= 0), np.mean(steps <= 0)) > 0.8
