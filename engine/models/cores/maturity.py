@@ -11,6 +11,8 @@ from scipy.interpolate import BSpline, make_interp_spline
 
 from engine.arrays import Array
 
+Slope = Callable[[Array, float], Array | list[float]]
+
 # Even steps over the first days, then 4% apart, to 12,000 years, where a limit can be read.
 GRID = 0.005 * np.sinh(0.04 * np.arange(386))
 DEGREE = 5
@@ -28,7 +30,7 @@ class MaturitySolution:
     is always read from the same stretch, so no value depends on what else was asked.
     """
 
-    slope: Callable[[Array, float], Array | list[float]]
+    slope: Slope
     size: int
     tolerance: float
     ceiling: Array | float = np.inf

@@ -2,9 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from functools import cache, lru_cache
-from types import CodeType
-from typing import Any
+from functools import lru_cache
 
 import numpy as np
 
@@ -13,7 +11,7 @@ from engine.models.base import Step
 from engine.models.cores import square_root
 from engine.models.cores.affine import AffineModel
 from engine.models.cores.linear import decay, decay_integrals
-from engine.models.cores.maturity import MaturitySolution, settled_forward
+from engine.models.cores.maturity import MaturitySolution, Slope, settled_forward
 from engine.models.dynamics import FLOOR_RULE, REAL, RISK_NEUTRAL, Dynamics
 from engine.models.laws.base import Law, MovedLaw
 from engine.models.laws.chi_square import square_root_law
@@ -22,19 +20,24 @@ from engine.models.laws.fourier import fourier_law
 BLOWN_UP = 1e9
 
 
-@cache
-def _slope_code(n: int, terms: tuple[tuple[int, int, int], ...]) -> CodeType:
-    """Each term (k, i, j) adds c·bᵢ·bⱼ to entry k, where bₙ is 1.
+def _two_factor_slope(form: Array) -> Slope:
+    """The quadratic form of `_solve` in plain floats, as the solver calls it hundreds of times."""
+    (g11, g12, g1), (_, g22, g2), (_, _, g) = form[0].tolist()
+    (h11, h12, h1), (_, h22, h2), (_, _, h) = form[1].tolist()
+    (a11, a12, a1), (_, a22, a2), (_, _, a) = form[2].tolist()
 
-    The solver calls the slope hundreds of times, and a loop over terms would add a third to its
-    time. So the sum is written out, from these indices alone, once for each pattern.
-    """
-    sums, names = ["0.0"] * (n + 1), [f"b{i}" for i in range(n)]
-    for number, (k, *pair) in enumerate(terms):
-        sums[k] += "*".join([f" + c{number}", *(names[i] for i in pair if i < n)])
-    bounded = f"abs({') + abs('.join(names)}) < {100 * BLOWN_UP}"
-    body = f"{', '.join(names)}, _ = y.tolist(); return [{', '.join(sums)}] if {bounded} else held"
-    return compile(f"def slope(y, _): {body}", "<riccati>", "exec")
+    def slope(y: Array, _: float) -> list[float]:
+        b1, b2, _a = y.tolist()
+        if not abs(b1) + abs(b2) < 100 * BLOWN_UP:
+            return [0.0, 0.0, 0.0]
+        square1, cross, square2 = b1 * b1, 2 * b1 * b2, b2 * b2
+        return [
+            g + g1 * b1 + g2 * b2 + g11 * square1 + g12 * cross + g22 * square2,
+            h + h1 * b1 + h2 * b2 + h11 * square1 + h12 * cross + h22 * square2,
+            a + a1 * b1 + a2 * b2 + a11 * square1 + a12 * cross + a22 * square2,
+        ]
+
+    return slope
 
 
 @lru_cache(maxsize=32)
@@ -46,11 +49,13 @@ def _solve(dynamics: Dynamics) -> MaturitySolution:
     form[:, :n, :n] = dynamics.variance_loadings / -2
     form[:n, :n, n], form[n, :n, n] = -reversion.T, constant
     form[:n, n, n], form[n, n, n] = dynamics.weights, dynamics.offset
-    scope: dict[str, Any] = {f"c{i}": c for i, c in enumerate(form[form != 0].tolist())}
-    scope["held"] = [0.0] * (n + 1)
-    exec(_slope_code(n, tuple(map(tuple, np.argwhere(form).tolist()))), scope)
+
+    def slope(y: Array, _: float) -> Array:
+        b = np.append(y[:n], 1.0)
+        return form @ b @ b if np.abs(b).sum() < 100 * BLOWN_UP else np.zeros(n + 1)
+
     ceiling = np.array([BLOWN_UP] * n + [np.inf])
-    return MaturitySolution(scope["slope"], n + 1, 1e-11, ceiling)
+    return MaturitySolution(_two_factor_slope(form) if n == 2 else slope, n + 1, 1e-11, ceiling)
 
 
 def _normal_step(constant: float, speed: float, sigma: float, dt: float) -> Step:
