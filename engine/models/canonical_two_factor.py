@@ -1,6 +1,6 @@
 """The two-factor Vasicek model in canonical form (Brezak 2024, after Shreve)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -9,6 +9,9 @@ from engine.models import parameters as p
 from engine.models.cores.gaussian import GaussianModel
 from engine.models.dynamics import Dynamics, Factor
 from engine.models.parameters import Unit
+
+# A factor has unit shocks, so its weight is its volatility, with a sign.
+_weight = replace(p.volatility, unit=Unit.RATE, slider=(-0.03, 0.03), scale=0.06, domain=p.ANY)
 
 
 @dataclass(frozen=True)
@@ -33,6 +36,7 @@ class CanonicalTwoFactor(GaussianModel):
 
     key = "canonical-two-factor"
     title = "Canonical two-factor"
+    shifted_name = "G2++"
     sde = (
         "r = δ₀ + δ₁Y₁ + δ₂Y₂",
         "dY₁ = −λ₁Y₁ dt + dW₁",
@@ -47,19 +51,8 @@ class CanonicalTwoFactor(GaussianModel):
     lambda2: float = p.positive_speed(0.9, "λ₂", "speed of Y₂", factor=2)
     lambda21: float = p.pull(0.3, "λ₂₁", "pull of Y₁ on Y₂")
     delta0: float = p.offset(0.04, "δ₀", "long-run level")
-    delta1: float = p.volatility(
-        0.008, "δ₁", "weight of Y₁", slider=(-0.03, 0.03), domain=p.ANY, unit=Unit.RATE, scale=0.06
-    )
-    delta2: float = p.volatility(
-        0.012,
-        "δ₂",
-        "weight of Y₂",
-        slider=(-0.03, 0.03),
-        domain=p.ANY,
-        unit=Unit.RATE,
-        scale=0.06,
-        factor=2,
-    )
+    delta1: float = _weight(0.008, "δ₁", "weight of Y₁")
+    delta2: float = _weight(0.012, "δ₂", "weight of Y₂", factor=2)
     y1: float = p.state(-1.0, "Y₁", "factor 1 today", slider=(-5.0, 5.0), unit=Unit.PLAIN, scale=10)
     y2: float = p.state(0.5, "Y₂", "factor 2 today", slider=(-5.0, 5.0), unit=Unit.PLAIN, scale=10)
 
@@ -81,7 +74,3 @@ class CanonicalTwoFactor(GaussianModel):
         return self.with_values(
             lambda1=slow, lambda2=fast, lambda21=pull, delta1=delta1, delta2=delta2
         )
-
-    @property
-    def shifted_name(self) -> str:
-        return "G2++"

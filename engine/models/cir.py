@@ -1,6 +1,5 @@
 """Cox, Ingersoll and Ross (1985)."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -30,6 +29,7 @@ class CIR(RiccatiModel):
 
     key = "cir"
     title = "CIR"
+    shifted_name = "CIR++"
     sde = ("dr = κ(θ − r) dt + σ √r dW",)
     usage = (
         "For rates that stay positive and calm down as they fall. "
@@ -37,23 +37,19 @@ class CIR(RiccatiModel):
     )
     observed = ("r0",)
     law_caveat = ""
-    presets: ClassVar[Mapping[str, Mapping[str, float]]] = {
+    presets: ClassVar = {
         "Ayunts, US rates": {"kappa": 0.128, "theta": 0.052, "sigma": 0.066, "lam": 0.0}
     }
 
     kappa: float = p.positive_speed(0.5, "κ")
     theta: float = p.positive_level(0.04, "θ")
     sigma: float = p.relative_volatility(0.06, "σ")
-    lam: float = p.risk(0.0, "λ", slider=(-5.0, 5.0), scale=10)
+    lam: float = p.root_risk(0.0, "λ")
     r0: float = p.root_state(0.03, "r₀")
 
     def declare(self) -> Dynamics:
         premium = self.lam * self.sigma
         return Dynamics((Factor(self.kappa * self.theta, (self.kappa,), self.sigma, premium, 0.5),))
-
-    @property
-    def shifted_name(self) -> str:
-        return "CIR++"
 
     def risk_neutral(self) -> list[Quantity]:
         alpha, speed = self.kappa * self.theta, self.kappa + self.lam * self.sigma

@@ -86,7 +86,7 @@ class Convergence(Converging, GaussianModel):
         "to the euro rate. It needs the curves of both."
     )
     submodel = SubModel(Vasicek, EURO_FIELDS)
-    presets: ClassVar[Mapping[str, Mapping[str, float]]] = {
+    presets: ClassVar = {
         "Chattová, table 4.1, ρ = 0": _set(*_EXAMPLE, 0.0, 0.05, 0.04),
         "Chattová, table 4.1, ρ = 0.5": _set(*_EXAMPLE, 0.5, 0.05, 0.04),
         "Chattová, table 6.5": _set(

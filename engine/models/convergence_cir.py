@@ -48,8 +48,8 @@ class ConvergenceCIR(Converging, RiccatiModel):
     d: float = p.positive_level(0.035, "d", "euro long-run level", factor=2)
     sigma_d: float = p.relative_volatility(0.08, "σ_d", "domestic volatility")
     sigma_e: float = p.relative_volatility(0.05, "σ_e", "euro volatility", factor=2)
-    lam_d: float = p.risk(0.0, "λ_d", "domestic price of risk", slider=(-5.0, 5.0), scale=10)
-    lam_e: float = p.risk(0.0, "λ_e", "euro price of risk", slider=(-5.0, 5.0), scale=10, factor=2)
+    lam_d: float = p.root_risk(0.0, "λ_d", "domestic price of risk")
+    lam_e: float = p.root_risk(0.0, "λ_e", "euro price of risk", factor=2)
     r_d: float = p.root_state(0.05, "r_d", "domestic rate today")
     r_e: float = p.root_state(0.03, "r_e", "euro rate today")
 

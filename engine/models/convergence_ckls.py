@@ -1,6 +1,6 @@
 """The convergence model with power volatilities, priced by an approximation."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -14,6 +14,8 @@ from engine.models.dynamics import Dynamics
 from engine.models.laws.base import Law
 from engine.models.laws.sampled import sampled_law
 from engine.models.parameters import Quantity
+
+_volatility = replace(p.relative_volatility, slider=(0.005, 1), scale=1)
 
 
 @dataclass(frozen=True)
@@ -58,12 +60,8 @@ class ConvergenceCKLS(Converging):
     b: float = p.positive_speed(2.0, "b", "pull to the euro rate", slider=(0.01, 10.0), scale=10)
     c: float = p.positive_speed(0.3, "c", "euro reversion speed", factor=2)
     d: float = p.level(0.035, "d", "euro long-run level", slider=(0.001, 0.12), factor=2)
-    sigma_d: float = p.relative_volatility(
-        0.15, "σ_d", "domestic volatility", slider=(0.005, 1), scale=1
-    )
-    sigma_e: float = p.relative_volatility(
-        0.1, "σ_e", "euro volatility", slider=(0.005, 1), scale=1, factor=2
-    )
+    sigma_d: float = _volatility(0.15, "σ_d", "domestic volatility")
+    sigma_e: float = _volatility(0.1, "σ_e", "euro volatility", factor=2)
     lam_d: float = p.risk(0.0, "λ_d", "domestic price of risk")
     lam_e: float = p.risk(0.0, "λ_e", "euro price of risk", factor=2)
     gamma_d: float = p.elasticity(0.75, "γ_d", "domestic elasticity")

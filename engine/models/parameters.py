@@ -208,6 +208,7 @@ offset = replace(level, role=Role.OFFSET, meaning="constant in the short rate")
 pricing_speed = Kind(
     Role.PRICING_SPEED, "risk-neutral speed", Unit.SPEED, (0.05, 3.0), 5.0, POSITIVE
 )
+spread_level = replace(level, slider=(-0.05, 0.05), scale=0.1)
 
 # The same kinds for a factor that stays at or above zero.
 positive_speed = replace(speed, slider=(0.01, 5.0), domain=POSITIVE)
@@ -215,4 +216,5 @@ positive_level = replace(level, slider=(0.001, 0.12), scale=0.12, domain=POSITIV
 relative_volatility = replace(
     volatility, unit=Unit.PLAIN, slider=(0.005, 0.4), scale=0.4, domain=POSITIVE
 )
+root_risk = replace(risk, slider=(-5.0, 5.0), scale=10)
 root_state = replace(state, slider=(0.0, 0.15), domain=UNDER_ROOT)

@@ -68,10 +68,8 @@ def canonical_form(
     >>> round(model.lambda1, 4), round(model.lambda2, 4), round(model.yields(0), 6)
     (0.2551, 0.7449, 0.019)
     """
-    constant, sigmas, weights, start = (
-        _numbers(name, value, (2,))
-        for name, value in (("a", a), ("sigma", sigma), ("epsilon", epsilon), ("x", x))
-    )
+    pairs = {"a": a, "sigma": sigma, "epsilon": epsilon, "x": x}
+    constant, sigmas, weights, start = (_numbers(name, pairs[name], (2,)) for name in pairs)
     reversion = _numbers("b", b, (2, 2))
     nu, epsilon0 = float(_numbers("nu", nu, ())), float(_numbers("epsilon0", epsilon0, ()))
     root = lower_root(np.outer(sigmas, sigmas) * np.array([[1, nu], [nu, 1]]))
@@ -186,14 +184,9 @@ def short_long_form(model: GaussianModel, maturity: float) -> ShortLongForm:
     constant, reversion = dynamics.linear_drift(RISK_NEUTRAL)
     mixed = mixing @ reversion @ np.linalg.inv(mixing)
     covariance = mixing @ dynamics.covariance @ mixing.T
-    return ShortLongForm(
-        maturity,
-        shift + mixing @ model.state,
-        mixing @ constant + mixed @ shift,
-        mixed,
-        np.sqrt(np.maximum(np.diag(covariance), 0)),
-        float(_correlations(covariance)[0, 1]),
-    )
+    today, volatilities = shift + mixing @ model.state, np.sqrt(np.maximum(np.diag(covariance), 0))
+    drift, correlation = mixing @ constant + mixed @ shift, float(_correlations(covariance)[0, 1])
+    return ShortLongForm(maturity, today, drift, mixed, volatilities, correlation)
 
 
 def tenor_correlations(model: DeclaredModel, tau: Array) -> Array:

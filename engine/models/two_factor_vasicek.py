@@ -29,6 +29,7 @@ class TwoFactorVasicek(GaussianModel):
 
     key = "two-factor-vasicek"
     title = "Two-factor Vasicek"
+    shifted_name = "G2++"
     sde = ("r = r₁ + r₂", "drᵢ = κᵢ(θᵢ − rᵢ) dt + σᵢ dWᵢ")
     usage = (
         "When short and long yields do not move together: a slow factor sets the level "
@@ -40,9 +41,7 @@ class TwoFactorVasicek(GaussianModel):
     sigma1: float = p.volatility(0.009, "σ₁", "volatility of factor 1")
     lam1: float = p.risk(0.0, "λ₁", "price of risk 1")
     kappa2: float = p.speed(0.9, "κ₂", "speed of factor 2", factor=2)
-    theta2: float = p.level(
-        0.0, "θ₂", "level of factor 2", slider=(-0.05, 0.05), scale=0.1, factor=2
-    )
+    theta2: float = p.spread_level(0.0, "θ₂", "level of factor 2", factor=2)
     sigma2: float = p.volatility(0.014, "σ₂", "volatility of factor 2", factor=2)
     lam2: float = p.risk(0.0, "λ₂", "price of risk 2", factor=2)
     rho: float = p.correlation(0.0, "ρ")
@@ -50,17 +49,10 @@ class TwoFactorVasicek(GaussianModel):
     r2: float = p.state(-0.01, "r₂", "factor 2 today", slider=(-0.06, 0.06))
 
     def declare(self) -> Dynamics:
-        first = Factor(
-            self.kappa1 * self.theta1, (self.kappa1, 0.0), self.sigma1, self.lam1 * self.sigma1
-        )
-        second = Factor(
-            self.kappa2 * self.theta2, (0.0, self.kappa2), self.sigma2, self.lam2 * self.sigma2
-        )
+        k1, k2, s1, s2 = self.kappa1, self.kappa2, self.sigma1, self.sigma2
+        first = Factor(k1 * self.theta1, (k1, 0.0), s1, self.lam1 * s1)
+        second = Factor(k2 * self.theta2, (0.0, k2), s2, self.lam2 * s2)
         return Dynamics((first, second), self.rho)
-
-    @property
-    def shifted_name(self) -> str:
-        return "G2++"
 
     def risk_neutral(self) -> list[Quantity]:
         first, second = self.dynamics.linear_drift("risk-neutral")[0].tolist()

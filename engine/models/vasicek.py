@@ -1,7 +1,6 @@
 """Vasicek (1977)."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import ClassVar
 
@@ -44,7 +43,7 @@ class Vasicek(GaussianModel):
         "and all yields move together."
     )
     observed = ("r0",)
-    presets: ClassVar[Mapping[str, Mapping[str, float]]] = {
+    presets: ClassVar = {
         "Chattová, table 6.1": _set(3.6774, 0.0105, 0.0050, -8.5225),
         "Chattová, table 6.2": _set(1.3600, 0.0121, 0.1182, -0.2468),
         "Chattová, table 6.3": _set(1.0638, 0.0126, 0.1217, -0.2272),
@@ -64,9 +63,8 @@ class Vasicek(GaussianModel):
     r0: float = p.state(0.03, "r₀")
 
     def declare(self) -> Dynamics:
-        return Dynamics(
-            (Factor(self.kappa * self.theta, (self.kappa,), self.sigma, self.lam * self.sigma),)
-        )
+        premium = self.lam * self.sigma
+        return Dynamics((Factor(self.kappa * self.theta, (self.kappa,), self.sigma, premium),))
 
     def log_discount_at(self, tau: Array, states: Array, t: float = 0.0) -> Array:
         """The textbook's R(B − τ) − σ²B²/4κ − rB, with R the long yield, is half the core's work.

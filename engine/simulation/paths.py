@@ -96,7 +96,9 @@ def simulate(
         step = make_step(base, horizon / steps, scheme, measure)
         list(run_blocks(fill, split(paths, seed)))
         if not np.isfinite(by_time[:, -1]).all():
-            raise InputError(_explosion(scheme), "steps")
+            remedy = "more steps, a shorter horizon" if scheme == EULER else "a shorter horizon"
+            fault = "The paths grow past any number that can be held."
+            raise InputError(f"{fault} Use {remedy} or less volatility.", "steps")
         if scheme == EULER:
             np.maximum(by_time, dynamics.floors[:, :, None], out=by_time)
         rates = _short_rates(model, by_time, times)
@@ -118,11 +120,6 @@ def _short_rates(model: Model, by_time: Array, times: Array) -> Array:
     rates: Array = np.einsum("f,ftp->tp", dynamics.weights, by_time)
     rates += added[:, None]
     return rates
-
-
-def _explosion(scheme: str) -> str:
-    remedy = "more steps, a shorter horizon" if scheme == EULER else "a shorter horizon"
-    return f"The paths grow past any number that can be held. Use {remedy} or less volatility."
 
 
 def _euler_notes(model: DeclaredModel, dt: float, measure: str, by_time: Array) -> tuple[str, ...]:

@@ -146,12 +146,8 @@ class RiccatiModel(AffineModel):
     def exact_step(self, dt: float, measure: str) -> Step | None:
         if not self.dynamics.is_separable:
             return None
-        steps = [
-            (square_root.exact_step if f.power else _normal_step)(*each, dt)
-            for f, each in zip(
-                self.dynamics.factors, self.square_root_factors(measure), strict=True
-            )
-        ]
+        factors = zip(self.dynamics.factors, self.square_root_factors(measure), strict=True)
+        steps = [(square_root.exact_step if f.power else _normal_step)(*x, dt) for f, x in factors]
         if len(steps) == 1:
             return steps[0]
         return lambda states, normals, rng: np.stack(

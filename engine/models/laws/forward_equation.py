@@ -39,13 +39,9 @@ def forward_equation_law(factor: Factor, start: float, t: float) -> Law:
     if spread < NARROW:
         return normal_law(mean, variances[-1])
     nodes, centre = _grid(spread)
-    masses = _evolve(
-        nodes,
-        centre,
-        pull=step * factor.constant / means,
-        noise=step * (factor.sigma * means ** (factor.power - 1)) ** 2,
-        power=factor.power,
-    )
+    pull = step * factor.constant / means
+    noise = step * (factor.sigma * means ** (factor.power - 1)) ** 2
+    masses = _evolve(nodes, centre, pull, noise, factor.power)
     widths = np.diff(np.concatenate([nodes[:1], (nodes[1:] + nodes[:-1]) / 2, nodes[-1:]]))
     return GridLaw(mean * nodes, masses / widths, mean)
 

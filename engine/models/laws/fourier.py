@@ -85,9 +85,8 @@ def _integrated_exponent(dynamics: Dynamics, start: Array, t: float, frequencies
     # Each unknown is scaled by the factor that it multiplies, so one tolerance suits them all.
     sizes = np.append(np.maximum(np.abs(start), np.abs(dynamics.constant) * t) + 1e-9, 1.0)
     linear *= sizes / sizes[:, None]
-    loadings = (
-        dynamics.variance_loadings / 2 * sizes[:, None, None] / np.outer(sizes, sizes)[:n, :n]
-    )
+    loadings = dynamics.variance_loadings / 2 * sizes[:, None, None]
+    loadings /= np.outer(sizes[:n], sizes[:n])
     squares = [(k, i, j, loadings[k, i, j]) for k, i, j in np.argwhere(loadings)]
 
     def slope(flat: Array, _: float) -> Array:
@@ -98,15 +97,6 @@ def _integrated_exponent(dynamics: Dynamics, start: Array, t: float, frequencies
         return np.asarray(change.ravel().view(float))
 
     first = 1j * np.outer(frequencies, np.append(dynamics.weights, 0.0) * sizes)
-    band = 2 * n + 1
-    path = odeint(
-        slope,
-        first.ravel().view(float),
-        [0, t],
-        rtol=1e-7,
-        atol=1e-6,
-        ml=band,
-        mu=band,
-        mxstep=9999,
-    )
+    origin, band = first.ravel().view(float), 2 * n + 1
+    path = odeint(slope, origin, [0, t], rtol=1e-7, atol=1e-6, ml=band, mu=band, mxstep=9999)
     return np.asarray(path[-1].view(complex).reshape(-1, n + 1) @ (np.append(start, 1.0) / sizes))

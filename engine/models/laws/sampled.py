@@ -32,15 +32,12 @@ def sampled_law(dynamics: Dynamics, start: Array, t: float) -> Law:
     # Steps shorten towards t, since the last shocks are the ones that a fast factor remembers.
     fastest = max(float(np.diag(dynamics.reversion).max()) * t, 1e-6)
     steps = -np.diff(np.expm1(np.linspace(math.log1p(fastest), 0, STEPS + 1))) / fastest * t
-    flows, offsets, _ = transition(
-        dynamics.constant, dynamics.reversion, dynamics.covariance, steps
-    )
-    carriers = _carriers(dynamics, steps)
+    drift = dynamics.constant, dynamics.reversion
+    flows, offsets, _ = transition(*drift, dynamics.covariance, steps)
+    by_step = zip(flows, offsets, _carriers(dynamics, steps), _shocks(len(start)), strict=True)
     mixing = lower_root(dynamics.correlation)
     states, means = np.repeat(start[:, None], PATHS, axis=1), start
-    for flow, offset, carrier, shocks in zip(
-        flows, offsets, carriers, _shocks(len(start)), strict=True
-    ):
+    for flow, offset, carrier, shocks in by_step:
         moved = np.maximum(flow @ states + offset[:, None], dynamics.floors)
         volatilities = dynamics.volatilities((states + moved) / 2)
         surprises = carrier @ (volatilities * (mixing @ shocks))
