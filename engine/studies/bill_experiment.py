@@ -143,9 +143,8 @@ class BillExperiment:
         number_within("dt", self.dt, 1e-4, 1)
         number_within("noise", self.noise, 0, MOST_NOISE)
         require_choice("predict", self.predict, PREDICTIONS)
-        object.__setattr__(
-            self, "bills", tuple(ascending_years("bills", self.bills, 3, MOST_BILLS).tolist())
-        )
+        bills = ascending_years("bills", self.bills, 3, MOST_BILLS)
+        object.__setattr__(self, "bills", tuple(bills.tolist()))
         most = min(MOST_RUNS, MOST_CURVES // (self.dates + self.test_dates))
         if self.runs > most:
             raise InputError(
@@ -163,9 +162,8 @@ class BillExperiment:
         steps = self.dates + self.test_dates - 1
         rows, failures, floor = [], Failures(), 0.0
         squares = {route: np.zeros(MATURITIES) for route in ROUTES}
-        for done, (run, factors, noise) in enumerate(
-            histories(self.truth, self.dt, steps, numbers, self.seed)
-        ):
+        for run, factors, noise in histories(self.truth, self.dt, steps, numbers, self.seed):
+            done = run - self.first_run
             progress(done / self.runs, f"run {done + 1:,} of {self.runs:,}")
             past, future = factors[: self.dates], factors[self.dates :]
             quotes = self.truth.yields_at(tau, past)
@@ -187,17 +185,9 @@ class BillExperiment:
                 rows.append((run, route, *scores, *(getattr(model, name) for name in ESTIMATED)))
         runs = pd.DataFrame(rows, columns=["run", "route", *SCORES, *ESTIMATED])
         table = _ranking(runs)
-        by_maturity = np.sqrt(
-            pd.DataFrame(squares, pd.Index(grid, name="maturity")) / table["runs"]
-        )
-        return ExperimentResult(
-            table,
-            runs,
-            pd.DataFrame(by_maturity)[list(ROUTES)],
-            floor,
-            failures.sentences(self.runs),
-            self._notes(runs),
-        )
+        means = pd.DataFrame(squares, pd.Index(grid, name="maturity")) / table["runs"]
+        by_maturity, failed = means[list(ROUTES)] ** 0.5, failures.sentences(self.runs)
+        return ExperimentResult(table, runs, by_maturity, floor, failed, self._notes(runs))
 
     def _predicted(self, model: Vasicek, grid: Array, future: Array) -> Array:
         """The test dates' curves. From the past alone, they are the real-world expectation."""

@@ -30,6 +30,7 @@ STRAIGHT = 0.3  # and on slopes between them that differ by less than this
 FEWEST_ORDER_STEPS = 4
 
 Values = dict[str, SampleMean]
+Row = tuple[object, ...]
 
 
 class Walk(NamedTuple):
@@ -110,7 +111,7 @@ class EulerStudy:
         for name, least in (("steps", 2), ("paths", FEWEST_PATHS), ("seed", 0)):
             object.__setattr__(self, name, whole_number(name, getattr(self, name), least))
         number_within("steps", self.steps, 2, MOST_STEPS)
-        work = max(self.steps, self._reference_steps())
+        work = max(self.steps, self._fine_paths(REAL).step_count if self._unknown() else 0)
         if self.is_simulated and self.paths * work > MOST_WORK:
             raise InputError(
                 f"{self.paths:,} paths of {work:,} steps are past the limit of {MOST_WORK:,} in "
@@ -143,14 +144,10 @@ class EulerStudy:
             notes.append(f"Euler's scheme is unstable at steps of {2 / speed:.3g} years or more.")
         if table["euler"].isna().any():
             notes.append("Where Euler's value is missing, it grew past any number.")
-        orders = _orders(
-            table[(table["dt"] * speed < 1) & (table["dt"] <= self.horizon / FEWEST_ORDER_STEPS)]
-        )
-        return EulerResult(table, orders, tuple(dict.fromkeys(notes)))
+        fine = (table["dt"] * speed < 1) & (table["dt"] <= self.horizon / FEWEST_ORDER_STEPS)
+        return EulerResult(table, _orders(table[fine]), tuple(dict.fromkeys(notes)))
 
-    def _row(
-        self, name: str, count: int, euler: SampleMean, exact: SampleMean
-    ) -> tuple[object, ...]:
+    def _row(self, name: str, count: int, euler: SampleMean, exact: SampleMean) -> Row:
         value = euler.value if math.isfinite(euler.value) else math.nan
         error, stderr = value - exact.value, math.hypot(euler.stderr, exact.stderr)
         closed = name != BOND or not self.is_simulated
@@ -168,16 +165,13 @@ class EulerStudy:
             return []
         return [DEVIATION, BOND] if base.price_caveat else [DEVIATION]
 
-    def _reference_steps(self) -> int:
-        return self._fine_paths(REAL).step_count if self._unknown() else 0
-
     def _exact(self, progress: Progress, notes: list[str]) -> Values:
         try:
             law, price = self.model.law(self.horizon), self.model.discount(self.horizon)
         except InputError as error:
             raise InputError(str(error), "horizon") from None
         known = {MEAN: law.mean(), DEVIATION: law.std(), BOND: price}
-        exact = {name: SampleMean(value, 0.0, 0) for name, value in known.items()}
+        exact = {name: SampleMean(value) for name, value in known.items()}
         for name in self._unknown():
             paths, tally = self._fine_paths(RISK_NEUTRAL if name == BOND else REAL), Tally(1)
 
@@ -237,7 +231,7 @@ class EulerStudy:
             DEVIATION: np.sqrt(np.maximum(weights @ covariance @ weights, 0)),
             BOND: np.exp(spread[-1, -1] / 2 - priced[-1] - self._shift_integral),
         }
-        return {name: SampleMean(float(value), 0.0, 0) for name, value in values.items()}
+        return {name: SampleMean(float(value)) for name, value in values.items()}
 
     def _loadings(self, count: int, measure: str) -> tuple[Array, Array]:
         """Steps × factors: each shock's linear effect on the last rate, and on its integral."""

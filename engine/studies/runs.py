@@ -5,7 +5,6 @@ import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -25,18 +24,13 @@ FINE_STEPS = 1008
 MOST_NOISE = 0.01
 
 
-class History(NamedTuple):
-    """One run's factors as dates × factors, and the generator for its quote noise."""
-
-    run: int
-    factors: Array
-    noise: np.random.Generator
-
-
 def histories(
     model: DeclaredModel, dt: float, steps: int, runs: range, seed: int
-) -> Iterator[History]:
-    """Real-world histories. Each depends on the seed and its number, not on the other runs."""
+) -> Iterator[tuple[int, Array, np.random.Generator]]:
+    """Each run's number, its real-world factors as dates × factors, and a generator for its noise.
+
+    A run depends on the seed and its number, not on the other runs.
+    """
     substeps = 1 if model.has_exact_scheme else math.ceil(FINE_STEPS * dt - 1e-9)
     for group in range(runs.start // GROUP, (runs.stop - 1) // GROUP + 1):
         own_seed = int(np.random.SeedSequence([seed, group]).generate_state(1, np.uint64)[0])
@@ -49,7 +43,7 @@ def histories(
             ) from None
         for run in range(max(runs.start, group * GROUP), min(runs.stop, (group + 1) * GROUP)):
             noise = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(run,)))
-            yield History(run, paths[:, run % GROUP, ::substeps].T, noise)
+            yield run, paths[:, run % GROUP, ::substeps].T, noise
 
 
 def ascending_years(name: str, values: Sequence[float], fewest: int, most: int) -> Array:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -137,14 +138,11 @@ class SamplingStudy:
             if reason := METHODS[method].why_not(Class):
                 raise InputError(reason, "methods", suitable_methods(Class))
         given = self.years if np.size(self.years) else usual_years(Class)
-        settled: dict[str, object] = {
-            "methods": tuple(dict.fromkeys(methods or usual_methods(Class))),
-            "years": tuple(ascending_years("years", given, 1, MOST_SIZES).tolist()),
-        }
+        years = ascending_years("years", given, 1, MOST_SIZES)
+        object.__setattr__(self, "years", tuple(years.tolist()))
+        object.__setattr__(self, "methods", tuple(dict.fromkeys(methods or usual_methods(Class))))
         for name in ("runs", "first_run", "seed"):
-            settled[name] = whole_number(name, getattr(self, name), 0)
-        for name, value in settled.items():
-            object.__setattr__(self, name, value)
+            object.__setattr__(self, name, whole_number(name, getattr(self, name), 0))
         self._settle_size()
 
     def _settle_size(self) -> None:
@@ -185,18 +183,14 @@ class SamplingStudy:
         """`progress(fraction, text)` is called before each fit."""
         estimates, failures = Estimates(), Failures()
         model, numbers = self.model.base, range(self.first_run, self.first_run + self.runs)
-        tasks = [
-            (method, years, dates)
-            for method in self.methods
-            for years, dates in zip(self.years, self._dates, strict=True)
-        ]
-        for done, (run, factors, noise) in enumerate(
-            histories(model, self.dt, self._dates[-1] - 1, numbers, self.seed)
-        ):
+        tasks = list(product(self.methods, zip(self.years, self._dates, strict=True)))
+        steps = self._dates[-1] - 1
+        for run, factors, noise in histories(model, self.dt, steps, numbers, self.seed):
+            done = run - self.first_run
             panels = [self._panel(model, factors, noise)]
             if euro := model.submodel and model.submodel.of(model):
                 panels.append(self._panel(euro, factors[:, 1:], noise))
-            for index, (method, years, dates) in enumerate(tasks):
+            for index, (method, (years, dates)) in enumerate(tasks):
                 fraction = (done + index / len(tasks)) / self.runs
                 progress(fraction, f"run {done + 1:,} of {self.runs:,}")
                 try:

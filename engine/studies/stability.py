@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from engine.calibration.estimators.registry import METHODS, default_method, why_not
+from engine.calibration.fit import Fit
 from engine.calibration.inputs.arguments import checked_hold, require_model_class
 from engine.calibration.inputs.sample import row_name, span
 from engine.calibration.parameters.parameter_map import ModelClass, parameters
@@ -121,11 +122,12 @@ def compare_windows(
     ['1987', '1988', '1989']
     """
     candidate, by, cuts = plan_windows(Model, panel, by, years, euro, method, options)
-    keywords = {**options, "hold": checked_hold(Model, hold)}
+    keywords: dict[str, Any] = {**options, "hold": checked_hold(Model, hold)}
     windows = []
     for done, (label, part) in enumerate(cuts):
         report = share(progress, done, len(cuts), label)
-        windows.append(_fit_window(candidate, label, part, euro, keywords | {"progress": report}))
+        fit, reason = attempt(partial(candidate.fit, part, euro, **keywords, progress=report))
+        windows.append(_window(label, part, fit, reason))
     fitted = [window for window in windows if window.fit]
     drifting, sentences = verdict(candidate, fitted)
     notes = _remarks(windows, fitted, by)
@@ -200,14 +202,7 @@ def _rolling(panel: RatePanel, years: float | None, dt: float | None) -> list[tu
     ]
 
 
-def _fit_window(
-    candidate: Candidate,
-    label: str,
-    panel: RatePanel,
-    euro: RatePanel | None,
-    keywords: Mapping[str, Any],
-) -> Window:
-    fit, reason = attempt(partial(candidate.fit, panel, euro, **keywords))
+def _window(label: str, panel: RatePanel, fit: Fit | None, reason: str) -> Window:
     intervals = attempt(lambda: fit.intervals)[0] if fit else None
     return Window(label, panel.rates.index, fit, reason, intervals or {})
 

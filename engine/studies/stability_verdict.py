@@ -47,10 +47,8 @@ def verdict(
     drifts = {p: _drifts(p, windows) for p in parameters(candidate.Model)}
     judged = [p for p in drifts if drifts[p] is not None]
     unsure = []
-    if (
-        candidate.estimator.speed_from in SPEED_FROM_HISTORY
-        and _half_lives(fitted) < FEWEST_HALF_LIVES
-    ):
+    from_history = candidate.estimator.speed_from in SPEED_FROM_HISTORY
+    if from_history and _half_lives(fitted) < FEWEST_HALF_LIVES:
         unsure = [p for p in judged if p.role in (Role.LEVEL, Role.DRIFT, Role.RISK)]
     drifting = [p for p in judged if drifts[p] and p not in unsure]
     steady = [p for p in judged if not drifts[p] and p not in unsure]
@@ -104,9 +102,8 @@ def _drifts(parameter: Parameter, windows: Sequence[Window]) -> bool | None:
 def _half_lives(windows: Sequence[Window]) -> float:
     """How many of them a typical window spans."""
     fits = [window.fit for window in windows if window.fit]
-    return float(
-        np.median([len(f.history) * f.dt / (f.model.half_life() or math.inf) for f in fits])
-    )
+    spans = [len(fit.history) * fit.dt / (fit.model.half_life() or math.inf) for fit in fits]
+    return float(np.median(spans))
 
 
 def _symbols(declared: Sequence[Parameter]) -> str:
