@@ -62,10 +62,8 @@ class Cells:
         """The whole number that the digits within `span` spell, in cells of one form."""
         shape = self.shapes[form_id]
         first = len(shape[: span[0]].encode())
-        letters, starts = (
-            np.frombuffer(self.buffer, np.uint8),
-            self.starts.take(codes).astype(np.intp),
-        )
+        letters = np.frombuffer(self.buffer, np.uint8)
+        starts = self.starts.take(codes).astype(np.intp)
         wide = span[1] - span[0] > 8
         number: Indices = np.zeros(len(codes), np.int64) if wide else np.zeros(len(codes), np.int32)
         zeros = 0

@@ -38,20 +38,12 @@ def _guess_separator(text: str) -> str:
     separators += ["spaces"] * (" " in sample or "\t" in sample)
 
     def score(separator: str) -> float:
-        if separator == "spaces":
-            rows = [TOKEN.findall(shape) for shape in shapes]
-        else:
-            delimiter = _CHARACTERS[separator]
-            rows = [
-                next(csv.reader([s], delimiter=delimiter, skipinitialspace=True)) for s in shapes
-            ]
+        if mark := _CHARACTERS.get(separator):
+            rows = (next(csv.reader([s], delimiter=mark, skipinitialspace=True)) for s in shapes)
+            return sum(map(_value_characters, rows))
         # Spaces also split titles, whose figures must not outvote a real separator.
-        return sum(
-            size
-            for row in rows
-            for size in [_value_characters(row)]
-            if separator != "spaces" or 3 * size > sum(map(len, row))
-        ) * (0.9 if separator == "spaces" else 1)
+        sizes = ((_value_characters(row), sum(map(len, row))) for row in map(TOKEN.findall, shapes))
+        return 0.9 * sum(values for values, whole in sizes if 3 * values > whole)
 
     return max(separators, key=score)
 

@@ -63,16 +63,14 @@ def form_of(shape: str) -> CellForm:
     if (number := _NUMBER.fullmatch(body)) and (number["sign"] == "(") == (number["after"] == ")"):
         digits = number["digits"]
         marks = re.findall(r"[.,]", digits) or [" " * (len(digits.split()) > 1)]
+        end = max(number.end("digits"), number.end("exponent"))
         return CellForm(
             NUMBER,
             mark=marks[-1],
             groupable=bool(re.fullmatch(r"0{1,3}[.,]000", digits)),
             unit={"": "", "%": "percent"}.get(number["unit"] or "", "bp"),
             negative=number["sign"] not in ("", "+") or bool(number["after"]),
-            digits=(
-                start + number.start("digits"),
-                start + max(number.end("digits"), number.end("exponent")),
-            ),
+            digits=(start + number.start("digits"), start + end),
             grouping=number["group"] or "".join(set(re.findall(r"\s", digits))),
         )
     if _MISSING.fullmatch(fold(body)):

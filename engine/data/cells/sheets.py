@@ -36,10 +36,7 @@ def open_sheets(content: bytes, options: Options) -> Iterator[Sheet]:
     grid, separator = split_text(text, options.separator)
     if '"' in text and (lines := _whole_lines(grid)):
         grid, separator = split_text(lines, options.separator)
-    yield Sheet(
-        grid,
-        Reading(encoding=encoding, separator=separator),
-    )
+    yield Sheet(grid, Reading(encoding=encoding, separator=separator))
 
 
 def _is_secondary(sheet: str) -> bool:

@@ -154,13 +154,10 @@ def _add_dated(layout: Layout, grid: Grid, axes: list[Axis], options: Options) -
     if len(chosen) == 1 and sum(axis.written for axis in axes) > 1:
         layout.notes.append(f"The dates were taken from {quoted(layout.date_column)}.")
     edges = [0, *(axis.column for axis in chosen[1:]), None]
-    blocks = [
-        (
-            grid.take(slice(None), slice(start, end)),
-            Axis(axis.column - (start or 0), 0, axis.written),
-        )
-        for axis, (start, end) in zip(chosen, pairwise(edges), strict=True)
-    ]
+    blocks = []
+    for axis, (start, end) in zip(chosen, pairwise(edges), strict=True):
+        block = grid.take(slice(None), slice(start, end))
+        blocks.append((block, Axis(axis.column - (start or 0), 0, axis.written)))
     _add_side_by_side(layout, blocks, options)
 
 
