@@ -36,11 +36,10 @@ log = logging.getLogger(__name__)
 class Guarded(BaseBackgroundCallbackManager):
     """A handle is the page's ticket, and then a `JobRun` or the name of a refusal."""
 
-    def launch(self, run: JobRun, job_fn: Callable[..., None], order: dict[str, object]) -> None:
-        raise NotImplementedError
+    # Turns the backend's errors into UnavailableError.
+    faults: Callable[[], AbstractContextManager[None]]
 
-    def faults(self) -> AbstractContextManager[None]:
-        """Turns the backend's errors into UnavailableError."""
+    def launch(self, run: JobRun, job_fn: Callable[..., None], order: dict[str, object]) -> None:
         raise NotImplementedError
 
     def call_job_fn(self, key: str, job_fn: Callable[..., None], args: Any, context: object) -> str:
@@ -56,8 +55,8 @@ class Guarded(BaseBackgroundCallbackManager):
                 run = JobRun.admit(hashlib.sha256(json.dumps(order).encode()).hexdigest(), key)
                 self.launch(run, job_fn, {**order, "run": str(run)})
         except MustWaitError as error:
-            log.info("Job %s must wait: %s", job.name, error.reason)
-            return f"{ticket}-{error.reason}"
+            log.info("Job %s must wait: %s", job.name, str(error))
+            return f"{ticket}-{error}"
         except UnavailableError:
             return f"{ticket}-store"
         return f"{ticket}-{run}"

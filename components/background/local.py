@@ -6,7 +6,7 @@ import os
 import sys
 import threading
 from collections.abc import Callable
-from contextlib import AbstractContextManager, suppress
+from contextlib import suppress
 from pathlib import Path
 from typing import cast
 
@@ -32,9 +32,7 @@ _starting = threading.Lock()
 class LocalManager(Guarded, DiskcacheManager):
     def __init__(self) -> None:
         super().__init__(cast(DiskLeases, services().leases).handle)
-
-    def faults(self) -> AbstractContextManager[None]:
-        return disk_faults()
+        self.faults = disk_faults
 
     def launch(self, run: JobRun, job_fn: Callable[..., None], order: dict[str, object]) -> None:
         threading.Thread(target=_see_through, args=(run, order), daemon=True).start()

@@ -2,7 +2,6 @@
 
 import ssl
 from collections.abc import Callable
-from contextlib import AbstractContextManager
 from typing import Any, cast
 
 from celery import Celery, signals
@@ -21,9 +20,7 @@ class QueuedManager(Guarded, CeleryManager):
     def __init__(self, url: str) -> None:
         super().__init__(_celery(url))
         self._client = connect(url)
-
-    def faults(self) -> AbstractContextManager[None]:
-        return redis_faults()
+        self.faults = redis_faults
 
     def launch(self, run: JobRun, job_fn: Callable[..., None], order: dict[str, object]) -> None:
         arguments: tuple[object, ...] = (run.key, self._make_progress_key(run.key), [order], {})

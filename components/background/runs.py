@@ -16,10 +16,7 @@ START_SECONDS = 30
 
 
 class MustWaitError(Exception):
-    """The page should order the run again shortly. `reason` is `busy` or `same`."""
-
-    def __init__(self, reason: str) -> None:
-        self.reason = reason
+    """The page should order the run again shortly. The message is `busy` or `same`."""
 
 
 @dataclass(frozen=True)

@@ -41,17 +41,13 @@ def _dotted(trace: Trace) -> Trace:
 
 def history_figure(rates: pd.DataFrame, dt: float) -> Figure:
     times, most = style.time_values(rates.index, dt), min(MOST_POINTS // rates.shape[1], 2000)
-    traces = []
-    for label, values, colour in zip(
-        rates.columns, rates.to_numpy().T, _ramp(rates.shape[1]), strict=True
-    ):
+    traces, colours = [], _ramp(rates.shape[1])
+    for label, values, colour in zip(rates.columns, rates.to_numpy().T, colours, strict=True):
         x, y = broken_line(times, 100 * values, most)
         trace = style.line(x, y, style.short(label), colour, "%{x}<br>%{y:.3f}%", width=1.2)
         traces.append(_dotted(trace) if len(x) <= FEW_POINTS else trace)
-    y_axis = style.axis("Rate (%)")
-    return style.figure(
-        traces, style.time_axis(rates.index), y_axis, legend=BESIDE, showlegend=True
-    )
+    x_axis, y_axis = style.time_axis(rates.index), style.axis("Rate (%)")
+    return style.figure(traces, x_axis, y_axis, legend=BESIDE, showlegend=True)
 
 
 def snapshots_figure(curves: pd.DataFrame, tenors: Array) -> Figure:

@@ -24,17 +24,8 @@ def shares_figure(found: PrincipalComponents) -> Figure:
 
 def loadings_figure(found: PrincipalComponents) -> Figure:
     tenors = {"x": style.categories(found.loadings.index), "mode": "lines+markers"}
-    traces = [
-        style.line([], loadings, f"Component {place}", colour, "%{x}<br>%{y:.3f}", dash=dash)
-        | tenors
-        for place, (loadings, colour, dash) in enumerate(
-            zip(
-                found.loadings.to_numpy().T,
-                style.PALETTE,
-                style.DASHES[:MOST_LOADINGS],
-                strict=False,
-            ),
-            1,
-        )
-    ]
+    traces, hover = [], "%{x}<br>%{y:.3f}"
+    for i, loadings in enumerate(found.loadings.to_numpy().T[:MOST_LOADINGS]):
+        name, colour, dash = f"Component {i + 1}", style.PALETTE[i], style.DASHES[i]
+        traces.append(style.line([], loadings, name, colour, hover, dash=dash) | tenors)
     return style.figure(traces, style.axis("Tenor", type="category"), style.axis("Loading"))

@@ -23,19 +23,12 @@ def ranking_figure(ranking: pd.DataFrame) -> Figure:
         value, stderr = BASIS_POINTS * ranking[[score, f"{score}_stderr"]].to_numpy().T
         colour, rows = PALETTE[i], places + 0.24 * (i - 0.5)
         trace = style.points(value, rows, score.upper(), colour, "%{x:.3g} bp", SYMBOLS[i], 8)
-        traces.append(
-            trace | {"error_x": style.error_bars(margin(stderr, ranking["runs"]), color=colour)}
-        )
-    labels = [style.plain(route) for route in ranking.index]
-    routes = style.axis(
-        "",
-        tickvals=places.tolist(),
-        ticktext=labels,
-        range=[len(ranking) - 0.5, -0.5],
-        zeroline=False,
-    )
+        bars = style.error_bars(margin(stderr, ranking["runs"]), color=colour)
+        traces.append(trace | {"error_x": bars, "cliponaxis": False})
+    ticks = {"tickvals": places.tolist(), "ticktext": [style.plain(name) for name in ranking.index]}
+    routes = style.axis("", range=[len(ranking) - 0.5, -0.5], zeroline=False, **ticks)
     errors = style.axis("Simulated error (bp)", autorange="max", range=[0, None])
-    return style.figure([trace | {"cliponaxis": False} for trace in traces], errors, routes)
+    return style.figure(traces, errors, routes)
 
 
 def maturity_figure(errors: pd.DataFrame) -> Figure:
@@ -73,10 +66,8 @@ def distribution_figure(rows: pd.DataFrame, parameter: Parameter) -> Figure:
             "yhoverformat": ".4g",
         }
         traces.append(box | _legend(own))
-    truth = scale * rows["truth"].iloc[0]
-    traces.append(
-        style.line([-0.5, len(lengths) - 0.5], [truth] * 2, "Truth", GREY, "", 1.5, "dot")
-    )
+    across, truth = [-0.5, len(lengths) - 0.5], scale * rows["truth"].iloc[0]
+    traces.append(style.line(across, [truth] * 2, "Truth", GREY, "", 1.5, "dot"))
     title = with_unit(f"Estimate of {style.with_subscripts(parameter.symbol)}", parameter.unit)
     ticks = {"tickvals": list(range(len(lengths))), "ticktext": [f"{n:g}" for n in lengths]}
     return style.figure(
@@ -96,15 +87,9 @@ def coverage_figure(rows: pd.DataFrame) -> Figure:
     across = np.array([lengths[0] / 1.2, lengths[-1] * 1.2])
     traces = [style.band(across, np.full(2, low), np.full(2, high), "", style.faded(GREY, 0.2))]
     for name, own in rows.groupby("estimator", sort=False):
-        corrected = int(own["corrected"].iloc[0])
-        trace = style.line(
-            own["years"],
-            100 * own["coverage"],
-            str(name),
-            _colour(own),
-            "%{x} y<br>%{y:.0f}%",
-            dash=style.DASHES[corrected],
-        )
+        corrected, hover = int(own["corrected"].iloc[0]), "%{x} y<br>%{y:.0f}%"
+        covered, dash = 100 * own["coverage"], style.DASHES[corrected]
+        trace = style.line(own["years"], covered, str(name), _colour(own), hover, dash=dash)
         marker = {"symbol": "circle-open" if corrected else "circle", "size": 7}
         traces.append(trace | {"mode": "lines+markers", "marker": marker} | _legend(own))
     span = {"range": np.log10(across).tolist(), "tickvals": lengths.tolist()}
@@ -122,17 +107,15 @@ def euler_figure(rows: pd.DataFrame) -> Figure:
     if rows.empty:
         return style.blank("Euler's scheme has no error here that rounding does not hide.")
     sizes, traces = BASIS_POINTS * rows["error"].abs(), []
-    for (name, own), colour, symbol in zip(
-        rows.groupby("quantity", sort=False), PALETTE, SYMBOLS, strict=False
-    ):
+    quantities = rows.groupby("quantity", sort=False)
+    for (name, own), colour, symbol in zip(quantities, PALETTE, SYMBOLS, strict=False):
         hover = "Step %{x:.3g} y<br>%{y:.3g} bp"
         trace = style.line(own["dt"], sizes[own.index], str(name), colour, hover, 1.5)
         symbols = [symbol if resolved else f"{symbol}-open" for resolved in own["resolved"]]
         trace |= {"mode": "lines+markers", "marker": {"symbol": symbols, "size": 8}}
         if own["stderr"].any():
-            trace["error_y"] = style.error_bars(
-                BASIS_POINTS * margin(own["stderr"]), color=style.faded(colour, 0.6)
-            )
+            reaches = BASIS_POINTS * margin(own["stderr"])
+            trace["error_y"] = style.error_bars(reaches, color=style.faded(colour, 0.6))
         traces.append(trace)
     steps = np.unique(rows["dt"])
     guide = 3 * steps * float((sizes / rows["dt"]).max())  # above the lines, which would hide it

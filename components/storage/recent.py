@@ -4,8 +4,7 @@ import pickle
 import threading
 import time
 from collections import OrderedDict
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from dataclasses import dataclass
 from weakref import WeakValueDictionary
 
@@ -30,7 +29,9 @@ class Recent:
 
     def get(self, key: str, make: Callable[[], object]) -> object:
         """A page asks for one thing in several requests at once, and only the first makes it."""
-        with self._turn(key):
+        with self._lock:
+            turn = self._turns.setdefault(key, threading.Semaphore())
+        with turn:
             with self._lock:
                 if entry := self._entries.get(key):
                     entry.used = time.monotonic()
@@ -47,13 +48,6 @@ class Recent:
             if time.monotonic() - entry.used > IDLE_SECONDS or not is_wanted(key):
                 with self._lock:
                     self._entries.pop(key, None)
-
-    @contextmanager
-    def _turn(self, key: str) -> Iterator[None]:
-        with self._lock:
-            turn = self._turns.setdefault(key, threading.Semaphore())
-        with turn:
-            yield
 
     def _put(self, key: str, entry: _Entry) -> None:
         if entry.size > self._capacity:

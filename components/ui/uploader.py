@@ -19,6 +19,7 @@ from engine import InputError
 from engine.data import NamedFile
 from engine.data.examples import EXAMPLES
 from engine.data.limits import MAX_FILES
+from engine.data.words import counted
 
 
 def data_picker(slot: str, label: str, chosen: Source | None, known: Sequence[str]) -> Component:
@@ -31,24 +32,17 @@ def data_picker(slot: str, label: str, chosen: Source | None, known: Sequence[st
     options |= {key: example.title for key, example in EXAMPLES.items()}
     if chosen:
         options.setdefault(chosen.id, "Data that are not on this server")
-    menu = dropdown(
-        Choice(slot, label, options, chosen.id if chosen else ""),
-        {},
-        chosen.credit() if chosen else "",
-    )
+    shown, credit = (chosen.id, chosen.credit()) if chosen else ("", "")
+    menu = dropdown(Choice(slot, label, options, shown), {}, credit)
+    days = settings().retention_days
+    lifetime = "until removed" if days is None else f"for {counted(days, 'day')}"
     invitation = [
         html.Strong("Drop or choose CSV or Excel files"),
-        html.Span(f"Anyone with the link sees them {_lifetime()}."),
+        html.Span(f"Anyone with the link sees them {lifetime}."),
     ]
     area = dcc.Upload(html.Button(invitation, className="drop"), id={"upload": slot}, multiple=True)
     parts = [menu, html.Div(area, **attributes(data_upload=slot)), problem_slot(f"upload:{slot}")]
     return html.Div(parts, className="picker")
-
-
-def _lifetime() -> str:
-    if (days := settings().retention_days) is None:
-        return "until removed"
-    return f"for {days:,} {'day' if days == 1 else 'days'}"
 
 
 def removal_button(chosen: Source | None, owned: Sequence[str]) -> list[Component]:

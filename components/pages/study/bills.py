@@ -5,29 +5,16 @@ from dash import html
 from dash.development.base_component import Component
 
 from components.figures.study import maturity_figure, ranking_figure
+from components.pages.study import common
 from components.pages.study import fields as f
-from components.pages.study.common import (
-    described,
-    frame_csv,
-    heading,
-    remarks,
-    study_job,
-    with_margin,
-)
 from components.server.downloads import Download
 from components.state.fields import State, under_keys
 from components.ui.controls import chips, dropdown, text_box
 from components.ui.formats import MISSING, basis_points, number, with_unit
 from components.ui.widgets import caption, card, graph, notice, row, table
+from engine import Vasicek
 from engine.data.words import listed
-from engine.studies.bill_experiment import (
-    ESTIMATED,
-    PAST,
-    SCORES,
-    TRUTH,
-    BillExperiment,
-    ExperimentResult,
-)
+from engine.studies.bill_experiment import ESTIMATED, PAST, SCORES, BillExperiment, ExperimentResult
 
 # The engine's arguments, each with its URL key.
 KEYS = {
@@ -61,7 +48,7 @@ def controls(state: State) -> list[Component]:
 def design(state: State) -> BillExperiment:
     truth = {p.name: field.read(state) / p.unit.scale for p, field in f.TRUTH.items()}
     return BillExperiment(
-        TRUTH.with_values(**truth),
+        Vasicek(**truth),
         dates=f.DATES.count(state),
         test_dates=f.TEST_DATES.count(state),
         dt=1 / f.DATES_A_YEAR[f.SPACING.read(state)],
@@ -73,9 +60,9 @@ def design(state: State) -> BillExperiment:
     )
 
 
-experiment = study_job("study-bills", "The experiment", list(KEYS.values()), design)
-RANKING = Download("study-ranking.csv", lambda state: frame_csv(experiment(state).table))
-EACH_RUN = Download("study-runs.csv", lambda state: frame_csv(experiment(state).runs))
+experiment = common.study_job("study-bills", "The experiment", list(KEYS.values()), design)
+RANKING = Download("study-ranking.csv", lambda state: common.frame_csv(experiment(state).table))
+EACH_RUN = Download("study-runs.csv", lambda state: common.frame_csv(experiment(state).runs))
 
 
 @under_keys(**KEYS)
@@ -85,19 +72,29 @@ def results(state: State) -> list[Component]:
     about = (
         f"{asked.runs:,} runs of {len(asked.bills)} bills, quoted with "
         f"{asked.noise / f.BASIS_POINT:g} bp of noise, from the HJM model with decaying volatility "
-        f"and {described(asked.truth)}. Each route estimates on {asked.dates:,} "
+        f"and {common.described(asked.truth)}. Each route estimates on {asked.dates:,} "
         f"{f.SPACING.read(state)} dates and predicts the next {asked.test_dates:,} from {known}."
     )
     if found.runs.empty:
-        return [heading("Simulated data.", about), *remarks(found.failures, ())]
+        return [common.heading("Simulated data.", about), *common.remarks(found.failures, ())]
     reading = (
         "Errors of the predicted curve averaged from the shortest bill's life to the longest's; "
         "± is the 95% Monte Carlo margin."
     )
     if asked.predict == PAST:
         reading += f" The true parameters themselves score an IRMSE of {basis_points(found.floor)}."
+    scores = card(
+        "Prediction errors",
+        graph(ranking_figure(found.table), id="study-ranking"),
+        caption("95% intervals may overlap though a gap is clear run by run."),
+    )
+    by_maturity = card(
+        "Error by maturity",
+        graph(maturity_figure(found.by_maturity), id="study-maturity"),
+        caption("Each route's root mean squared error over the runs and test dates."),
+    )
     return [
-        heading("Simulated data.", about),
+        common.heading("Simulated data.", about),
         card(
             "Ranking",
             _verdict(found),
@@ -105,28 +102,14 @@ def results(state: State) -> list[Component]:
             caption(reading),
             tools=RANKING.link("Download the ranking"),
         ),
-        html.Div(
-            [
-                card(
-                    "Prediction errors",
-                    graph(ranking_figure(found.table), id="study-ranking"),
-                    caption("95% intervals may overlap though a gap is clear run by run."),
-                ),
-                card(
-                    "Error by maturity",
-                    graph(maturity_figure(found.by_maturity), id="study-maturity"),
-                    caption("Each route's root mean squared error over the runs and test dates."),
-                ),
-            ],
-            className="panels",
-        ),
+        html.Div([scores, by_maturity], className="panels"),
         card(
             "Estimates",
             _estimates(found, asked),
             caption("The median over the runs, with the range of the middle 90% in brackets."),
             tools=EACH_RUN.link("Download each run"),
         ),
-        *remarks(found.failures, found.notes),
+        *common.remarks(found.failures, found.notes),
     ]
 
 
@@ -157,7 +140,7 @@ def _ranking(ranking: pd.DataFrame, runs: int) -> Component:
         for score in SCORES:
             value, stderr = own[[score, f"{score}_stderr"]] / f.BASIS_POINT
             place = f"{places[score][str(route)]:.0f}" if own["runs"] else MISSING
-            cells += [with_margin(value, stderr, own["runs"]), place]
+            cells += [common.with_margin(value, stderr, own["runs"]), place]
         rows.append([*cells, f"{own['runs']:,.0f} of {runs:,}"])
     headers = ["Route", "IRMSE (bp)", "IRMSE rank", "IMAE (bp)", "IMAE rank", "Runs fitted"]
     return table("Ranking", headers, rows)

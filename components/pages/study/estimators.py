@@ -7,16 +7,8 @@ from dash import html
 from dash.development.base_component import Component
 
 from components.figures.study import coverage_figure, distribution_figure
+from components.pages.study import common
 from components.pages.study import fields as f
-from components.pages.study.common import (
-    frame_csv,
-    heading,
-    model_controls,
-    remarks,
-    study_job,
-    with_margin,
-    workbench_model,
-)
 from components.server.downloads import Download
 from components.state.fields import NOTHING, Choice, Choices, State, under_keys
 from components.state.fitting import current
@@ -49,7 +41,7 @@ def controls(state: State) -> list[Component]:
     ticked = {f.ESTIMATORS.key: ",".join(_methods(model, state)) or NOTHING}
     return [
         caption("How far do estimates fall from the truth, and do their intervals hold it?"),
-        *model_controls(state),
+        *common.model_controls(state),
         chips(f.estimators_for(model), ticked),
         chips(f.years_for(model), state),
         row(dropdown(f.SPACING, state), text_box(f.NOISE, state)),
@@ -62,9 +54,8 @@ def _methods(model: ModelClass, state: State) -> Sequence[str]:
     field = f.estimators_for(model)
     if state.get(field.key) == NOTHING:
         return []
-    return [key for key in state.get(field.key, "").split(",") if key in field.options] or (
-        field.default
-    )
+    ticked = state.get(field.key, "").split(",")
+    return [key for key in ticked if key in field.options] or field.default
 
 
 def _some(field: Choices, ticked: Sequence[str]) -> Sequence[str]:
@@ -90,20 +81,20 @@ def design(state: State) -> SamplingStudy:
     )
 
 
-sampling = study_job(
+sampling = common.study_job(
     "study-estimators", "Sampling the estimators", [*MODEL_KEYS, *KEYS.values()], design
 )
-SUMMARY = Download("study-estimators.csv", lambda state: frame_csv(sampling(state).table))
-EACH_RUN = Download("study-estimates.csv", lambda state: frame_csv(sampling(state).runs))
+SUMMARY = Download("study-estimators.csv", lambda state: common.frame_csv(sampling(state).table))
+EACH_RUN = Download("study-estimates.csv", lambda state: common.frame_csv(sampling(state).runs))
 
 
 @under_keys(**KEYS)
 def results(state: State) -> list[Component]:
-    asked = design(state)
-    about = heading(
+    asked, truth = design(state), common.workbench_model(current(state))
+    about = common.heading(
         "Simulated data.",
         f"{asked.runs:,} runs of {f.SPACING.read(state)} samples, quoted with "
-        f"{asked.noise / f.BASIS_POINT:g} bp of noise, from {workbench_model(current(state))}",
+        f"{asked.noise / f.BASIS_POINT:g} bp of noise, from {truth}",
     )
     if f.SAMPLES.key not in state and asked.seconds > UNASKED_SECONDS:
         sentence = (
@@ -114,7 +105,7 @@ def results(state: State) -> list[Component]:
         return [about, notice([sentence, start])]
     found = sampling(state)
     if found.runs.empty:
-        return [about, *remarks(found.failures, ())]
+        return [about, *common.remarks(found.failures, ())]
     estimated = set(found.runs["parameter"])
     offered = {p.name: p for p in asked.model.base.parameters() if p.name in estimated}
     symbols = {name: p.symbol for name, p in offered.items()}
@@ -123,28 +114,20 @@ def results(state: State) -> list[Component]:
     sentences = list(found.notes)
     if not found.runs["corrected"].any():
         sentences.append("Only a speed from one rate's history has a correction; none here is one.")
+    distribution = card(
+        "Sampling distribution",
+        graph(distribution_figure(rows, parameter), id="study-distribution"),
+        caption("Boxes hold half of the estimates, and whiskers 90%. Hollow is corrected."),
+        tools=segments(Choice(f.PARAMETER.key, f.PARAMETER.label, symbols), state),
+    )
+    coverage = card(
+        "Coverage of the 95% interval",
+        graph(coverage_figure(rows), id="study-coverage"),
+        caption("A true 95% interval scores within the grey band. Dashed is corrected."),
+    )
     return [
         about,
-        html.Div(
-            [
-                card(
-                    "Sampling distribution",
-                    graph(distribution_figure(rows, parameter), id="study-distribution"),
-                    caption(
-                        "Boxes hold half of the estimates, and whiskers 90%. Hollow is corrected."
-                    ),
-                    tools=segments(Choice(f.PARAMETER.key, f.PARAMETER.label, symbols), state),
-                ),
-                card(
-                    "Coverage of the 95% interval",
-                    graph(coverage_figure(rows), id="study-coverage"),
-                    caption(
-                        "A true 95% interval scores within the grey band. Dashed is corrected."
-                    ),
-                ),
-            ],
-            className="panels",
-        ),
+        html.Div([distribution, coverage], className="panels"),
         card(
             "Bias, spread and coverage",
             _table(rows, parameter, asked.runs),
@@ -154,7 +137,7 @@ def results(state: State) -> list[Component]:
             ),
             tools=[SUMMARY.link("Download the summary"), EACH_RUN.link("Download each run")],
         ),
-        *remarks(found.failures, sentences),
+        *common.remarks(found.failures, sentences),
     ]
 
 
@@ -179,7 +162,7 @@ def _table(rows: pd.DataFrame, parameter: Parameter, runs: int) -> Component:
                 own["estimator"],
                 f"{own['years']:g}",
                 number(scale * own["median"]),
-                with_margin(scale * own["bias"], scale * own["bias_stderr"], own["runs"]),
+                common.with_margin(scale * own["bias"], scale * own["bias_stderr"], own["runs"]),
                 *(number(scale * own[name], 3) for name in ("deviation", "rmse")),
                 coverage if own["intervals"] else MISSING,
                 f"{own['runs']:,} of {runs:,}",

@@ -5,16 +5,8 @@ from dash import html
 from dash.development.base_component import Component
 
 from components.figures.study import euler_figure
+from components.pages.study import common
 from components.pages.study import fields as f
-from components.pages.study.common import (
-    frame_csv,
-    heading,
-    model_controls,
-    remarks,
-    study_job,
-    with_margin,
-    workbench_model,
-)
 from components.server.downloads import Download
 from components.state.fields import State, under_keys
 from components.state.fitting import current
@@ -32,7 +24,7 @@ NAMES = {MEAN: "Mean", DEVIATION: "Std. deviation", BOND: "Bond price"}
 def controls(state: State) -> list[Component]:
     return [
         caption("How small must Euler's step be to give the exact moments and bond price?"),
-        *model_controls(state),
+        *common.model_controls(state),
         row(text_box(f.HORIZON, state), text_box(f.STEPS, state)),
         row(text_box(f.PATHS, state), text_box(f.SEED, state)),
     ]
@@ -49,14 +41,14 @@ def design(state: State) -> EulerStudy:
     )
 
 
-comparison = study_job(
+comparison = common.study_job(
     "study-euler",
     "Stepping by Euler",
     [*MODEL_KEYS, *KEYS.values()],
     design,
     is_slow=lambda state: design(state).is_simulated,
 )
-ERRORS = Download("study-euler.csv", lambda state: frame_csv(comparison(state).table))
+ERRORS = Download("study-euler.csv", lambda state: common.frame_csv(comparison(state).table))
 
 
 @under_keys(**KEYS)
@@ -68,10 +60,9 @@ def results(state: State) -> list[Component]:
         how = f"Euler's values are from {asked.paths:,} paths."
         reading += "; ± is the 95% Monte Carlo margin"
     rows = found.table.reset_index().replace({"quantity": NAMES})
+    about = f"{how} The model is {common.workbench_model(current(state))}"
     return [
-        heading(
-            "Simulated, not market data.", f"{how} The model is {workbench_model(current(state))}"
-        ),
+        common.heading("Simulated, not market data.", about),
         html.Div(html.Dl(_statistics(found, asked.horizon)), className="summary card"),
         card(
             "Euler's error as the step shrinks",
@@ -87,7 +78,7 @@ def results(state: State) -> list[Component]:
             caption(f"{reading}. Moments are real-world, and the bond pays 1 at the horizon."),
             tools=ERRORS.link("Download the errors"),
         ),
-        *remarks((), found.notes),
+        *common.remarks((), found.notes),
     ]
 
 
@@ -114,6 +105,6 @@ def _table(rows: pd.DataFrame) -> Component:
     for _, own in rows.groupby("steps"):
         errors = own[["error", "stderr"]].to_numpy() / f.BASIS_POINT
         step = [f"{own['steps'].iloc[0]:,}", number(own["dt"].iloc[0], 3)]
-        cells.append([*step, *(with_margin(*pair) for pair in errors.tolist())])
+        cells.append([*step, *(common.with_margin(*pair) for pair in errors.tolist())])
     headers = [f"{name} (bp)" for name in NAMES.values()]
     return table("Errors", ["Steps", "Step (years)", *headers], cells, text_columns=0)

@@ -1,10 +1,12 @@
 """The Study page's URL keys."""
 
+from functools import partial
+
 from components.state.fields import Choice, Choices, Field, Number
 from engine.calibration.estimators.registry import METHODS
 from engine.calibration.parameters.parameter_map import ModelClass
 from engine.studies import bill_experiment, euler_study, sampling_study
-from engine.studies.bill_experiment import BILL_WEEKS, BillExperiment
+from engine.studies.bill_experiment import BILL_WEEKS, FEWEST_DATES, MOST_DATES, BillExperiment
 from engine.studies.euler_study import EulerStudy
 from engine.studies.runs import MOST_NOISE
 
@@ -40,22 +42,9 @@ TRUTH = {
     )
     for p in bill_experiment.TRUTH.parameters()
 }
-DATES = Number(
-    "study.dates",
-    "Dates to estimate on",
-    BillExperiment.dates,
-    bill_experiment.FEWEST_DATES,
-    bill_experiment.MOST_DATES,
-    whole=True,
-)
-TEST_DATES = Number(
-    "study.test_dates",
-    "Dates to predict",
-    BillExperiment.test_dates,
-    1,
-    bill_experiment.MOST_DATES,
-    whole=True,
-)
+_dates = partial(Number, high=MOST_DATES, whole=True)
+DATES = _dates("study.dates", "Dates to estimate on", BillExperiment.dates, FEWEST_DATES)
+TEST_DATES = _dates("study.test_dates", "Dates to predict", BillExperiment.test_dates, 1)
 BILLS = Choices(
     "study.bills",
     "Bills (weeks to maturity)",

@@ -1,8 +1,5 @@
 """The Study page's frame, and the channels that fill it with the chosen study."""
 
-from collections.abc import Callable
-from typing import NamedTuple
-
 from dash import html
 from dash.development.base_component import Component
 
@@ -14,17 +11,8 @@ from components.state.keys import MODEL_KEYS
 from components.ui.controls import segments
 from components.ui.widgets import notice, sidebar_page
 
-
-class Part(NamedTuple):
-    controls: Callable[[State], list[Component]]
-    results: Callable[[State], list[Component]]
-
-
-PARTS = {
-    "bills": Part(bills.controls, bills.results),
-    "estimators": Part(estimators.controls, estimators.results),
-    "euler": Part(euler.controls, euler.results),
-}
+# Each has its `controls(state)` and its `results(state)`.
+PARTS = {"bills": bills, "estimators": estimators, "euler": euler}
 
 
 def controls_view(request: Request) -> dict[str, object]:
