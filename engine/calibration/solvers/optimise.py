@@ -111,32 +111,12 @@ def maximise(loglik: Callable[[Array], float], x: Array, box: Box, effort: Effor
     Its steps do not depend on how the coordinates are scaled or correlated, which matters here:
     a likelihood's curvature differs a millionfold between them.
     """
-    return _climb(loglik, lambda at, here: hessian(loglik, at, box, here), x, box, effort)
-
-
-def bhhh(logliks: Callable[[Array], Array], x: Array, box: Box, effort: Effort) -> Found:
-    """Like `maximise` but rougher and far cheaper: the dates' scores stand in for the Hessian."""
-
-    def local(at: Array, _: float) -> tuple[Array, Array]:
-        scores = jacobian(logliks, at, box, 1e-6)
-        return scores.sum(axis=0), -scores.T @ scores
-
-    return _climb(lambda at: float(logliks(at).sum()), local, x, box, effort)
-
-
-def _climb(
-    loglik: Callable[[Array], float],
-    local: Callable[[Array, float], tuple[Array, Array]],
-    x: Array,
-    box: Box,
-    effort: Effort,
-) -> Found:
     best = loglik(x)
     if not (np.isfinite(best) and box.moving.any()):
         return Found(x, -best if np.isfinite(best) else np.inf, bool(np.isfinite(best)))
     low, high, gained = box.low[box.moving], box.high[box.moving], np.inf
     for _ in range(effort.rounds):
-        gradient, bends = local(x, best)
+        gradient, bends = hessian(loglik, x, box, best)
         if not np.isfinite(bends).all():
             return Found(x, -best, False)
         at, before = x[box.moving], best

@@ -29,6 +29,7 @@ def test_only_suitable_methods_are_offered():
     ]
     assert [key for key in METHODS if not why_not(key, engine.TwoFactorCIR, panel)] == [
         "curve-first",
+        "kalman",
         "prices",
     ]
     assert [default_method(engine.CIR, each) for each in (panel, single)] == ["curve-first", "mle"]
@@ -58,7 +59,7 @@ def test_only_suitable_methods_are_offered():
         ("cir", {"hold": {"kappa": -1}}, "must be greater than 0"),
         ("cir", {"hold": {"beta": 0.1}, "method": "mle"}, "slope makes κ = -0.1"),
         ("ckls", {"hold": {"beta": 0.0}}, "slope makes κ = 0,"),
-        ("cir", {"method": "kalman"}, "only for Gaussian models"),
+        ("ckls", {"method": "kalman"}, "linear in the factors"),
         ("two-factor-vasicek", {"tenors": ["2Y", "5Y"]}, "at least 3 tenors"),
     ],
 )

@@ -8,7 +8,7 @@ from scipy import integrate, optimize, stats
 
 import engine
 from engine.calibration.objectives.curves import yield_loadings
-from engine.models.cores.gaussian import GaussianModel
+from engine.models.cores.affine import AffineModel
 from engine.progress import quietly
 from tests.engine.calibration import simulated
 from tests.engine.calibration.known_fits import (
@@ -30,7 +30,7 @@ from tests.engine.calibration.known_fits import (
             for key, model in TRUTH.items()
             if model.observed == tuple(q.name for q in model.state_parameters())
         ),
-        *((key, "kalman") for key, model in TRUTH.items() if isinstance(model, GaussianModel)),
+        *((key, "kalman") for key, model in TRUTH.items() if isinstance(model, AffineModel)),
         *((key, method) for key in ("vasicek", "cir") for method in ("prices", "prices-risk")),
     ],
 )

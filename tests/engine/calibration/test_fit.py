@@ -29,7 +29,7 @@ def test_options_reproduce_a_fit_and_it_survives_pickling(key):
     ("key", "method"),
     [
         *((key, "curve-first") for key in TRUTH),
-        ("two-factor-vasicek", "kalman"),
+        *((key, "kalman") for key in ("two-factor-vasicek", "convergence-cir", "fong-vasicek")),
         ("vasicek", "hjm-exponential"),
     ],
 )
@@ -90,7 +90,7 @@ def test_a_held_price_of_risk_needs_a_search_and_so_thins_a_long_panel(method):
     [
         ("curve-first", engine.Vasicek),
         ("curve-first", engine.TwoFactorVasicek()),
-        ("kalman", engine.CIR()),
+        ("kalman", engine.CKLS()),
     ],
 )
 def test_a_model_that_the_criteria_do_not_suit_is_refused(method, other):

@@ -96,7 +96,7 @@ def test_every_model_has_a_default_study_and_room_for_all_its_estimators(Model):
     ("settings", "argument", "words"),
     [
         ({"runs": 4000}, "runs", "past the limit, which is"),
-        ({"methods": ["kalman"]}, "methods", "Gaussian"),
+        ({"methods": ["ols"]}, "methods", "Vasicek"),
         ({"methods": ["guess"]}, "methods", "not known"),
         ({"years": [0.05]}, "years", "has 4 dates"),
         ({"years": 5}, "years", "a list"),

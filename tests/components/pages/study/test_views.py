@@ -109,7 +109,7 @@ def test_the_estimators_are_those_of_the_workbenchs_sliders():
 
 
 def test_estimators_ticked_for_another_model_give_way():
-    state = HISTORY | SAMPLING | {"model": "cir", "study.methods": "kalman,mle"}
+    state = HISTORY | SAMPLING | {"model": "cir", "study.methods": "ols,mle"}
     assert estimators.design(state).methods == ("mle",)
 
 
