@@ -3,7 +3,7 @@
 statsmodels is imported where it is used, because it adds a second to start-up.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -13,6 +13,7 @@ from scipy.special import chdtrc, ndtri
 from engine.arrays import Array
 from engine.data.numeric import as_numbers
 from engine.errors import InputError
+from engine.statistics.residual_size import mean_test, variance_test
 
 Subject = Literal["levels", "residuals"]
 
@@ -71,10 +72,14 @@ class Diagnostics:
     correlogram: Correlogram
     qq: QQPoints
     notes: tuple[str, ...]
+    # Only a fit's residuals have a mean and a variance to live up to.
+    mean: Check | None = None
+    variance: Check | None = None
 
     @property
     def checks(self) -> tuple[Check, ...]:
-        return self.adf, self.ljung_box, self.box_pierce, self.normality
+        usual = self.adf, self.ljung_box, self.box_pierce, self.normality
+        return *usual, *filter(None, (self.mean, self.variance))
 
 
 def diagnose_levels(series: ArrayLike) -> Diagnostics:
@@ -89,12 +94,15 @@ def diagnose_ar1(series: ArrayLike) -> Diagnostics:
 
 
 def diagnose_residuals(residuals: ArrayLike, fitted_lags: int = 1) -> Diagnostics:
-    """Test a fit's standardised residuals, whatever their mean and scale.
+    """Test a fit's standardised residuals, which should have mean 0 and variance 1.
 
     Each autoregressive coefficient fitted to the same history (one for a speed of mean
     reversion) takes a degree of freedom from the tests of serial correlation.
     """
-    return _diagnose(*_observed(residuals), "residuals", fitted_lags)
+    found = _diagnose(*_observed(residuals), "residuals", fitted_lags)
+    values = as_numbers(residuals, "series")
+    values = values[~np.isnan(values)]
+    return replace(found, qq=_qq(values), mean=_mean(values), variance=_variance(values))
 
 
 def _observed(series: ArrayLike) -> tuple[Array, tuple[str, ...]]:
@@ -232,10 +240,32 @@ def _normality(values: Array, subject: Subject, independent: bool) -> Check:
     return Check("Jarque–Bera", statistic, pvalue, f"{verdict}{caveat}.")
 
 
+def _mean(residuals: Array) -> Check:
+    statistic, pvalue = mean_test(residuals)
+    verdict = f"The residuals average {residuals.mean():.2g}".replace(" -", " −")
+    if pvalue >= _LEVEL:
+        verdict += ", which is not clearly different from 0."
+    else:
+        side = "above" if statistic > 0 else "below"
+        verdict += f", not 0: the rate keeps ending {side} what the model's drift expects."
+    return Check("Mean of 0", statistic, pvalue, verdict)
+
+
+def _variance(residuals: Array) -> Check:
+    statistic, pvalue = variance_test(residuals)
+    verdict = f"The residuals' standard deviation is {residuals.std(ddof=1):.3g}"
+    if pvalue >= _LEVEL:
+        verdict += ", which is not clearly different from 1, allowing for fat tails."
+    else:
+        how = "more" if statistic > 1 else "less"
+        verdict += f", not 1: the rate moves {how} than the model's volatility says."
+    return Check("Variance of 1", statistic, pvalue, verdict)
+
+
 def _qq(values: Array) -> QQPoints:
     size = len(values)
     normal = ndtri((np.arange(1, size + 1) - 0.375) / (size + 0.25))  # Blom's positions
-    sample = np.sort(values - values.mean()) / values.std()
+    sample = np.sort(values)
     if size <= _QQ_POINTS:
         return QQPoints(normal, sample)
     kept = np.unique(normal.searchsorted(np.linspace(normal[0], normal[-1], _QQ_POINTS)))

@@ -11,6 +11,7 @@ from statsmodels.tsa.stattools import acf, adfuller, pacf
 
 from engine.errors import InputError
 from engine.statistics.diagnostics import diagnose_ar1, diagnose_levels, diagnose_residuals
+from engine.statistics.residual_size import mean_test, variance_test
 
 pytestmark = pytest.mark.filterwarnings("error")
 DIAGNOSES = [diagnose_levels, diagnose_ar1, diagnose_residuals]
@@ -58,6 +59,25 @@ def test_verdicts_follow_the_evidence():
     assert "more common" in diagnose_residuals(rng.laplace(size=2000)).normality.verdict
     assert "less common" in diagnose_residuals(rng.uniform(size=2000)).normality.verdict
     assert "high values" in diagnose_residuals(rng.gamma(10, size=2000)).normality.verdict
+
+
+@pytest.mark.parametrize(("mean", "spread"), [(0, 1), (-2.5, 1), (0, 0.6), (0, 1.4), (0.5, 3)])
+def test_a_wrong_mean_or_variance_is_found_and_shows_in_the_qq_plot(mean, spread):
+    residuals = mean + spread * stats.zscore(history(0.0, size=250))
+    found = diagnose_residuals(residuals)
+    assert found.checks[-2:] == (found.mean, found.variance)
+    assert (found.mean.rejected, found.variance.rejected) == (mean != 0, spread != 1)
+    assert found.mean.pvalue == pytest.approx(stats.ttest_1samp(residuals, 0).pvalue)
+    line = np.polyfit(found.qq.normal, found.qq.sample, 1)
+    assert line == pytest.approx([spread, mean], abs=0.02 * spread)
+
+
+@pytest.mark.parametrize("size", [40, 250, 2000])
+@pytest.mark.parametrize("freedom", [3, 5, 1000])
+def test_fat_tails_alone_fail_neither_the_mean_nor_the_variance(size, freedom):
+    draws = np.random.default_rng(0).standard_t(freedom, (600, size)) * np.sqrt(1 - 2 / freedom)
+    for test in mean_test, variance_test:
+        assert np.mean([test(row)[1] < 0.05 for row in draws]) < 0.077  # three standard errors
 
 
 def test_qq_points_are_thinned_but_keep_the_extremes():
