@@ -10,10 +10,16 @@ from engine.calibration.objectives.likelihood import reversion_slope, zigzag
 from engine.calibration.parameters.parameter_map import ModelClass
 from engine.calibration.problem import Problem, Solution
 from engine.calibration.solvers.gaussian import ClosedForm, why_not_vasicek
+from engine.progress import Progress, quietly
 
 AS_LIKELIHOOD = (
     "Errors and intervals are maximum likelihood's, as moments overstate the speed more. "
 )
+ON_TREND = (
+    "This history trends, which its mean and autocorrelation cannot show: they give a speed of "
+    "{:.3g} that its steps do not bear out. The estimates are maximum likelihood's instead."
+)
+REJECTED = 3.84  # a likelihood ratio at the 5% level
 
 
 class _Moments(ClosedForm):
@@ -41,10 +47,36 @@ class _LikelihoodEquations(Equations):
         self.description = AS_LIKELIHOOD + self.description
 
 
+class _OnTrend(MaximumLikelihood):
+    """Stands in for `Moments` where the likelihood rejects their speed."""
+
+    key, title = "moments", "Moments"
+
+
 class Moments(MaximumLikelihood):
     key, title = "moments", "Moments"
     summary = "Takes the speed from the short rate's lag-one autocorrelation."
     autocorrelates, closed_form, equations = True, _Moments, _LikelihoodEquations
+
+    def prepare(self, problem: Problem) -> tuple[Problem, list[str]]:
+        """An autocorrelation is below 1 whatever the history, so a trend is left to regression."""
+        with np.errstate(all="ignore"):
+            moments = self.closed(problem)
+            if moments is None or moments.speed is not None:
+                return problem, []
+            likeliest = ClosedForm(problem)
+            speeds = np.array([likeliest.history_speed(), moments.history_speed()])
+            best, own = likeliest.likelihood(speeds)[2]
+        if speeds[0] > 0 and not (speeds[1] > speeds[0] and 2 * (best - own) > REJECTED):
+            return problem, []
+        return problem.by(_OnTrend()), [ON_TREND.format(speeds[1])]
+
+    def solve(
+        self, problem: Problem, near: Solution | None = None, progress: Progress = quietly
+    ) -> Solution:
+        if isinstance(problem.method, _OnTrend):
+            return problem.method.solve(problem, near, progress)
+        return super().solve(problem, near, progress)
 
     def why_not(self, Model: ModelClass) -> str | None:
         return why_not_vasicek(Model)

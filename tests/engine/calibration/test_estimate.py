@@ -87,6 +87,25 @@ def test_moments_use_the_lag_one_autocorrelation():
     assert model.theta == pytest.approx(rates.mean())
 
 
+@pytest.mark.parametrize(
+    ("percents", "reverts"),
+    [
+        ([1, 1.1, 1.25, 1.4, 1.65, 1.9, 2.3, 2.7], False),
+        ([5, 4.9, 4.75, 4.6, 4.35, 4.1, 3.7, 3.3], False),
+        ([1, 1.31, 1.58, 1.87, 2.13, 2.41, 2.65, 2.91], True),
+    ],
+)
+def test_moments_do_not_take_a_trend_for_fast_reversion(percents, reverts):
+    rates = np.array(percents) / 100
+    fit = engine.estimate(engine.Vasicek, rates, dt=1 / 12, method="moments")
+    slope = np.polyfit(rates[:-1], rates[1:], 1)[0]
+    assert fit.model.kappa == pytest.approx(-12 * np.log(slope))
+    assert fit.intervals["kappa"][0] < fit.model.kappa < fit.intervals["kappa"][1]
+    assert fit.method == "moments"
+    assert "This history trends" in fit.notes[0]
+    assert any("no mean reversion" in note for note in fit.notes) != reverts
+
+
 def test_ckls_at_gamma_zero_is_vasicek_even_below_zero():
     rates = history(VASICEK) - 0.04
     ckls = engine.estimate(engine.CKLS, rates, dt=1 / 12, hold={"gamma": 0})
