@@ -86,6 +86,10 @@ class Model(ABC):
         """
         return []
 
+    def conditions(self) -> dict[str, str]:
+        """The gist of `notes`, as a label and a word or two for each point."""
+        return {}
+
     def shift(self, t: Array) -> Array:
         """The deterministic part added to the short rate of `base` at times t."""
         return np.zeros_like(t)
@@ -399,8 +403,11 @@ class DeclaredModel(Model):
         return []
 
     def conditions(self) -> dict[str, str]:
-        """The gist of `notes`, as a label and a word or two for each point."""
         return {"Yields": "approximate"} if self.price_caveat else {}
+
+    def shifted_notes(self) -> list[str]:
+        """What remains true of `notes` once a function of time is added to the rate."""
+        return [f"Of the model before its shift: {note}" for note in self.notes()]
 
     def half_life(self) -> float | None:
         """The time in which the slowest factor's expected gap to its real-world level halves.

@@ -1,16 +1,22 @@
 """Any model plus the function of time that makes it reprice a given curve."""
 
+from contextlib import suppress
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Protocol, runtime_checkable
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from engine.arrays import Array
+from engine.checks import unchecked_floats
 from engine.errors import InputError
 from engine.models.base import DeclaredModel, Model, require_model
 from engine.models.cores.maturity import settled_forward
 from engine.models.laws.base import Law, MovedLaw
+
+FLOOR_TIMES = np.linspace(0.0, 30.0, 121)
+ROUNDING = 5e-5  # of a rate shown to a basis point
 
 
 @runtime_checkable
@@ -97,4 +103,34 @@ class Shifted(Model):
         return settled_forward(self.forward_curve)
 
     def notes(self) -> list[str]:
-        return self.base.notes()
+        notes = self.base.shifted_notes()
+        if (floor := self._lowest_floor) is None:
+            return notes
+        within = f"within {FLOOR_TIMES[-1]:g} years"
+        if floor < -ROUNDING:
+            effect = f"falls to {_percent(floor)} {within}, so the rate can be negative"
+        else:
+            effect = f"is {_percent(floor)} or more {within}"
+        return [*notes, f"The shift moves the rate's floor, which {effect}."]
+
+    def conditions(self) -> dict[str, str]:
+        own = {f"{label}, unshifted": word for label, word in self.base.conditions().items()}
+        floor = self._lowest_floor
+        return own if floor is None else own | {"Floor of the rate": _percent(floor)}
+
+    @cached_property
+    def _lowest_floor(self) -> float | None:
+        """The least that the rate can be at any of FLOOR_TIMES, if it is bounded below."""
+        dynamics = self.base.dynamics
+        in_rate = dynamics.weights != 0
+        if (dynamics.weights < 0).any() or np.isinf(dynamics.floors[in_rate]).any():
+            return None
+        with suppress(InputError), unchecked_floats():
+            shifts = self.shift(FLOOR_TIMES)
+            if np.isfinite(shifts).any():
+                return float(dynamics.offset + shifts[np.isfinite(shifts)].min())
+        return None
+
+
+def _percent(rate: float) -> str:
+    return f"{round(rate, 4) + 0.0:.2%}".replace("-", "−")

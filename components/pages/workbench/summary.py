@@ -45,7 +45,7 @@ def summary(scene: Scene) -> list[Component]:
         entries.append((label, below_zero(scene.final_law), "Real-world chance of a negative rate"))
     shape = curve_shape(model, scene.longest_maturity)
     entries.append((f"Shape to {duration(scene.longest_maturity)}", shape, "Today's model curve"))
-    conditions = declared.conditions() | ({"Factors": "collapsed"} if collapses(declared) else {})
+    conditions = model.conditions() | ({"Factors": "collapsed"} if collapses(declared) else {})
     entries += [(label, word, SEE_NOTES) for label, word in conditions.items()]
     return [html.Dl([statistic(*entry) for entry in entries]), _status(scene)]
 

@@ -99,3 +99,9 @@ class GaussianModel(AffineModel):
             "A speed of zero or less means no mean reversion: the rate has no long-run level, "
             "and there is no long yield."
         ]
+
+    def shifted_notes(self) -> list[str]:
+        """The curve, and not the convexity, now decides the long yields."""
+        if self.half_life() is not None:
+            return []
+        return ["A speed of zero or less means no mean reversion: the variance grows without end."]

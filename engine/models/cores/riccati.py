@@ -168,7 +168,13 @@ class RiccatiModel(AffineModel):
         return {"Feller condition": "holds" if holds else "broken"}
 
     def notes(self) -> list[str]:
-        notes = [_feller_note(name, ratio) for name, ratio in self._feller_ratios().items()]
+        return self._notes(shifted=False)
+
+    def shifted_notes(self) -> list[str]:
+        return self._notes(shifted=True)
+
+    def _notes(self, shifted: bool) -> list[str]:
+        notes = [_feller_note(*item, shifted) for item in self._feller_ratios().items()]
         if not self._is_closed and (solution := _solve(self.dynamics)).explodes:
             notes.append(
                 f"Bond prices become infinite from about {solution.reach:.3g} years, so longer "
@@ -177,11 +183,12 @@ class RiccatiModel(AffineModel):
         return notes
 
 
-def _feller_note(name: str, ratio: float) -> str:
+def _feller_note(name: str, ratio: float, shifted: bool) -> str:
     measure = f"twice its least drift at zero is {ratio:.3g} times its squared volatility"
-    if ratio >= 1:
-        return f"The Feller condition holds for {name} ({measure}): it never reaches zero."
-    return (
-        f"The Feller condition is broken for {name} ({measure}): it can touch zero, "
-        "but not go below."
-    )
+    state = "holds" if ratio >= 1 else "is broken"
+    if shifted:
+        name += " before the shift"
+        effect = f"that factor {'stays off' if ratio >= 1 else 'can touch'} its floor"
+    else:
+        effect = "it never reaches zero" if ratio >= 1 else "it can touch zero, but not go below"
+    return f"The Feller condition {state} for {name} ({measure}): {effect}."
