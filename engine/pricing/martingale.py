@@ -90,10 +90,9 @@ def martingale_test(
             f"{maturities[outside][0]:g} years, the mean discount factor is more than {allowed} "
             "from the bond price."
         )
-    notes = (base.price_caveat, paths.bias_note(), FEW_PATHS if tally.is_lopsided() else "")
-    return MartingaleTest(
-        maturities, prices, means, errors, passed, verdict, tuple(filter(None, notes))
-    )
+    caveats = (base.price_caveat, paths.bias_note(), FEW_PATHS if tally.is_lopsided() else "")
+    notes = tuple(filter(None, caveats))
+    return MartingaleTest(maturities, prices, means, errors, passed, verdict, notes)
 
 
 def bond_price_error(

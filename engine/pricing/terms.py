@@ -1,7 +1,7 @@
 """The declaration of an input. A page's form, its URL keys and its messages derive from it."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import Field, dataclass, field, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from numbers import Real
 from typing import Generic, TypeVar, cast
 
@@ -82,14 +82,11 @@ class Declared:
 
     @classmethod
     def terms(cls) -> tuple[Term[object], ...]:
-        return tuple(_named(each) for each in fields(cls) if "term" in each.metadata)
+        declared = (each for each in fields(cls) if "term" in each.metadata)
+        return tuple(replace(each.metadata["term"], name=each.name) for each in declared)
 
     def values(self) -> dict[str, object]:
         return {term.name: getattr(self, term.name) for term in self.terms()}
-
-
-def _named(each: Field[object]) -> Term[object]:
-    return replace(cast(Term[object], each.metadata["term"]), name=each.name)
 
 
 SEED = Term(1, "Seed", domain=Domain(0, 2**53 - 1, "a whole number from 0 to 2^53 − 1"))

@@ -190,9 +190,8 @@ def bond_option(model: Model, kind: str, strike: float, expiry: float, maturity:
     """
     option = BondOption(kind=kind, strike=strike, expiry=expiry, maturity=maturity)
     option = set_at_the_money(model, option)
-    result = price(
-        model, option, paths=None if has_closed_form(model, option) else BOND_OPTION_PATHS
-    )
+    paths = None if has_closed_form(model, option) else BOND_OPTION_PATHS
+    result = price(model, option, paths=paths)
     if estimate := result.monte_carlo:
         doubts = (*filter(None, [model.base.price_caveat]), *estimate.notes[1:])
         if doubts or estimate.margin > BOND_OPTION_ERROR * estimate.value + NEGLIGIBLE:

@@ -32,10 +32,8 @@ class Block:
     seed: int
 
     def generator(self, stream: int) -> np.random.Generator:
-        key = (self.start // BLOCK_PATHS, stream)
-        return np.random.Generator(
-            np.random.SFC64(np.random.SeedSequence(self.seed, spawn_key=key))
-        )
+        seeds = np.random.SeedSequence(self.seed, spawn_key=(self.start // BLOCK_PATHS, stream))
+        return np.random.Generator(np.random.SFC64(seeds))
 
     def walk(self, step: Step, state: Array, steps: int) -> Iterator[Array]:
         """The states (factors × paths) after each step, before any truncation.

@@ -5,7 +5,6 @@ No control uses a bond price, so a simulated bond is a real check of the model's
 
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -18,24 +17,14 @@ from engine.pricing.instruments.bonds import Bond
 from engine.pricing.instruments.cash_flows import SAME_DATE
 from engine.pricing.instruments.exercise import EUROPEAN, NO_EXERCISE, EuropeanOption
 from engine.simulation.blocks import Block, run_blocks
-from engine.simulation.discounted import DiscountedPaths, pair_means
+from engine.simulation.discounted import DiscountedPaths, Snapshot, pair_means
 from engine.simulation.estimates import FEW_PATHS, NEGLIGIBLE, SampleMean, Tally, require_finite
 
 TRACE_POINTS = 40
 FIRST_TRACED = 50  # pairs
 
-
-@dataclass(frozen=True, eq=False)
-class _OptionGroup:
-    """Options with the same dates, a row each, and the linear payoffs that control them."""
-
-    expiry: float
-    lives: Array
-    owners: list[int]
-    amounts: Array
-    centres: Array
-    gradients: Array
-    control_means: Array
+# Adds to each instrument's (values, controls) what some options pay on their expiry.
+Exercise = Callable[[Snapshot, Array, Array], None]
 
 
 class Payoffs:
@@ -60,7 +49,7 @@ class Payoffs:
             self._cash[np.searchsorted(dates, each.times), owner] = each.amounts
         self.paths = DiscountedPaths(model, dates, steps_per_year=steps_per_year, smooth=smooth)
         self.bonds_valued = sum(len(group[0][1].cash_flows.times) for group in groups.values())
-        self._exercises: dict[int, list[_OptionGroup]] = defaultdict(list)
+        self._exercises: dict[int, list[Exercise]] = defaultdict(list)
         with np.errstate(all="ignore"):
             for (expiry, _), group in groups.items():
                 date = int(np.searchsorted(dates, expiry))
@@ -69,7 +58,8 @@ class Payoffs:
     def _bonds(self, expiry: float, lives: Array, factors: Array) -> Array:
         return np.exp(self._model.log_discount_at(lives, factors.T, expiry)).T
 
-    def _exercise(self, date: int, group: list[tuple[int, EuropeanOption]]) -> _OptionGroup:
+    def _exercise(self, date: int, group: list[tuple[int, EuropeanOption]]) -> Exercise:
+        """For options with the same dates, a row each. Linear payoffs are their controls."""
         first, control = group[0][1], self.paths.control_variate
         expiry, lives = first.expiry, first.cash_flows.times - first.expiry
         amounts = np.array([option.cash_flows.amounts for _, option in group])
@@ -77,15 +67,20 @@ class Payoffs:
         bumps = 1e-3 * np.sqrt(np.diag(covariance)) + 1e-12
         centre = np.maximum(mean[:-1, None], self._model.base.dynamics.floors)
         points = np.hstack([centre, centre + np.diag(bumps)])
-        values = amounts @ self._bonds(expiry, lives, points)
-        values *= np.exp(-mean[-1] - self.paths.shift_integrals[date])
-        centres, gradients = values[:, 0], (values[:, 1:] - values[:, :1]) / bumps
+        payoffs = amounts @ self._bonds(expiry, lives, points)
+        payoffs *= np.exp(-mean[-1] - self.paths.shift_integrals[date])
+        centres, gradients = payoffs[:, 0], (payoffs[:, 1:] - payoffs[:, :1]) / bumps
         spreads = np.sqrt(np.maximum(((gradients @ covariance) * gradients).sum(axis=1), 0))
         means = np.maximum(centres, 0) + normal_time_value(centres, spreads)
         owners = [owner for owner, _ in group]
-        return _OptionGroup(
-            expiry, lives, owners, amounts, centres[:, None], gradients, means[:, None]
-        )
+
+        def exercise(now: Snapshot, values: Array, controls: Array) -> None:
+            worth = np.dot(amounts, self._bonds(expiry, lives, now.factors))
+            values[owners] += np.maximum(worth, 0) * now.discount
+            linear = centres[:, None] + np.dot(gradients, now.control)
+            controls[owners] += np.maximum(linear, 0) - means[:, None]
+
+        return exercise
 
     def draw(self, block: Block) -> Array:
         """Values and their controls, as 2 × instruments × pairs."""
@@ -95,11 +90,8 @@ class Payoffs:
         for date, now in enumerate(walk):
             if self._cash[date].any():
                 values += self._cash[date][:, None] * now.discount
-            for each in self._exercises.get(date, ()):
-                worth = np.dot(each.amounts, self._bonds(each.expiry, each.lives, now.factors))
-                values[each.owners] += np.maximum(worth, 0) * now.discount
-                linear = each.centres + np.dot(each.gradients, now.control)
-                controls[each.owners] += np.maximum(linear, 0) - each.control_means
+            for exercise in self._exercises.get(date, ()):
+                exercise(now, values, controls)
         return pair_means(drawn)
 
 

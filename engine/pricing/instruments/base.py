@@ -1,4 +1,4 @@
-"""What every instrument offers, and the terms that several share."""
+"""What every instrument offers."""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
@@ -8,25 +8,15 @@ import numpy as np
 
 from engine.errors import InputError
 from engine.models.base import Model
-from engine.models.parameters import Domain, Quantity, Unit
+from engine.models.parameters import Quantity
 from engine.pricing.instruments.cash_flows import SAME_DATE, CashFlows
 from engine.pricing.instruments.exercise import EUROPEAN, NO_EXERCISE, EuropeanOption
-from engine.pricing.terms import AFTER_TODAY, FROM_TODAY, Declared, Term
+from engine.pricing.terms import Declared
 
 SCHEDULE_NOTE = (
     "Times are year fractions from today. Calendars and day counts are out of scope, and one "
     "curve both projects and discounts."
 )
-
-RATES = Domain(-10, 10, "between −10 and 10 as a decimal, which is ±1,000%")
-NOTIONAL = Term(1.0, "Notional", domain=Domain(0, 1e15, "above 0 and at most 1e15", True))
-MATURITY = Term(5.0, "Maturity", Unit.YEARS, AFTER_TODAY, hint="The last payment, from today.")
-EXPIRY = Term(1.0, "Expiry", Unit.YEARS, FROM_TODAY)
-START = Term(0.0, "Start", Unit.YEARS, FROM_TODAY)
-FREQUENCY = Term(
-    1, "Payments", choices={1: "Annual", 2: "Semi-annual", 4: "Quarterly", 12: "Monthly"}
-)
-STRIKE: Term[float | None] = Term(None, "Strike", Unit.RATE, RATES, blank="at the money")
 
 
 @dataclass(frozen=True)

@@ -7,18 +7,9 @@ from scipy.optimize import brentq
 
 from engine.models.base import Model
 from engine.models.parameters import Domain, Quantity, Unit
-from engine.pricing.instruments.base import (
-    EXPIRY,
-    FREQUENCY,
-    MATURITY,
-    NOTIONAL,
-    RATES,
-    STRIKE,
-    Instrument,
-    Option,
-    given,
-)
+from engine.pricing.instruments.base import Instrument, Option, given
 from engine.pricing.instruments.cash_flows import SAME_DATE, CashFlows, schedule
+from engine.pricing.instruments.common import EXPIRY, FREQUENCY, MATURITY, NOTIONAL, RATES, STRIKE
 from engine.pricing.instruments.exercise import EuropeanOption
 from engine.pricing.terms import Term, declare
 
@@ -161,12 +152,9 @@ class BondOption(Option):
     def options(self) -> list[EuropeanOption]:
         bond, sign = self._bond(), 1 if self.kind == "call" else -1
         amounts = sign * np.append(-given(self.strike), bond.amounts)
+        flows = CashFlows(np.append(self.expiry, bond.times), amounts)
         cash = CashFlows(np.array([self.expiry]), np.ones(1))
-        return [
-            EuropeanOption(
-                self.expiry, CashFlows(np.append(self.expiry, bond.times), amounts), cash
-            )
-        ]
+        return [EuropeanOption(self.expiry, flows, cash)]
 
     def figures(self, model: Model) -> list[Quantity]:
         forward = self.at_the_money(model)

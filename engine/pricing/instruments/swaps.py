@@ -7,18 +7,9 @@ import numpy as np
 
 from engine.models.base import Model
 from engine.models.parameters import Quantity, Unit
-from engine.pricing.instruments.base import (
-    EXPIRY,
-    FREQUENCY,
-    MATURITY,
-    NOTIONAL,
-    START,
-    STRIKE,
-    Instrument,
-    Option,
-    given,
-)
+from engine.pricing.instruments.base import Instrument, Option, given
 from engine.pricing.instruments.cash_flows import CashFlows, schedule
+from engine.pricing.instruments.common import EXPIRY, FREQUENCY, MATURITY, NOTIONAL, START, STRIKE
 from engine.pricing.instruments.exercise import EuropeanOption
 from engine.pricing.terms import Term, declare
 
@@ -105,9 +96,8 @@ class Cap(OnSwapDates, Option):
         whole, rate, caplets = self._annuity(), given(self.strike), []
         for i, fixing in enumerate([self.start, *whole.times[:-1].tolist()]):
             period = CashFlows(whole.times[i : i + 1], whole.amounts[i : i + 1])
-            caplets.append(
-                EuropeanOption(fixing, _swap(fixing, period, rate, self.kind == "cap"), period)
-            )
+            swap = _swap(fixing, period, rate, pays_fixed=self.kind == "cap")
+            caplets.append(EuropeanOption(fixing, swap, period))
         return caplets
 
     @property
