@@ -12,7 +12,7 @@ from components.pages.data.entries import column_rows, filter_menus
 from components.state.fields import Choice, Field
 from components.ui.controls import action, dropdown, text_box
 from components.ui.widgets import fold, notice
-from engine.data import CHOICES
+from engine.data import CHOICES, convention_sentence
 from engine.data.cells.decoding import ENCODINGS
 from engine.data.options import ALL_SHEETS
 
@@ -24,7 +24,6 @@ class Menu:
     label: str
     words: Mapping[str, str]
     unset: str = ""
-    hint: str = ""
 
 
 MENUS = {
@@ -48,7 +47,6 @@ MENUS = {
             "par-annual": "par yields, one coupon a year",
         },
         "Assumed: zero yields",
-        "Other quotes are converted to continuous zero yields.",
     ),
     "duplicates": Menu(
         "Two rates for one date",
@@ -127,7 +125,7 @@ def _menu(found: Attempt, keyword: str) -> list[Component]:
     chosen = found.source.choices.get(keyword, "")
     values = [*(CHOICES | from_file)[keyword], *found.offered(keyword)]
     options = {value: menu.words.get(value, value) for value in (*values, chosen) if value}
-    hint = menu.hint
+    hint = convention_sentence(reading) if keyword == "convention" and found.panel else ""
     if found.needs(keyword) and not chosen:
         unset = "Choose…"
     elif menu.unset:

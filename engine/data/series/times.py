@@ -9,7 +9,7 @@ import pandas as pd
 from engine.data import vocabulary
 from engine.data.series.series import FileSeries
 from engine.data.steps import IN_STEPS, IN_YEARS, Timing, timing_of
-from engine.data.words import quoted
+from engine.data.words import counted, quoted
 
 
 def time_column(found: Sequence[FileSeries]) -> FileSeries | None:
@@ -19,7 +19,8 @@ def time_column(found: Sequence[FileSeries]) -> FileSeries | None:
 
 def timing(column: FileSeries, dt: float | None) -> Timing:
     """Even times leave the step to `dt`, since they may count anything."""
-    found = timing_of(column.column.numbers(0), dt, f"The column {quoted(column.name)}")
+    times = column.column.numbers(0)
+    found = timing_of(times[np.isfinite(times)], dt, f"The column {quoted(column.name)}")
     return replace(found, dt=dt) if found.is_even else found
 
 
@@ -40,6 +41,9 @@ def on_times(
     notes.append(found.note or f"Left out {quoted(known[0].name)}: it numbers the rows.")
     if found.is_even or found.dt is None:
         return rates, dt
+    if not (timed := np.isfinite(times)).all():
+        notes.append(f"Skipped {counted(int(np.sum(~timed)), 'row')} without a time.")
+        rates, times = rates.loc[timed], times[timed]
     if np.any(times % 1):
         years = found.clock * found.dt
         years = times if np.allclose(years, times - times[0]) else years

@@ -141,6 +141,12 @@ def test_a_window_of_a_file_goes_by_its_times_and_keeps_them():
     assert years.between(0.1, 0.75).rates.index.tolist() == [0.1, 0.75]
 
 
+def test_a_row_without_its_time_is_skipped_and_the_other_times_hold():
+    panel = engine.read_rates(b"t,r\n0,4.1\n21,4.2\nNA,4.3\n24,4.2\n32,4.4\n", dt=1 / 365)
+    assert panel.rates.index.tolist() == [0, 21, 24, 32]
+    assert "Skipped 1 row without a time." in panel.notes
+
+
 def test_absent_business_days_take_their_time():
     rates = engine.simulate(TRUTH, 20, len(WEEKDAYS) - 1, 1, seed=4).rates[0]
     kept = np.random.default_rng(4).random(len(WEEKDAYS)) > 0.1

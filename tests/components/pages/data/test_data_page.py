@@ -191,12 +191,21 @@ def test_the_tests_use_the_chosen_tenor_window_and_series():
         assert number(adfuller(values, result_object=True).statistic) in words(shown)
 
 
+def test_the_convention_control_offers_auto_and_says_what_was_done():
+    state = stored(("a.csv", b"date,DGS2,DGS10\n2005-01-13,3.21,4.20\n2005-01-14,3.24,4.23\n"))
+    for setting, said in ({}, "Used as they stand"), ({"data.convention": "auto"}, "Converted to"):
+        shown = reading.view(Request(state | setting))["reading"]
+        assert said in words(shown)
+        assert "as the file tells" in str(shown)
+
+
 DOWNLOADS = {
     "bootstrapped": lambda: stored(euro_file()) | {"data.convention": "par", "to": "2012-03-01"},
     "undated": lambda: stored(undated_file()) | {"data.dt": "1/52"},
     "undated, with a gap": lambda: (
         stored(("a.csv", b"ON\n4.5\nNA\n4.451\n4.47\n4.387\n")) | {"data.dt": "1"}
     ),
+    "uneven times": lambda: stored(("a.csv", b"t,ON\n0,4.5\n0.1,4.45\n0.7,4.47\n0.75,4.38\n")),
     "formulas": lambda: stored(hostile_file()),
     "tiny and negative": lambda: stored(
         ("a.csv", b"date,1W,3M\n2020-01-13,-0.00002,\n2020-01-14,0.00001,-0.00003\n")
