@@ -12,7 +12,6 @@ from components.state.fields import State, under_keys
 from components.ui.controls import chips, dropdown, text_box
 from components.ui.formats import MISSING, basis_points, number, with_unit
 from components.ui.widgets import caption, card, graph, notice, row, table
-from engine import Vasicek
 from engine.data.words import listed
 from engine.studies.bill_experiment import ESTIMATED, PAST, SCORES, BillExperiment, ExperimentResult
 
@@ -48,7 +47,7 @@ def controls(state: State) -> list[Component]:
 def design(state: State) -> BillExperiment:
     truth = {p.name: field.read(state) / p.unit.scale for p, field in f.TRUTH.items()}
     return BillExperiment(
-        Vasicek(**truth),
+        BillExperiment.truth.with_values(**truth),
         dates=f.DATES.count(state),
         test_dates=f.TEST_DATES.count(state),
         dt=1 / f.DATES_A_YEAR[f.SPACING.read(state)],
