@@ -7,6 +7,7 @@ import numpy as np
 
 from engine.arrays import Array
 from engine.calibration.estimators.base import Estimator, Evidence
+from engine.calibration.inference.notes import IMPLAUSIBLE_LEVEL
 from engine.calibration.objectives.criteria import Criteria
 from engine.calibration.objectives.curves import yield_errors
 from engine.calibration.objectives.equations import Equations, System
@@ -42,9 +43,9 @@ NOISELESS = (
     "that large."
 )
 UNSETTLED = (
-    "The likelihood was still rising along a ridge when the search ended, so these estimates are "
-    "one of many that fit about as well, and have no standard errors. Hold a parameter, or use "
-    "fewer factors or more dates."
+    "The likelihood was still rising along a ridge when the search ended, so other estimates fit "
+    "as well or better, and these have no standard errors. Hold a parameter, or use fewer factors "
+    "or more dates."
 )
 ROBUST = (
     "The standard errors allow for errors that persist from date to date or are not normal, and "
@@ -178,14 +179,23 @@ def _notes(criteria: FilterCriteria, solution: Solution, settled: bool) -> tuple
 
 
 def _floor_notes(problem: Problem, solution: Solution) -> list[str]:
+    """On square-root factors that press on their floor, or are so far up that it plays no part."""
     assert solution.noise is not None
-    floored = filter_yields(problem, solution.model, solution.noise).floored
-    if not (dates := np.count_nonzero(floored.any(axis=1))):
-        return []
-    return [
-        f"On {dates:,} of {len(floored):,} dates the curves ask for a square-root "
-        "factor below zero. It is set to zero there, and the shortfall lowers the quasi-likelihood."
-    ]
+    model, notes = solution.model, []
+    found = filter_yields(problem, model, solution.noise)
+    if dates := np.count_nonzero(found.floored.any(axis=1)):
+        notes.append(
+            f"On {dates:,} of {len(found.floored):,} dates the curves ask for a square-root factor "
+            "below zero. It is set to zero there, and the shortfall lowers the quasi-likelihood."
+        )
+    parts = found.states.min(axis=0) * model.dynamics.weights * (model.dynamics.floors[:, 0] == 0)
+    if parts.max() > IMPLAUSIBLE_LEVEL * problem.sample.typical_rate + 0.05:
+        notes.append(
+            f"The square-root factor {model.state_parameters()[parts.argmax()].symbol} stays above "
+            f"{parts.max():,.0%}, and the rest of the short rate cancels it. The data ask for a "
+            "volatility that does not vary with that factor, so use a Gaussian model."
+        )
+    return notes
 
 
 def _ridge_notes(criteria: FilterCriteria, solution: Solution) -> list[str]:
