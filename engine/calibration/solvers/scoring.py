@@ -75,8 +75,9 @@ class NormalLikelihood:
         values, damping = [self.value(terms)], FIRST_DAMPING
         if not np.isfinite(values[0]):
             return Found(x, np.inf, False)
+        local = None
         for _ in range(effort.rounds):
-            local = _Local(self, x, terms, box)
+            local = _Local(self, x, terms, box, local)
             while True:
                 step = local.step(damping)
                 promised = local.promise(step)
@@ -107,19 +108,46 @@ class NormalLikelihood:
 class _Local:
     """The terms as linear functions near a point, which makes a step a least-squares problem."""
 
-    def __init__(self, likelihood: NormalLikelihood, x: Array, terms: Array, box: Box) -> None:
+    def __init__(
+        self, likelihood: NormalLikelihood, x: Array, terms: Array, box: Box, last: "_Local | None"
+    ) -> None:
         self.likelihood, self.x, self.terms, self.box = likelihood, x, terms, box
         slopes = jacobian(likelihood.terms, x, box, STEP, terms).reshape(-1, len(x))
         self.axes, self.root = qr(slopes, mode="economic", check_finite=False)
         self.pulls = likelihood.pulls(terms).ravel() @ self.axes
+        self.missed: Array = self._learnt(last) if last else np.zeros((len(x), len(x)))
+        sizes, directions = np.linalg.eigh(self.missed)
+        self.stiffening = (directions * np.sqrt(np.maximum(sizes, 0))).T
+
+    def _learnt(self, last: "_Local") -> Array:
+        """The curvature that the information misses, from how the slopes changed over a step.
+
+        It is large where the model is far from true. The update is Dennis, Gay and Welsch's.
+        """
+        likelihood, step = self.likelihood, self.x - last.x
+        gradient = self.pulls @ self.root
+        spreads = (self.axes @ (self.root @ step)).reshape(self.terms.shape)
+        spreads[:, : likelihood.surprises] = 0.0
+        wanted = gradient - spreads.ravel() @ self.axes @ self.root
+        wanted -= likelihood.pulls(self.terms).ravel() @ last.axes @ last.root
+        change = gradient - last.pulls @ last.root
+        shrink = float(abs(step @ wanted) / (abs(step @ last.missed @ step) + 1e-300))
+        missed: Array = last.missed * min(1.0, shrink)
+        if not (bend := change @ step) > 0:
+            return missed
+        gap = wanted - missed @ step
+        half = np.outer(gap - change * (gap @ step) / (2 * bend), change) / bend
+        return np.asarray(missed + half + half.T)
 
     def promise(self, step: Array) -> float:
         change = self.root @ step
-        return float(-change @ (self.pulls + change / 2))
+        return float(
+            -change @ (self.pulls + change / 2) - np.square(self.stiffening @ step).sum() / 2
+        )
 
     def step(self, damping: float, bend: Array | float = 0.0) -> Array:
-        rows = np.vstack([self.root, np.sqrt(damping) * np.eye(len(self.x))])
-        target = np.append(-self.pulls - bend, 0 * self.x)
+        rows = np.vstack([self.root, self.stiffening, np.sqrt(damping) * np.eye(len(self.x))])
+        target = np.append(-self.pulls - bend, np.zeros(2 * len(self.x)))
         limits = self.box.low - self.x, self.box.high - self.x
         return np.asarray(lsq_linear(rows, target, limits, method="bvls", tol=1e-14).x)
 
