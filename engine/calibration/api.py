@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from engine.calibration.estimators.base import Estimator
 from engine.calibration.estimators.registry import ESTIMATORS, estimator
-from engine.calibration.fit import Fit, in_own_symbols
+from engine.calibration.fit import EURO, Fit, in_own_symbols
 from engine.calibration.inference.notes import remarks
 from engine.calibration.inputs import arguments
 from engine.calibration.inputs.sample import SVENSSON, Sample
@@ -21,11 +21,11 @@ from engine.data.numeric import as_numbers
 from engine.data.panel import RatePanel
 from engine.errors import InputError, require_choice
 from engine.models.base import SubModel
+from engine.models.vasicek import Vasicek
 from engine.progress import Progress, quietly
 
 WEIGHTS = ("equal", "tau2")
 SIGMA_SOURCES = ("curves", "history")
-EURO = "Euro sub-model: "
 
 
 def calibrate(
@@ -35,6 +35,7 @@ def calibrate(
     euro: RatePanel | None = None,
     method: str = "curve-first",
     short: str | None = None,
+    short_as: str | None = None,
     tenors: Sequence[str] | None = None,
     dt: float | None = None,
     weights: str = "equal",
@@ -54,11 +55,15 @@ def calibrate(
     euro : RatePanel, optional
         The euro area's rates, which a convergence model needs. Others ignore it.
     method : str
-        "curve-first", "likelihood-first", "frontier", "kalman", "prices", "prices-risk",
-        "hjm-constant", "hjm-exponential", or on the history alone "mle", "ols" or "moments".
+        "recommended" is the one to rely on. The papers' methods are "curve-first" (the default),
+        "likelihood-first", "frontier", "kalman", "prices", "prices-risk", "hjm-constant",
+        "hjm-exponential", and on the history alone "mle", "ols" and "moments".
     short : str, optional
-        The tenor that gives the short rate, by default 1W or else the shortest. "svensson" reads
-        each date's Svensson curve at one day.
+        The tenor that gives the short rate, by default 1W or else the shortest; "recommended"
+        takes one that covers the window. "svensson" reads each date's Svensson curve at one day.
+    short_as : {"yield", "instantaneous"}, optional
+        Whether the short rate is solved from that quote, or is the quote itself. By default a
+        tenor of over a week is a yield, where curves are fitted.
     tenors : sequence of str, optional
         The tenors to fit, by default the others of a month and longer.
     dt : float, optional
@@ -79,7 +84,8 @@ def calibrate(
     -------
     Fit
         `model` is the fitted model on the last date, `rmse` the error of its yields, and `stderr`
-        and `intervals` say how far each estimate can be trusted. `summary()` shows them together.
+        and `intervals` say how far each estimate can be trusted. `verdict` grades it for curves,
+        prices and forecasts, `forecast(t)` looks ahead, and `summary()` shows it all.
 
     Raises
     ------
@@ -90,7 +96,7 @@ def calibrate(
     --------
     >>> import engine
     >>> panel = engine.load_example().between("1967", "1976")
-    >>> fit = engine.calibrate(engine.Vasicek, panel, sigma_from="history")
+    >>> fit = engine.calibrate(engine.Vasicek, panel, method="recommended")
     >>> round(fit.model.kappa, 1), round(fit.rmse, 3)
     (0.6, 0.005)
     """
@@ -100,14 +106,17 @@ def calibrate(
     _require_suitable(chosen, Model, euro, tradeoff)
     require_choice("weights", weights, WEIGHTS)
     require_choice("sigma_from", sigma_from, SIGMA_SOURCES)
+    if short_as is not None:
+        require_choice("short_as", short_as, arguments.READINGS)
+    asked = arguments.Asked(short, short_as, tenors, dt, weights)
     held, report = arguments.checked_hold(Model, hold), progress or quietly
-    sample, subsample, notes = arguments.take_samples(
-        Model, panel, euro if Model.submodel else None, chosen, (short, tenors), dt, weights
+    chosen, sample, subsample, notes = arguments.take_samples(
+        Model, panel, euro if Model.submodel else None, chosen, asked
     )
     problem = Problem(Model, sample, chosen, sigma_from, held, {}, tradeoff or 0.0, subsample)
     if Model.submodel and subsample:
-        return _fit_in_turn(problem, Model.submodel, subsample, weights, notes, report)
-    return _fit(problem, weights, notes, report)
+        return _fit_in_turn(problem, Model.submodel, subsample, asked, notes, report)
+    return _fit(problem, asked, notes, report)
 
 
 def estimate(
@@ -129,7 +138,7 @@ def estimate(
     dt : float, optional
         Years from one rate to the next. With dates as the index it follows from them.
     method : str
-        "mle", or for Vasicek also "ols" or "moments".
+        "recommended", "mle", or for Vasicek also "ols" or "moments".
     hold : dict, optional
         Parameters to hold, by name.
 
@@ -145,7 +154,11 @@ def estimate(
     >>> round(fit.model.theta, 3)
     0.053
     """
-    require_choice("method", method, [k for k, each in ESTIMATORS.items() if not each.uses_curves])
+    arguments.require_model_class(Model)
+    suited = [
+        key for key, each in ESTIMATORS.items() if not each.with_tenors(Vasicek, 0).uses_curves
+    ]
+    require_choice("method", method, suited)
     panel = series if isinstance(series, RatePanel) else _as_panel(series)
     return calibrate(Model, panel, method=method, tenors=(), dt=dt, hold=hold)
 
@@ -185,7 +198,7 @@ def _fit_in_turn(
     problem: Problem,
     sub: SubModel,
     subsample: Sample,
-    weights: str,
+    asked: arguments.Asked,
     notes: Sequence[str],
     progress: Progress,
 ) -> Fit:
@@ -195,18 +208,21 @@ def _fit_in_turn(
     hold = {names[name]: value for name, value in held.items() if name in names}
     first = replace(problem, Model=sub.Model, sample=subsample, hold=hold, subsample=None)
     try:
-        euro = _fit(first, weights, (), lambda done, text: progress(done / 2, EURO + text))
+        euro = _fit(first, asked, (), lambda done, text: progress(done / 2, EURO + text))
     except InputError as error:
         raise InputError(EURO + str(error), "euro") from None
     given = {ours: getattr(euro.model, theirs) for ours, theirs in sub.fields.items()}
-    rest = replace(problem.without(*names), given=given)
-    fit = _fit(rest, weights, notes, lambda done, text: progress((1 + done) / 2, text))
+    sample = problem.sample
+    if subsample.read_tau:
+        sample = replace(sample, observed=np.column_stack([sample.observed[:, 0], euro.history]))
+    rest = replace(problem.without(*names), sample=sample, given=given)
+    fit = _fit(rest, asked, notes, lambda done, text: progress((1 + done) / 2, text))
     its = [EURO + in_own_symbols(note, rest.Model) for note in euro.notes if note not in fit.notes]
     options = {**fit.options, "hold": dict(held)}
     return replace(fit, notes=(*fit.notes, *its), held=held, options=options, euro=euro)
 
 
-def _fit(problem: Problem, weights: str, notes: Sequence[str], progress: Progress) -> Fit:
+def _fit(problem: Problem, asked: arguments.Asked, notes: Sequence[str], progress: Progress) -> Fit:
     Model, sample, method = problem.Model, problem.sample, problem.method
     problem = problem.by(method)
     arguments.require_usable(problem)
@@ -224,9 +240,10 @@ def _fit(problem: Problem, weights: str, notes: Sequence[str], progress: Progres
     options: dict[str, object] = {
         "method": method.key,
         "short": sample.short,
+        "short_as": asked.short_as,
         "tenors": list(sample.labels),
         "dt": sample.dt,
-        "weights": weights,
+        "weights": asked.weights,
         "sigma_from": problem.sigma_from,
         "hold": dict(problem.hold),
     }

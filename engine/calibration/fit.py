@@ -11,10 +11,20 @@ import pandas as pd
 
 from engine.arrays import Array
 from engine.calibration.inference.bias import Correction, correct_speed
+from engine.calibration.inference.forecast import Forecaster
 from engine.calibration.inference.intervals import Interval
 from engine.calibration.inference.profiles import Profile, make_profiles
 from engine.calibration.inference.scan import Scan, make_scan
 from engine.calibration.inference.uncertainty import Uncertainty, assess
+from engine.calibration.inference.verdict import (
+    CURVES,
+    PRICES,
+    USES,
+    Finding,
+    Judgement,
+    Review,
+    judge,
+)
 from engine.calibration.inputs.sample import span
 from engine.calibration.objectives.evaluation import Evaluation, evaluate
 from engine.calibration.objectives.likelihood import factor_residuals, step_residuals
@@ -22,6 +32,9 @@ from engine.calibration.problem import Problem, Solution
 from engine.calibration.summary import Summary, summarise
 from engine.errors import InputError
 from engine.models.base import DeclaredModel
+from engine.models.laws.base import Law
+
+EURO = "Euro sub-model: "
 
 Value = TypeVar("Value")
 
@@ -157,8 +170,41 @@ class Fit:
         same_factors = len(model.state_parameters()) == len(self.model.state_parameters())
         return same_factors or bool(self._problem.roles.hidden)
 
+    def forecast(self, t: float) -> Law:
+        """The law of the `short` column in `t` years, allowing for the error in the estimates.
+
+        It has the methods of `model.law(t)`, such as `mean`, `ppf` and `cdf`, and a wider band.
+        """
+        return self.forecaster.latest(t, self._own.states)
+
+    @cached_property
+    def forecaster(self) -> Forecaster:
+        return Forecaster(self._problem, self.model)
+
+    @cached_property
+    def verdict(self) -> dict[str, Judgement]:
+        """For "curves", "prices" and "forecasts": a `grade`, and the `reasons` for it."""
+        return {use: judge(self._findings, use) for use in USES}
+
+    @cached_property
+    def verdict_when_matched(self) -> Judgement:
+        """For prices under the model once it is shifted to reprice the market's curve."""
+        return judge((each for each in self._findings if not each.of_curve), PRICES)
+
+    @cached_property
+    def _findings(self) -> list[Finding]:
+        residuals = np.asarray(self.residuals, dtype=float)
+        own = Review(self._problem, self._solution, self.model, self._own, residuals).findings()
+        said = {each.reason for each in own}
+        return own + [
+            each._replace(reason=EURO + in_own_symbols(each.reason, type(self.model)))
+            for each in (self.euro._findings if self.euro else [])
+            # Its yields matter only through the domestic ones, which have been judged.
+            if each.gravity and each.use != CURVES and not each.of_curve and each.reason not in said
+        ]
+
     def summary(self) -> Summary:
-        """The estimates with their errors, the criteria and the notes, to print or to display."""
+        """The estimates with their errors, criteria, verdict and notes, to print or to display."""
         return summarise(self)
 
     @cached_property

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from engine.arrays import Array
 from engine.calibration.inputs.sample import Sample
 from engine.calibration.parameters.parameter_map import ModelClass, ParameterMap, parameter_map
 from engine.errors import InputError
@@ -17,6 +18,10 @@ if TYPE_CHECKING:
     from engine.calibration.estimators.base import Estimator
 
 SLOWEST, FASTEST = 0.001, 200.0
+# How many years ahead a drift should keep the rate within the history's range.
+HORIZON = 10.0
+# A factor that decays within the tenor that it is read from cannot be told from a faster one.
+MOST_DECAY_IN_TENOR = 3.0
 # A numerical search sees at most this many curves: ten years of business days.
 MOST_SEARCHED = 2600
 
@@ -37,6 +42,10 @@ class Problem:
     given: Mapping[str, float]
     tradeoff: float = 0.0
     subsample: Sample | None = None
+    # Levels that follow from a long-run mean: the rate's, or that of its spread to the sub-model.
+    tied: Mapping[str, float] = field(default_factory=dict)
+    # The covariance of the hidden factors' changes as quoted, and net of quote noise.
+    noise: tuple[Array, Array] | None = None
 
     @property
     def roles(self) -> ParameterMap:
@@ -72,6 +81,12 @@ class Problem:
     def free_with_role(self, *roles: Role) -> list[str]:
         return [name for name in self.roles.with_role(*roles) if name not in self.fixed]
 
+    @property
+    def fastest(self) -> float:
+        """The highest speed that curves are asked about."""
+        shortest = self.sample.tau.min() if self.roles.hidden else self.sample.read_tau
+        return min(FASTEST, MOST_DECAY_IN_TENOR / shortest) if shortest else FASTEST
+
     @cached_property
     def searched(self) -> Sample:
         return self.sample.thinned(MOST_SEARCHED)
@@ -89,6 +104,11 @@ class Problem:
 
     def holding(self, **values: float) -> "Problem":
         return replace(self, hold={**self.hold, **values})
+
+    def under(self, solution: "Solution") -> "Problem":
+        """With the choices that were made on the way to that solution."""
+        tied = {name: mean for name, mean in solution.tied.items() if name not in self.hold}
+        return replace(self.holding(**solution.nested), tied=tied, noise=solution.factor_noise)
 
     def without(self, *names: str) -> "Problem":
         return replace(self, hold={k: v for k, v in self.hold.items() if k not in names})
@@ -119,5 +139,8 @@ class Solution:
     history: DeclaredModel | None = None
     # The elasticity, if the best fit has it at the value of a simpler model.
     nested: Mapping[str, float] = field(default_factory=dict)
+    # As the problem had them when it was solved.
+    tied: Mapping[str, float] = field(default_factory=dict)
+    factor_noise: tuple[Array, Array] | None = None
     # A filter's measurement error.
     noise: float | None = None

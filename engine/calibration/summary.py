@@ -60,6 +60,9 @@ def summarise(fit: "Fit") -> Summary:
         criteria[-1] += f" (of {fit.likelihood_basis})"
     sections = {
         "Criteria": [", ".join(criteria)],
+        "Verdict": [
+            f"For {use}: {v.grade}. {' '.join(v.reasons)}" for use, v in fit.verdict.items()
+        ],
         "Notes": list(fit.notes),
         "Errors": [fit.uncertainty_method, *fit.unidentified.values()],
     }

@@ -48,6 +48,7 @@ def state_on(fit: Fit, today: RatePanel, euro: RatePanel | None) -> Array | None
         dt=fit.dt,
         short="",
         short_tau=0.0,
+        short_quotes=np.zeros(1),
         observed=np.array([observed]),
         labels=labels,
         tau=fit.tenors,

@@ -45,6 +45,8 @@ class Estimator(ABC):
     reverts: ClassVar[bool] = False
     # Whether it takes the speed from an autocorrelation, which has a bias of its own.
     autocorrelates: ClassVar[bool] = False
+    # Whether the real-world drift is shrunk towards no change.
+    shrinks_drift: ClassVar[bool] = False
     needs_tradeoff: ClassVar[bool] = False
     closed_form: ClassVar[type[ClosedForm] | None] = None
     equations: ClassVar[type[Equations]] = Equations
@@ -53,9 +55,13 @@ class Estimator(ABC):
         """A sentence on why it does not suit this model; None if it does."""
         return None
 
+    def with_tenors(self, Model: ModelClass, count: int) -> "Estimator":
+        """Itself, or its variant for that many tenors beside the short rate."""
+        return self
+
     def why_not_for_tenors(self, Model: ModelClass, count: int) -> str | None:
         hidden = parameter_map(Model).hidden
-        if count > hidden or not self.uses_curves:
+        if count > hidden or not self.with_tenors(Model, count).uses_curves:
             return None
         if hidden:
             return (
@@ -65,7 +71,8 @@ class Estimator(ABC):
             )
         return (
             "This method needs yield curves, and there is no tenor of a month or longer beside the "
-            "short rate. Use maximum likelihood, which needs a history alone."
+            "short rate. Use the recommended method or maximum likelihood, which need a history "
+            "alone."
         )
 
     def conventions(self, Model: ModelClass) -> dict[str, str]:
@@ -146,4 +153,5 @@ class Estimator(ABC):
 
     def in_likelihood(self, problem: Problem) -> int:
         """How many free parameters that likelihood depends on."""
-        return len(problem.free) - len(problem.free_with_role(Role.RISK))
+        unseen = [] if problem.sample.read_tau else problem.free_with_role(Role.RISK)
+        return len(problem.free) - len(unseen)

@@ -15,7 +15,7 @@ from engine.calibration.estimators.curve_first import (
 from engine.calibration.estimators.likelihood_first import LikelihoodFirst
 from engine.calibration.parameters.parameter_map import ModelClass
 from engine.calibration.problem import Problem, Solution
-from engine.calibration.solvers.gaussian import SPEEDS, ClosedForm, has_closed_form
+from engine.calibration.solvers.gaussian import ClosedForm, has_closed_form
 from engine.errors import InputError
 from engine.progress import Progress
 
@@ -57,7 +57,9 @@ class _Frontier(ClosedCurveFirst):
         (first, worst), (last, best) = map(self._point, self._ends)
         if worst <= best:
             return self._ends[0]
-        speeds = np.unique([first, last] if self.speed is not None else [first, last, *SPEEDS[::2]])
+        speeds = np.unique(
+            [first, last] if self.speed is not None else [first, last, *self.speeds[::2]]
+        )
         for _ in range(9):  # each round looks closer around the best admissible speed
             variances = self.variances(speeds)
             errors = self.curves.profile(speeds).objective(variances)
@@ -66,7 +68,7 @@ class _Frontier(ClosedCurveFirst):
             chosen = speeds[i : i + 1], variances[i : i + 1]
             near = np.linspace(speeds[max(i - 1, 0)], speeds[min(i + 1, len(speeds) - 1)], 12)
             speeds = np.unique([*near, speeds[i]])
-        return replace(self.solution(*chosen, {self.names.risk}), notes=self.far_note(chosen[1][0]))
+        return replace(self.solution(*chosen, {self.names.risk}), notes=self.far_note(*chosen))
 
 
 class _FrontierEquations(CurveFirstEquations):

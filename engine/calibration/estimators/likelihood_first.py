@@ -17,6 +17,7 @@ from engine.errors import InputError
 from engine.models.parameters import Role
 from engine.progress import Progress
 
+TURNS, SETTLED = 6, 1e-3
 NO_REVERSION = (
     "The history shows no mean reversion, so long yields explode and no price of risk fits the "
     "market. Hold the speed above zero, fit shorter tenors, or fit the curves first."
@@ -38,7 +39,7 @@ class LikelihoodFirst(Estimator):
         )
 
     def search(self, problem: Problem, near: Solution | None, progress: Progress) -> Solution:
-        return with_nested(history_then_risk, problem, near, progress, curves_first=False)
+        return with_nested(history_then_risk, problem, near, progress)
 
 
 def history_then_risk(problem: Problem, near: Solution | None, progress: Progress) -> Solution:
@@ -47,16 +48,23 @@ def history_then_risk(problem: Problem, near: Solution | None, progress: Progres
     by_curves = transform.mask(risks)
     progress(0.0, "Maximising the likelihood")
     x = transform.encode(near.model) if near else history_start(transform)
-    x = settled(maximise(criteria.loglik, x, criteria.box(~by_curves), FULL), near)
-    if by_curves.any():
-        progress(0.5, "Fitting the price of risk to the curves")
-        if not near:
-            unpriced = transform.decode(x).with_values(**dict.fromkeys(risks, 0.0))
-            x = np.where(by_curves, transform.encode(unpriced), x)
-        try:
-            x = best_curves(criteria, [x], by_curves, False, near, progress)
-        except SearchFailed:
-            if transform.decode(x).half_life() is None:
-                raise InputError(NO_REVERSION) from None
-            raise
+    reading = near.model if near else None
+    # A short yield gives other rates once the price of risk is known, so the two take turns.
+    for turn in range(TURNS if problem.sample.read_tau and risks else 1):
+        loglik = criteria.loglik_at(reading) if risks else criteria.loglik
+        before, x = x, settled(maximise(loglik, x, criteria.box(~by_curves), FULL), near)
+        if risks:
+            progress(0.5, "Fitting the price of risk to the curves")
+            if not (near or turn):
+                unpriced = transform.decode(x).with_values(**dict.fromkeys(risks, 0.0))
+                x = np.where(by_curves, transform.encode(unpriced), x)
+            try:
+                x = best_curves(criteria, [x], by_curves, False, near, progress)
+            except SearchFailed:
+                if transform.decode(x).half_life() is None:
+                    raise InputError(NO_REVERSION) from None
+                raise
+        reading = transform.decode(x)
+        if turn and np.abs(x - before).max() < SETTLED:
+            break
     return Solution(transform.decode(x), frozenset(risks), at_edge=transform.at_edge(x))

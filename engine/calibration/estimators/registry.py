@@ -15,6 +15,7 @@ from engine.calibration.estimators.moments import Moments
 from engine.calibration.estimators.ols import LeastSquares
 from engine.calibration.estimators.prices import Prices
 from engine.calibration.estimators.prices_risk import PricesRisk
+from engine.calibration.estimators.recommended import Recommended
 from engine.calibration.inputs.arguments import why_not_without_euro
 from engine.calibration.inputs.sample import MONTH, SVENSSON, has_quotes
 from engine.calibration.parameters.parameter_map import ModelClass, parameter_map
@@ -23,6 +24,7 @@ from engine.errors import require_choice
 from engine.models.parameters import Role
 
 _DECLARED = (
+    Recommended(),
     CurveFirst(),
     LikelihoodFirst(),
     Kalman(),
@@ -80,7 +82,7 @@ def is_slow(
     hold: Collection[str] = (),
 ) -> bool:
     """Whether the fit with its scan may take more than about half a second."""
-    method = estimator(key)
+    method = estimator(key).with_tenors(Model, _curve_tenors(panel))
     if short == SVENSSON:
         return True
     # The closed forms need a free price of risk and no correlation.

@@ -12,6 +12,7 @@ from scipy.interpolate import PchipInterpolator
 
 from engine.arrays import Array
 from engine.calibration.estimators.base import Evidence
+from engine.calibration.objectives.short_rate import at_rates
 from engine.calibration.problem import Problem, Solution
 from engine.models.cores.linear import decay
 
@@ -33,11 +34,11 @@ class Correction:
 def correct_speed(problem: Problem, solution: Solution) -> Correction | None:
     """Where the history of one rate chose both the speed and the level; otherwise None."""
     names, *others = problem.roles.factors
-    by_history = problem.method.speed_from is Evidence.HISTORY
+    by_history = problem.method.speed_from is Evidence.HISTORY and not problem.method.shrinks_drift
     free = {names.speed, names.level} <= set(problem.free)
     if others or not (by_history and free) or problem.roles.slope.key in problem.hold:
         return None
-    sample, factor = problem.sample, solution.model.dynamics.factors[0]
+    sample, factor = at_rates(problem.sample, solution.model), solution.model.dynamics.factors[0]
     rates, years = sample.observed[:, 0], sample.years
     if factor.reversion[0] * years < -MOST_GROWTH:
         return None

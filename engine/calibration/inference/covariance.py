@@ -8,19 +8,15 @@ of freedom: the equal-weighted cosine HAC estimator (Lazarus, Lewis, Stock and W
 """
 
 import numpy as np
-from scipy import fft
 
 from engine.arrays import Array
 from engine.calibration.objectives.equations import Equations
 from engine.calibration.solvers.optimise import inverse, jacobian
-
-FEWEST_WAVES = 2
-# Independent dates that it takes for one more wave to be free of their persistence.
-DATES_A_WAVE = 6.0
+from engine.statistics.long_run import cosine_hac
 
 
-def covariance_of(equations: Equations, names: list[str]) -> tuple[Array, Array, Array]:
-    """The parameters' variances, their degrees of freedom, and the correlation matrix."""
+def covariance_of(equations: Equations, names: list[str]) -> tuple[Array, Array, Array, Array]:
+    """The parameters' variances, degrees of freedom and correlations, and their attenuation."""
 
     def values(point: Array) -> Array:
         return equations.criteria.guarded(
@@ -29,7 +25,12 @@ def covariance_of(equations: Equations, names: list[str]) -> tuple[Array, Array,
 
     reading, system = jacobian(values, equations.x, equations.box, 1e-7), equations.system()
     if not np.isfinite(system.slopes).all():
-        return np.full(len(names), np.nan), np.ones(len(names)), np.eye(len(names))
+        return (
+            np.full(len(names), np.nan),
+            np.ones(len(names)),
+            np.eye(len(names)),
+            np.zeros(len(names)),
+        )
     influence = reading @ inverse(system.slopes)[: reading.shape[1]]
     joint = influence @ system.information @ influence.T
     plain = np.diag(joint)
@@ -43,16 +44,5 @@ def covariance_of(equations: Equations, names: list[str]) -> tuple[Array, Array,
     if system.whole:
         total = np.maximum(plain, persistent)
     freedoms = counts * (total / (persistent + 1e-300)).clip(max=1e4) ** 2
-    return np.where(plain >= 0, total, np.nan), freedoms, correlation
-
-
-def cosine_hac(series: Array) -> Array:
-    """A persistent series' slowest cosine waves. Their squares add up to its sum's variance."""
-    count, centred = len(series), series - series.mean()
-    if not centred.any():
-        return np.zeros(1)
-    covariances = fft.irfft(np.abs(fft.rfft(centred, 2 * count)) ** 2)[:count]
-    lags = int((covariances <= 0).argmax())
-    independent = count / (2 * covariances[:lags].sum() / covariances[0] - 1)
-    waves = int(max(FEWEST_WAVES, min(independent / DATES_A_WAVE, 0.4 * count ** (2 / 3))))
-    return np.asarray(fft.dct(centred, norm="ortho")[1 : waves + 1] * np.sqrt(count / waves))
+    attenuation = (influence * system.noise_pull).sum(axis=1)
+    return np.where(plain >= 0, total, np.nan), freedoms, correlation, attenuation

@@ -44,7 +44,7 @@ def remarks(problem: Problem, solution: Solution, rmse: float | None) -> list[st
             "percentages, divide them by 100 and refit."
         )
     half_life = model.half_life()
-    if half_life is not None and half_life > sample.years:
+    if not problem.method.shrinks_drift and half_life and half_life > sample.years:
         notes.append(
             f"The window of {sample.years:.3g} years is shorter than the half-life of "
             f"{half_life:.3g} years, so the history says little about the long-run level."

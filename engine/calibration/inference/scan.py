@@ -9,7 +9,7 @@ from engine.arrays import Array
 from engine.calibration.objectives.evaluation import LOGLIK, F, score
 from engine.calibration.parameters.parameter_map import ParameterMap, parameter_map
 from engine.calibration.problem import FASTEST, SLOWEST, Problem, Solution
-from engine.calibration.solvers.gaussian import SPEEDS, ClosedForm
+from engine.calibration.solvers.gaussian import ClosedForm
 from engine.calibration.solvers.optimise import lowest_point
 from engine.errors import InputError
 from engine.models.base import DeclaredModel
@@ -82,7 +82,7 @@ def _closed(closed: ClosedForm, marked: list[float]) -> tuple[Array, Array]:
     if problem.method.criterion == LOGLIK:
         slopes = _grid(problem, marked[-1], FINE)
     else:
-        slopes = sign * np.append(SPEEDS, lowest_point(closed.scores, SPEEDS))
+        slopes = sign * np.append(closed.speeds, lowest_point(closed.scores, closed.speeds))
     values = np.unique([*slopes, *marked])
     return _finite(values, closed.scores(sign * values))
 
@@ -99,12 +99,13 @@ def _grid(problem: Problem, centre: float, points: int) -> Array:
         # About four standard errors of a speed to each side.
         reach = 4 * math.sqrt(2 * abs(centre) / years + 1 / years**2)
         return np.linspace(centre - reach, centre + reach, points)
-    speeds, slope = np.geomspace(SLOWEST, FASTEST, points - 4), problem.roles.slope
+    fastest = problem.fastest if problem.sample.read_tau else FASTEST
+    speeds, slope = np.geomspace(SLOWEST, fastest, points - 4), problem.roles.slope
     near = centre * np.array([0.5, 0.8, 1.25, 2.0])
     # A price of risk can turn the slope positive, and the optimum may lie there.
     if slope.risk:
-        return np.concatenate([-speeds, near.clip(-FASTEST, FASTEST), [0.01, 0.1, 0.5]])
-    return slope.sign * np.append(speeds, np.clip(slope.sign * near, SLOWEST, FASTEST))
+        return np.concatenate([-speeds, near.clip(-fastest, fastest), [0.01, 0.1, 0.5]])
+    return slope.sign * np.append(speeds, np.clip(slope.sign * near, SLOWEST, fastest))
 
 
 def walk(

@@ -35,6 +35,7 @@ class Uncertainty:
 
 def assess(problem: Problem, solution: Solution) -> Uncertainty:
     equations = problem.method.equations(problem, solution)
+    reported = solution.model
     problem, solution, transform = equations.problem, equations.solution, equations.transform
     result, fields = Uncertainty(equations.description), transform.fields
     for name, why in problem.method.conventions(problem.Model).items():
@@ -55,7 +56,7 @@ def assess(problem: Problem, solution: Solution) -> Uncertainty:
     if not names or not equations.box.moving.any():
         return result
     with np.errstate(all="ignore"):
-        variances, freedoms, correlation = covariance_of(equations, names)
+        variances, freedoms, correlation, biases = covariance_of(equations, names)
     estimates = {
         name: iv.PointEstimate(
             getattr(solution.model, name), math.sqrt(variance), special.stdtrit(freedom, 0.975)
@@ -64,7 +65,7 @@ def assess(problem: Problem, solution: Solution) -> Uncertainty:
         if 0 < variance < math.inf
     }
     intervals = _intervals(transform, solution, estimates, names, correlation)
-    for name in names:
+    for name, bias in zip(names, biases, strict=True):
         parameter, own, ends = transform.fields[name], estimates.get(name), intervals.get(name)
         if own and not ends and parameter.role is Role.LEVEL:
             result.unidentified[name] = (
@@ -73,7 +74,11 @@ def assess(problem: Problem, solution: Solution) -> Uncertainty:
                 "many half-lives long."
             )
         elif own and ends and own.error < MEANINGLESS * max(abs(own.value), parameter.scale):
-            low, high = np.clip(ends, parameter.domain.low, parameter.domain.high)
+            # It holds the estimate, and what would be found without noise in the short quote.
+            points = [*ends, *np.add(ends, bias), getattr(reported, name)]
+            low, high = np.clip(
+                [min(points), max(points)], parameter.domain.low, parameter.domain.high
+            )
             result.stderr[name], result.intervals[name] = own.error, (float(low), float(high))
         else:
             result.unidentified[name] = (

@@ -4,19 +4,22 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from numbers import Real
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from engine.calibration.inputs.sample import (
     FEWEST_DATES,
     SVENSSON,
+    WEEK,
     Columns,
     Sample,
     choose_columns,
+    covering_short,
     on_common_dates,
     require_dates,
     row_name,
+    span,
     take_sample,
 )
 from engine.calibration.parameters.parameter_map import ModelClass, parameter_map, parameters
@@ -32,6 +35,19 @@ if TYPE_CHECKING:
 
 # A model whose factors are never negative can still pass near a few negative quotes.
 MOST_NEGATIVE_SHARE = 0.01
+
+
+INSTANTANEOUS, YIELD = READINGS = ("instantaneous", "yield")
+
+
+class Asked(NamedTuple):
+    """The keywords of `calibrate` that decide the sample."""
+
+    short: str | None
+    short_as: str | None
+    tenors: Sequence[str] | None
+    dt: float | None
+    weights: str
 
 
 def require_model_class(Model: object, argument: str = "Model") -> None:
@@ -92,29 +108,35 @@ def take_samples(
     panel: RatePanel,
     euro: RatePanel | None,
     method: "Estimator",
-    asked: tuple[str | None, Sequence[str] | None],
-    dt: float | None,
-    weights: str,
-) -> tuple[Sample, Sample | None, tuple[str, ...]]:
-    """The model's sample, its sub-model's, and notes on how they were taken."""
+    asked: Asked,
+) -> tuple["Estimator", Sample, Sample | None, tuple[str, ...]]:
+    """The method as it suits the data, the model's sample, its sub-model's, and notes on them."""
     panels, notes = [panel], []
     if euro is not None:
         panels = list(on_common_dates(panel, euro))
         if lost := len(panel.rates) - len(panels[0].rates):
             notes.append(f"The fit leaves out {counted(lost, 'domestic date')} with no euro rates.")
     require_dates(len(panels[0].rates))
-    columns = [choose_columns(panels[0], *asked)]
+    columns = [
+        choose_columns(
+            panels[0], asked.short or usual_short(panels[0], Model, method), asked.tenors
+        )
+    ]
     if euro is not None:
-        columns.append(_euro_columns(panels[0], panels[1], columns[0]))
+        columns.append(
+            _euro_columns(panels[0], panels[1], columns[0], usual_short(panels[1], Model, method))
+        )
+    method = method.with_tenors(Model, min(len(each.tenors) for each in columns))
     needs_short = bool(Model.observed) and not method.filters
     fewest_quotes = 1 if method.filters else parameter_map(Model).hidden
     samples, usable = [], np.ones(len(panels[0].rates), dtype=bool)
     for each, chosen in zip(panels, columns, strict=True):
         if reason := method.why_not_for_tenors(Model, len(chosen.tenors)):
             raise InputError(reason, "method")
-        sample, remarks = take_sample(each, chosen, dt, weights, needs_short)
-        samples.append(replace(sample, on_prices=method.on_prices))
-        notes += remarks
+        sample, remarks = take_sample(each, chosen, asked.dt, asked.weights, needs_short)
+        tau, reading = _read_tau(sample, method, asked.short_as) if needs_short else (0.0, [])
+        samples.append(replace(sample, on_prices=method.on_prices, read_tau=tau))
+        notes += [*remarks, *reading]
         usable &= ~np.isnan(sample.observed).any(axis=1)
         if fewest_quotes:
             usable &= sample.seen.sum(axis=1) >= fewest_quotes
@@ -126,17 +148,50 @@ def take_samples(
             "Each gap in the history counts as one longer step."
         )
     own = replace(samples[0], observed=np.hstack([sample.observed for sample in samples]))
-    return own, samples[1] if euro is not None else None, tuple(dict.fromkeys(notes))
+    if needs_short and asked.short is None:
+        notes += _window_notes(panels[0], columns[0].short)
+    return method, own, samples[1] if euro is not None else None, tuple(dict.fromkeys(notes))
 
 
-def _euro_columns(panel: RatePanel, euro: RatePanel, chosen: Columns) -> Columns:
+def usual_short(panel: RatePanel, Model: ModelClass, method: "Estimator") -> str:
+    covers = method.shrinks_drift and Model.observed  # the drift needs all the history there is
+    return covering_short(panel) if covers else choose_columns(panel).short
+
+
+def _window_notes(panel: RatePanel, short: str) -> list[str]:
+    usual = choose_columns(panel).short
+    if (covering := short if short != usual else covering_short(panel)) == usual:
+        return []
+    lacking = f"{usual} is quoted only from {span(panel.rates[usual].dropna().index)}"
+    if short == covering:
+        return [f"The short rate is taken from {covering}, since {lacking}."]
+    return [f"{lacking}. To use the whole window, choose {covering} as the short rate."]
+
+
+def _read_tau(sample: Sample, method: "Estimator", short_as: str | None) -> tuple[float, list[str]]:
+    """The maturity at which the short column is read, and a note where that is not plain."""
+    tau, is_long = sample.short_tau, sample.short_tau > WEEK + 1e-9
+    if short_as == YIELD and not tau >= 0:
+        raise InputError(
+            f"The maturity of {sample.short!r} is not known, so it cannot be read as a yield. Name "
+            "its tenor, or read it as instantaneous.",
+            "short_as",
+        )
+    # Without curves there is no price of risk, on which a yield depends.
+    if short_as == YIELD or (short_as is None and is_long and method.uses_curves):
+        return tau, [f"The {sample.short} quote is a yield, and the short rate is solved from it."]
+    taken = f"The {sample.short} yield is taken as the instantaneous short rate."
+    return 0.0, [taken] * is_long
+
+
+def _euro_columns(panel: RatePanel, euro: RatePanel, chosen: Columns, usual: str) -> Columns:
     """The user's own choices carry over to the euro panel as far as it has those tenors."""
-    short = None
+    short = usual
     if chosen.short != choose_columns(panel).short:
         short = (
             SVENSSON
             if chosen.short == SVENSSON
-            else next(iter(_held_by(euro, [chosen.short])), None)
+            else next(iter(_held_by(euro, [chosen.short])), usual)
         )
     if chosen.tenors == choose_columns(panel, chosen.short).tenors:
         return choose_columns(euro, short)

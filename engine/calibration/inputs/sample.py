@@ -21,6 +21,8 @@ SVENSSON = "svensson"
 SVENSSON_SHORT_END = 1 / 360
 WEEK, MONTH = 7 / 365, 1 / 12
 FEWEST_DATES = 4
+# A short column covers a window if it has this share of the fullest one's quotes.
+COVERING = 0.9
 
 Rows = NDArray[np.intp] | NDArray[np.bool_] | slice
 
@@ -30,6 +32,8 @@ class Sample:
     """`observed` is dates × market rates that are factors; `market` is dates × tenors.
 
     `clock` counts steps of `dt` years. With `on_prices`, errors are of prices and not yields.
+    `short_quotes` is the short column, whether or not it is observed as a factor. `read_tau` is the
+    maturity at which that factor is quoted: 0 for the short rate itself.
     """
 
     index: "pd.Index[int]"
@@ -37,12 +41,14 @@ class Sample:
     dt: float
     short: str
     short_tau: float
+    short_quotes: Array
     observed: Array
     labels: tuple[str, ...]
     tau: Array
     market: Array
     weights: Array
     on_prices: bool = False
+    read_tau: float = 0.0
 
     def __len__(self) -> int:
         return len(self.clock)
@@ -111,9 +117,13 @@ class Sample:
             self,
             index=self.index[rows],
             clock=self.clock[rows],
+            short_quotes=self.short_quotes[rows],
             observed=self.observed[rows],
             market=self.market[rows],
         )
+
+    def with_rates(self, observed: Array) -> "Sample":
+        return replace(self, observed=observed, read_tau=0.0)
 
     def thinned(self, most: int) -> "Sample":
         """At most `most` evenly spaced dates, the last among them."""
@@ -163,6 +173,17 @@ def choose_columns(
     return Columns(short, tuple(label for label in years if label in chosen))
 
 
+def covering_short(panel: RatePanel) -> str:
+    """The usual short column, or else the shortest of up to a year that covers the window."""
+    usual, quoted = choose_columns(panel).short, ~np.isnan(panel.rates.to_numpy(dtype=float))
+    counts, recent = quoted.sum(axis=0), quoted[-1 - len(quoted) // 50 :].any(axis=0)
+    labels, short_end = [str(label) for label in panel.rates.columns], panel.tenors <= 1
+    covers = short_end & recent & (counts >= COVERING * counts[short_end].max(initial=0))
+    if covers[labels.index(usual)] or not covers.any():
+        return usual
+    return labels[int(np.where(covers, panel.tenors, np.inf).argmin())]
+
+
 def _column(panel: RatePanel, tenor: str, argument: str, filled: dict[str, float]) -> str:
     try:
         label = panel.column(tenor)
@@ -196,9 +217,7 @@ def take_sample(
         )
     place = {str(label): i for i, label in enumerate(panel.rates.columns)}
     fitted = [place[label] for label in columns.tenors]
-    if not needs_short:
-        short = values[:, :0]
-    elif columns.short == SVENSSON:
+    if columns.short == SVENSSON:
         curves = fit_svensson(panel)
         short = curves.yields([SVENSSON_SHORT_END])
         notes += ["The short rate is each date's Svensson curve, read at one day.", *curves.notes]
@@ -213,7 +232,8 @@ def take_sample(
         short_tau=float(panel.tenors[place[columns.short]])
         if columns.short in place
         else SVENSSON_SHORT_END,
-        observed=short,
+        short_quotes=short[:, 0],
+        observed=short[:, : int(needs_short)],
         labels=columns.tenors,
         tau=tau,
         market=values[:, fitted],

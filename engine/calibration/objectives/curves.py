@@ -6,6 +6,7 @@ import numpy as np
 
 from engine.arrays import Array, solve_stacked
 from engine.calibration.inputs.sample import Sample
+from engine.calibration.objectives.short_rate import observed_states
 from engine.models.base import DeclaredModel
 
 # Keeps the factors finite where two of them load alike on every tenor.
@@ -23,10 +24,16 @@ def model_curves(model: DeclaredModel, sample: Sample) -> tuple[Array, Array]:
     """The factors and the yields of each date. Factors that are not observed are solved for."""
     known = sample.observed.shape[1]
     if known == len(model.state_parameters()):
-        if not sample.labels:
-            return sample.observed, sample.market
-        return sample.observed, model.yields_at(sample.tau, sample.observed)
+        states = observed_states(model, sample)[0]
+        return states, model.yields_at(sample.tau, states) if sample.labels else sample.market
     intercept, slopes = yield_loadings(model, sample.tau)
+    if sample.read_tau:  # the short quote takes the short rate's place among the factors
+        (level,), quote = yield_loadings(model, np.array([sample.read_tau]))
+        per_quote = slopes[0] / quote[0]
+        intercept, slopes = (
+            intercept - level * per_quote,
+            np.vstack([per_quote, slopes[1:] - quote[1:] * per_quote]),
+        )
     hidden = slopes[known:]
     weighted = hidden * sample.weights
     gaps = sample.quotes - intercept
@@ -38,6 +45,8 @@ def model_curves(model: DeclaredModel, sample: Sample) -> tuple[Array, Array]:
     factors = np.hstack([sample.observed, solved.T])
     yields = factors @ slopes
     yields += intercept
+    if sample.read_tau:
+        factors[:, :1] = (factors[:, :1] - level - factors[:, 1:] @ quote[1:]) / quote[0]
     return factors, yields
 
 

@@ -1,13 +1,15 @@
 """The equations that a fit solves, from which its errors follow."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from engine.arrays import Array
-from engine.calibration.objectives.criteria import MATCH_WEIGHT, Criteria
+from engine.calibration.objectives.criteria import Criteria
 from engine.calibration.objectives.curves import model_curves
+from engine.calibration.objectives.penalties import MATCH_WEIGHT
 from engine.calibration.problem import Problem, Solution
 from engine.calibration.solvers.optimise import hessian, jacobian
 
@@ -23,20 +25,25 @@ class System(NamedTuple):
     """The equations' `slopes`, and their noise: `information` plus that of the dates' `scores`.
 
     Coordinates beyond the transform's come last. If `whole`, the scores hold all of the noise,
-    and the information is only the least that it can be.
+    and the information is only the least that it can be. `noise_pull` is the part of the
+    equations that noise in the short quote causes, which biases the estimates.
     """
 
     slopes: Array
     information: Array
     scores: Array
     whole: bool = False
+    noise_pull: Array | float = 0.0
 
 
 class Equations:
     """Each coordinate zeroes a derivative: of F if the curves chose it, else of a likelihood."""
 
+    # How much wider the error of matched shocks is than their own scatter shows.
+    shock_error = 1.0
+
     def __init__(self, problem: Problem, solution: Solution) -> None:
-        self.problem, self.solution = problem.holding(**solution.nested), solution
+        self.problem, self.solution = replace(problem.under(solution), tied={}), solution
         self.description = ROBUST if problem.method.uses_curves else FROM_LIKELIHOOD
         self.criteria = Criteria(self.problem)
         self.transform = self.criteria.transform
@@ -61,6 +68,7 @@ class Equations:
         earlier, slopes, information = self.first_stage()
         on_history = (1 - on_curves) * ~earlier
         gradient, scores = np.zeros(len(slopes)), np.zeros((len(criteria.sample), len(slopes)))
+        pull = np.zeros(len(slopes))
         if on_history.any():
             gradient, bends = hessian(criteria.loglik, x, box)
             slopes = slopes - bends * on_history[:, None]
@@ -73,13 +81,20 @@ class Equations:
             on_curves = on_curves + on_history * self.pull_of_curves(gradient, errors @ rows)
             slopes = slopes + rows.T @ rows * on_curves[:, None]
             cells = criteria.sample.market.size
-            by_date = (rows[:cells] * errors[:cells, None]).reshape(len(scores), -1, len(slopes))
-            scores = by_date.sum(axis=1) * on_curves
+            seen = criteria.sample.seen
+            misses, loadings = (
+                errors[:cells].reshape(seen.shape),
+                rows[:cells].reshape(*seen.shape, -1),
+            )
+            scores = np.einsum("dt,dtk->dk", misses, loadings) * on_curves
+            # Noise is what errors and their slopes share on one date and not with the next.
+            jumps = np.diff(misses, axis=0) * seen[1:] * seen[:-1]
+            pull = np.einsum("dt,dtk->k", jumps, np.diff(loadings, axis=0)) / 2 * on_curves
             if solution.matched:
                 factors = model_curves(solution.model, criteria.sample)[0]
-                steps = criteria.mismatches(solution.model, factors)
-                weight = MATCH_WEIGHT * np.linalg.norm(errors[:cells])
+                steps = criteria.penalties.mismatches(solution.model, factors)
+                weight = self.shock_error * MATCH_WEIGHT * np.linalg.norm(errors[:cells])
                 scores[1:] += (
                     weight * steps @ rows[cells : cells + steps.shape[1]] * on_curves / len(steps)
                 )
-        return System(slopes, information, scores)
+        return System(slopes, information, scores, noise_pull=pull)

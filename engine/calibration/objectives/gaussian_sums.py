@@ -2,10 +2,11 @@
 
 The rate follows dr = [m + κ(e − r)]dt + σ dW, where e is a leading Vasicek rate, or 0 without one.
 Pricing puts α in place of m. At a given κ the yields are linear in α and σ², and the mean of a
-step is linear in m.
+step is linear in m. Both stay so where r is solved from a short yield.
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -26,6 +27,32 @@ def _relay(speed: Array, leader: Factor, time: Array) -> Array:
     """(e^(−ct) − e^(−κt)) / (κ − c) for the leader's speed c; κ times it is the pull's effect."""
     other = leader.reversion[0]
     return np.asarray(np.exp(-np.minimum(speed, other) * time) * decay(abs(speed - other), time))
+
+
+class YieldTerms(NamedTuple):
+    """Speeds × maturities: a yield is own · r + led · e + base + drift · α + convexity · σ²."""
+
+    own: Array
+    led: Array
+    base: Array
+    drift: Array
+    convexity: Array
+
+
+def yield_terms(speeds: Array, tau: Array, leader: Factor | None) -> YieldTerms:
+    speed = speeds[:, None]
+    if not tau.any():
+        return YieldTerms(np.ones_like(speed), *np.zeros((4, len(speeds), 1)))
+    b, first, second = decay_integrals(speed, tau)
+    led = base = np.zeros_like(b)
+    if leader:
+        times = tau[:, None] * NODES
+        inside = decay(leader.reversion[0], times) - _relay(speed[..., None], leader, times)
+        base = (
+            inside * (leader.constant - leader.premium - leader.sigma**2 / 2 * inside)
+        ) @ NODE_WEIGHTS
+        led = (decay(leader.reversion[0], tau) - _relay(speed, leader, tau)) / tau
+    return YieldTerms(b / tau, led, base, first / tau, -second / (2 * tau))
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,27 +89,25 @@ class CurveSums:
             spreads *= sample.seen
             gram = np.tensordot(quoted, basis[:, :, None] * basis[:, None, :], 1)
         share = sample.weights / sample.cells
-        self.tau, self.centre = sample.tau, centre
+        self.tau, self.read_tau, self.centre = sample.tau, np.array([sample.read_tau]), centre
         self.gram = gram * share[:, None, None]
         self.cross = (basis.T @ spreads).T * share[:, None]
         self.total = float(np.einsum("dt,dt->t", spreads, spreads) @ share)
 
     def profile(self, speeds: Array) -> CurveProfile:
-        speed, tau = speeds[:, None], self.tau
-        b, first, second = decay_integrals(speed, tau)
-        slopes, base = [b / tau - 1], np.zeros_like(b)
-        if leader := self.leader:
-            times = tau[:, None] * NODES
-            inside = decay(leader.reversion[0], times) - _relay(speed[..., None], leader, times)
-            carry = inside * (leader.constant - leader.premium - leader.sigma**2 / 2 * inside)
-            base = carry @ NODE_WEIGHTS
-            slopes.append((decay(leader.reversion[0], tau) - _relay(speed, leader, tau)) / tau)
+        own, led, base, drift, convexity = terms_of = yield_terms(speeds, self.tau, self.leader)
+        if self.read_tau[0]:
+            quote = yield_terms(speeds, self.read_tau, self.leader)
+            own = own / quote.own
+            led, base, drift, convexity = (
+                a - own * b for a, b in zip(terms_of[1:], quote[1:], strict=True)
+            )
+        slopes = [own - 1, led][: len(self.centre)]
         base = base + np.stack(slopes, axis=-1) @ self.centre
         terms = np.stack([base, *slopes], axis=-1)
         pulls = np.einsum("stk,tkl->stl", terms, self.gram) - self.cross
         plain = np.einsum("stk,stk->s", terms, pulls - self.cross) + self.total
         gaps, counts = pulls[..., 0], self.gram[:, 0, 0]
-        drift, convexity = first / tau, -second / (2 * tau)
         size = (drift * drift) @ counts
         alpha, tilt = -(drift * gaps).sum(axis=1) / size, -(drift * convexity) @ counts / size
         rest = convexity + tilt[:, None] * drift
@@ -104,6 +129,7 @@ class HistoryProfile:
     size: Array
     own: Array
     imported: Array
+    log_jacobian: Array
 
     def best(
         self, constant: Array | None = None, variance: Array | None = None
@@ -122,35 +148,41 @@ class HistoryProfile:
                 found = np.maximum(excess / ((weight * self.own) @ self.counts), 1e-30)
         spread = found[:, None] * self.own + self.imported
         loglik = -(np.log(2 * np.pi * spread) @ self.counts + (squares / spread).sum(axis=1)) / 2
-        return m[:, 0], found, loglik
+        return m[:, 0], found, loglik + self.log_jacobian
 
 
 class HistorySums:
     def __init__(self, sample: Sample, leader: Factor | None) -> None:
         self.leader = leader
         self.lengths, which = sample.steps
+        self.read_tau = np.array([sample.read_tau])
         self.centre = sample.observed.mean(axis=0)
         rates = (sample.observed - self.centre).T
-        columns = np.vstack([np.ones(len(which)), np.diff(rates[0]), rates[:, :-1]])
+        columns = np.vstack([np.ones(len(which)), np.diff(rates), rates[:, :-1]])
         groups = (
             [columns[:, which == i] for i in range(len(self.lengths))] if which.any() else [columns]
         )
         self.gram = np.stack([group @ group.T for group in groups])
 
     def profile(self, speeds: Array) -> HistoryProfile:
-        speed = speeds[:, None]
+        """Of r plus the constant in its quote, which changes m alone."""
+        speed, quote = speeds[:, None], yield_terms(speeds, self.read_tau, self.leader)
         b = decay(speed, self.lengths)
-        slopes, base, imported = [speed * b], np.zeros_like(b), np.zeros_like(b)
+        changes = [np.ones_like(b) / quote.own, np.ones_like(b) * -quote.led / quote.own]
+        slopes, base, imported = [speed * b * changes[0]], np.zeros_like(b), np.zeros_like(b)
         if leader := self.leader:
             times = self.lengths[:, None] * NODES
             pull = speed[..., None] * _relay(speed[..., None], leader, times)
             base = -leader.constant * (pull @ NODE_WEIGHTS) * self.lengths
             imported = leader.sigma**2 * (pull**2 @ NODE_WEIGHTS) * self.lengths
-            slopes.append(-speed * _relay(speed, leader, self.lengths))
+            slopes.append(speed * (b * changes[1] - _relay(speed, leader, self.lengths)))
         base = base + np.stack(slopes, axis=-1) @ self.centre
-        terms = np.stack([base, np.ones_like(b), *slopes], axis=-1)
+        terms = np.stack([base, *changes[: len(slopes)], *slopes], axis=-1)
         pulls = np.einsum("sgk,gkl->sgl", terms, self.gram)
         counts = self.gram[:, 0, 0]
         plain = np.einsum("sgk,sgk->sg", terms, pulls)
         own = decay(2 * speed, self.lengths)
-        return HistoryProfile(counts, plain, b * pulls[..., 0], b * b * counts, own, imported)
+        jacobian = -counts.sum() * np.log(quote.own[:, 0])
+        return HistoryProfile(
+            counts, plain, b * pulls[..., 0], b * b * counts, own, imported, jacobian
+        )

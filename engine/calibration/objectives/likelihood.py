@@ -4,11 +4,13 @@ import numpy as np
 
 from engine.arrays import Array, solve_stacked
 from engine.calibration.inputs.sample import Sample
+from engine.calibration.objectives.short_rate import at_rates, observed_states
 from engine.errors import InputError
 from engine.models.base import DeclaredModel
 from engine.models.cores.linear import decay, propagate, transition
 from engine.models.cores.riccati import RiccatiModel
 from engine.models.laws.chi_square import log_density, square_root_terms
+from engine.statistics.quote_noise import shock_covariances
 
 # A solved factor may sit at zero, where a frozen volatility would allow no move at all.
 LEAST_SHARE_OF_MEAN = 0.1
@@ -46,8 +48,12 @@ def step_logliks(model: DeclaredModel, sample: Sample) -> Array:
     """The log-density of each short rate, given the observed rates of the date before.
 
     Exact for Gaussian, square-root and lognormal rates. Otherwise normal, with the exact mean
-    and the volatility frozen over the step.
+    and the volatility frozen over the step. Where the quote is a yield, it is that yield's density.
     """
+    if sample.read_tau:
+        states, slopes = observed_states(model, sample)
+        jacobian = np.log(np.broadcast_to(slopes, len(states))[1:])
+        return np.asarray(step_logliks(model, sample.with_rates(states)) - jacobian)
     lengths, which = sample.steps
     before, after = sample.observed[:-1, 0], sample.observed[1:, 0]
     factor, *others = model.dynamics.factors
@@ -63,7 +69,7 @@ def step_logliks(model: DeclaredModel, sample: Sample) -> Array:
 
 def step_residuals(model: DeclaredModel, sample: Sample) -> Array:
     """Each step's surprise in standard deviations."""
-    return _standardised(model, sample)[0]
+    return _standardised(model, at_rates(sample, model))[0]
 
 
 def _standardised(model: DeclaredModel, sample: Sample) -> tuple[Array, Array]:
@@ -94,6 +100,24 @@ def _standardised(model: DeclaredModel, sample: Sample) -> tuple[Array, Array]:
     return surprise / spreads, spreads
 
 
+def _volatilities(model: DeclaredModel, factors: Array) -> Array:
+    least = LEAST_SHARE_OF_MEAN * np.abs(factors).mean(axis=0)[:, None] + 1e-10
+    return model.dynamics.volatilities(np.maximum(factors.T, model.dynamics.floors + least))
+
+
+def noisy_covariances(model: DeclaredModel, sample: Sample, factors: Array) -> tuple[Array, Array]:
+    """Of the factors' changes, up to a constant: as quoted, and net of quote noise."""
+    sizes = np.linalg.norm(model.dynamics.weights * _volatilities(model, factors[:-1]).T, axis=1)
+    return shock_covariances(factors, np.sqrt(np.diff(sample.clock)) * sizes / sizes.mean())
+
+
+def signal_share(model: DeclaredModel, sample: Sample, factors: Array) -> float:
+    """The share of the short rate's variance that is not quote noise."""
+    weights = model.dynamics.weights
+    gross, net = (weights @ each @ weights for each in noisy_covariances(model, sample, factors))
+    return float(net / gross) if gross > 0 else 1.0
+
+
 def factor_steps(model: DeclaredModel, sample: Sample, factors: Array) -> tuple[Array, Array]:
     """Each step's surprise in solved factors, and its covariance with frozen volatilities."""
     lengths, which = sample.steps
@@ -103,8 +127,7 @@ def factor_steps(model: DeclaredModel, sample: Sample, factors: Array) -> tuple[
     )
     before = factors[:-1]
     surprises = factors[1:] - np.einsum("tij,tj->ti", flow[which], before) - offset[which]
-    least = dynamics.floors + LEAST_SHARE_OF_MEAN * np.abs(before).mean(axis=0)[:, None] + 1e-10
-    volatilities = dynamics.volatilities(np.maximum(before.T, least))
+    volatilities = _volatilities(model, before)
     count = len(volatilities)
     covariances = np.zeros((len(before), count, count))
     for i, j in zip(*np.nonzero(np.triu(dynamics.correlation)), strict=True):

@@ -21,8 +21,6 @@ KNEE = 0.1
 LEAST_DRIFT = 1e-7
 WIDEST = 12.0
 MOST_CORRELATION = 0.999
-# A hidden factor that decays within the shortest tenor cannot be told from a faster one.
-MOST_DECAY_IN_TENOR = 3.0
 
 
 def _squash(value: float) -> float:
@@ -47,7 +45,9 @@ class Transform:
         self.template = problem.Model(**known)
         self.scales = _typical_states(problem)
         idle = [n.level for n in self.factors if n.level_is_mean and known.get(n.speed) == 0]
-        self.names = [name for name in problem.free if name not in (self.slope_sets, *idle)]
+        self.names = [
+            name for name in problem.free if name not in (self.slope_sets, *idle, *problem.tied)
+        ]
         self.low, self.high = np.reshape([self._bounds(name) for name in self.names], (-1, 2)).T
 
     def mask(self, names: Iterable[str]) -> np.ndarray:
@@ -108,6 +108,8 @@ class Transform:
         if names.level in at:
             constant = _stretch(at[names.level]) * scale - (names.risk not in at) * moved
             values[names.level] = constant / per_level
+        elif names.level in self.problem.tied:
+            values[names.level] = self.problem.tied[names.level] * speed / per_level
         if names.risk in at:
             term = _stretch(at[names.risk])
             risk_power = 2 * power if names.elasticity else usual.risk_power
@@ -155,9 +157,7 @@ class Transform:
             return -MOST_CORRELATION, MOST_CORRELATION
         if field.role is Role.ELASTICITY:
             return field.domain.low, field.domain.high
-        fastest = FASTEST
-        if self.roles.hidden:
-            fastest = min(FASTEST, MOST_DECAY_IN_TENOR / problem.sample.tau.min())
+        fastest = problem.fastest if problem.method.reverts else FASTEST
         if field.role is Role.PRICING_SPEED:
             return _squash(SLOWEST), _squash(fastest)
         for i, names in enumerate(self.factors):

@@ -6,7 +6,12 @@ from functools import cached_property
 import numpy as np
 
 from engine.arrays import Array
-from engine.calibration.objectives.gaussian_sums import CurveSums, HistorySums
+from engine.calibration.objectives.gaussian_sums import (
+    CurveSums,
+    HistorySums,
+    YieldTerms,
+    yield_terms,
+)
 from engine.calibration.objectives.likelihood import no_randomness, reversion_slope, zigzag
 from engine.calibration.parameters.parameter_map import ModelClass, parameter_map
 from engine.calibration.problem import FASTEST, SLOWEST, Problem, Solution
@@ -55,6 +60,11 @@ class ClosedForm:
     def curves(self) -> CurveSums:
         return CurveSums(self.sample, self.leader)
 
+    @cached_property
+    def speeds(self) -> Array:
+        """Those that the curves are scanned over."""
+        return np.append(SPEEDS[self.problem.fastest > SPEEDS * 1.001], self.problem.fastest)
+
     def solve(self) -> Solution:
         speeds = np.array([self.history_speed() if self.speed is None else self.speed])
         by_curves = {self.names.risk} if self.problem.method.uses_curves else set()
@@ -83,7 +93,23 @@ class ClosedForm:
             constants = self.level * (speeds if self.names.level_is_mean else np.ones_like(speeds))
         elif self.names.level_is_mean and self.speed == 0 and not speeds.any():
             constants = speeds
-        return self.history.profile(speeds).best(constants, variances)
+        profile = self.history.profile(speeds)
+        if not self.sample.read_tau:
+            return profile.best(constants, variances)
+        # The quote's constant adds to m. It depends on α, which without curves is m itself.
+        quote, spread = self.quote(speeds), profile.best(None, variances)[1]
+        own, _, base, drift, convexity = (term[:, 0] for term in quote)
+        gain, added = 1 + speeds * drift / own, base + convexity * spread
+        if self.problem.method.uses_curves:
+            curves = self.curves.profile(speeds)
+            gain, added = np.ones_like(own), added + drift * (curves.alpha + curves.tilt * spread)
+        added *= speeds / own
+        found = profile.best(None if constants is None else gain * constants + added, variances)
+        return (found[0] - added) / gain, *found[1:]
+
+    def quote(self, speeds: Array) -> YieldTerms:
+        """The terms of the short column."""
+        return yield_terms(speeds, np.array([self.sample.read_tau]), self.leader)
 
     def history_speed(self) -> float:
         lengths, years = self.history.lengths, self.sample.years

@@ -68,6 +68,21 @@ def curves_then_history(
     seen = criteria.seen_by_curves(usual[0])
     points = [transform.encode(start.model) for start in starts] or usual
     x = best_curves(criteria, points, seen, matched, near, progress)
-    x = settled(maximise(criteria.loglik, x, criteria.box(~seen), FULL), near)
+    x = settled(
+        maximise(
+            criteria.loglik_at(transform.decode(x)),
+            x,
+            criteria.box(~seen),
+            NEARBY if near else FULL,
+        ),
+        near,
+    )
     by_curves = frozenset(np.array(transform.names)[seen].tolist())
-    return Solution(transform.decode(x), by_curves, matched, at_edge=transform.at_edge(x))
+    return Solution(
+        transform.decode(x),
+        by_curves,
+        matched,
+        at_edge=transform.at_edge(x),
+        tied=problem.tied,
+        factor_noise=problem.noise,
+    )

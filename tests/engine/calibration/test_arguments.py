@@ -23,11 +23,13 @@ def test_only_suitable_methods_are_offered():
     single = simulated.as_panel(panel.rates.to_numpy()[:, :1], ["1W"])
     assert [key for key in METHODS if why_not(key, engine.Vasicek, panel)] == []
     assert [key for key in METHODS if not why_not(key, engine.Vasicek, single)] == [
+        "recommended",
         "mle",
         "ols",
         "moments",
     ]
     assert [key for key in METHODS if not why_not(key, engine.TwoFactorCIR, panel)] == [
+        "recommended",
         "curve-first",
         "kalman",
         "prices",
@@ -45,7 +47,7 @@ def test_only_suitable_methods_are_offered():
 @pytest.mark.parametrize(
     ("key", "options", "words"),
     [
-        ("vasicek", {"method": "best"}, "Choose one of: curve-first"),
+        ("vasicek", {"method": "best"}, "Choose one of: recommended, curve-first"),
         ("vasicek", {"weights": "tau"}, "equal, tau2"),
         ("vasicek", {"short": "9M"}, "no tenor '9M'"),
         ("vasicek", {"tenors": 5}, "no tenor '5'"),

@@ -127,16 +127,11 @@ def test_svensson_finds_the_short_rate_that_no_column_holds():
     )
 
 
-@pytest.mark.parametrize("sigma_from", ["history", "curves"])
-def test_ckls_is_never_beaten_by_the_models_that_it_contains(sigma_from):
-    panel = engine.load_example("simulated-bribor").between(end="2040-06-30")
-    ckls, *simpler = (
-        engine.calibrate(Model, panel, sigma_from=sigma_from, tenors=["3M", "6M", "12M"])
-        for Model in (engine.CKLS, engine.CIR, engine.Vasicek)
+def test_ckls_is_vasicek_where_the_history_shows_a_constant_volatility():
+    panel = simulated.panel(VASICEK.with_values(theta=0.08, r0=0.08, sigma=0.005), 120)
+    ckls, vasicek = (
+        engine.calibrate(M, panel, sigma_from="history") for M in (engine.CKLS, engine.Vasicek)
     )
-    for fit in simpler:
-        assert ckls.objective < 1.001 * fit.objective
-        # CIR's likelihood is exact and CKLS's normal, which differ a little.
-        assert ckls.objective < 0.999 * fit.objective or ckls.loglik > fit.loglik - 0.05
+    assert ckls.model.values() == pytest.approx(vasicek.model.values() | {"gamma": 0}, rel=1e-3)
     assert "a free value gave no better fit" in ckls.notes[0]
     assert "take it as known" in ckls.unidentified["gamma"]

@@ -194,7 +194,7 @@ def test_a_bad_series_gets_its_own_sentence(Model, rates, words):
         (engine.CKLS, {}, "hold γ at 0"),
         (engine.Vasicek, {"dt": None}, "no dates, so give its time step"),
         (engine.Vasicek, {"dt": -1}, "positive number of years"),
-        (engine.Vasicek, {"method": "kalman"}, "Choose one of: mle, ols, moments"),
+        (engine.Vasicek, {"method": "kalman"}, "Choose one of: recommended, mle, ols, moments"),
         (engine.CIR, {"method": "ols"}, "does not apply to CIR"),
         (engine.TwoFactorVasicek, {}, "not observed"),
         (engine.Vasicek(), {}, "model class"),

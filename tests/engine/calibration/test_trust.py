@@ -100,14 +100,8 @@ def test_a_volatility_taken_from_the_history_has_the_historys_error():
 
 
 def test_a_parameter_that_the_data_cannot_tell_is_named_and_has_no_error():
-    truth = engine.CKLS(kappa=0.5, theta=0.04, sigma=0.02, gamma=0.45, r0=0.04)
-    fit = engine.calibrate(
-        engine.CKLS,
-        simulated.panel(truth, 60, 5e-4),
-        tenors=["3M", "6M"],
-        sigma_from="history",
-        hold={"gamma": 0.45},
-    )
+    panel = simulated.panel(TRUTH, 6, freq="B")
+    fit = engine.calibrate(engine.Vasicek, panel, method="likelihood-first")
     assert "cannot identify λ" in fit.unidentified["lam"]
     assert "lam" not in {**fit.stderr, **fit.intervals}
     assert "sigma" in fit.stderr
