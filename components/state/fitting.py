@@ -14,6 +14,7 @@ from components.ui.formats import basis_points
 from engine import InputError, Shifted, calibrate, fit_svensson
 from engine.calibration.estimators.registry import ESTIMATORS, is_slow, why_not
 from engine.calibration.fit import Fit
+from engine.calibration.inference.verdict import PRICES, Judgement
 from engine.curves.svensson import SvenssonCurve
 from engine.data import RatePanel
 from engine.models.base import DeclaredModel, Model
@@ -49,6 +50,7 @@ def _calibrate(state: State, progress: Progress) -> Fit:
     )
     for part in filter(None, (fit, fit.euro)):
         _ = part.scan  # computed now, so that it is cached with the fit
+    _ = fit.verdict
     return fit
 
 
@@ -71,6 +73,13 @@ class Current:
     @property
     def left_fit(self) -> bool:
         return self.fit is not None and self.model.base != self.fit.model
+
+    def judgement(self, use: str) -> Judgement | None:
+        """Of the fit, wherever the sliders are. Matching the curve mends some faults in prices."""
+        if self.fit is None:
+            return None
+        matched = use == PRICES and isinstance(self.model, Shifted)
+        return self.fit.verdict_when_matched if matched else self.fit.verdict[use]
 
 
 def current(state: State) -> Current:

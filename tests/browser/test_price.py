@@ -34,7 +34,8 @@ def test_price_a_cap_download_scenarios_and_reopen_the_link(visit):
     tab.type("price.scenarios.paths", "50").type("price.scenarios.tenors", "2, 30")
     text = tab.download("Download scenarios")
     source = "# data: US zero curves 1946–1991 (1946-12-31 to 1991-02-28); the parameters have left"
-    first, second, rest = text.split("\n", 2)
+    first, second, verdict, rest = text.split("\n", 3)
+    assert verdict.startswith(f"# verdict: the fit is {fit.verdict['prices'].grade} for prices")
     assert second.startswith(source)
     assert f"{first}\n{rest}" == "".join(engine.Scenarios(model, paths=50, tenors=[2, 30]).csv())
     assert pd.read_csv(io.StringIO(text), comment="#").shape == (50 * 121, 6)

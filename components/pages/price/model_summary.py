@@ -77,23 +77,20 @@ def _miss(now: Current) -> str:
 
 
 def warnings(now: Current, instrument: Instrument) -> list[Component]:
-    """What makes every price on the page doubtful."""
+    """What makes every price on the page doubtful, beyond the fit's verdict."""
     sentences, maturity, half_life = [], instrument.end, now.model.base.half_life()
     if now.fit is None:
         sentences.append(
             f"Not calibrated. {now.failure} Prices use the model's defaults, or the sliders' "
             "values where they were moved."
         )
-    elif (reach := _reach(now)) == 0:
-        sentences.append(
-            "The model was fitted to a history alone, so no market yield supports these prices."
-        )
-    elif maturity > reach:
+    elif 0 < (reach := _reach(now)) < maturity:
         sentences.append(
             f"The market yields in use end at {duration(reach)}, and this instrument runs to "
             f"{duration(maturity)}. Its price rests on an extrapolation."
         )
-    if isinstance(instrument, Option) and half_life is not None and half_life < FLEETING:
+    ungraded = now.fit is None or now.left_fit
+    if ungraded and isinstance(instrument, Option) and half_life and half_life < FLEETING:
         sentences.append(
             f"Shocks to this model halve in {number(365 * half_life, 2)} days, so its term rates "
             "hardly move, and options come out far cheaper than a market would price them. Try "

@@ -14,8 +14,10 @@ from components.state.fields import State
 from components.state.fitting import current
 from components.state.keys import MODEL_KEYS
 from components.ui.formats import MISSING, basis_points, number, quantity, typeset
+from components.ui.verdict import graded
 from components.ui.widgets import caption, notes, notice, statistic
 from engine import InputError
+from engine.calibration.inference.verdict import PRICES
 from engine.models.parameters import Unit
 from engine.pricing.engines.base import MonteCarlo, Sampling
 from engine.pricing.engines.registry import supporting
@@ -51,6 +53,7 @@ def view(request: Request) -> dict[str, object]:
         "price-result": [
             caption(_description(wanted.struck)),
             html.Div(prices, className="row"),
+            *graded(now, PRICES),
             *([_agreement(formula, estimate, size)] if estimate and formula is not None else []),
             html.Div(html.Dl(_figures(wanted, best), id="price-figures"), className="summary"),
             notes(best.notes if best else caveats(now.model)),

@@ -12,10 +12,12 @@ from components.pages.price.requests import scenarios
 from components.server.channels import Channel, Request
 from components.server.downloads import Download
 from components.state.fields import State
-from components.state.fitting import current
+from components.state.fitting import Current, current
 from components.ui.formats import duration, percent
+from components.ui.verdict import graded
 from components.ui.widgets import caption, notes, notice
 from engine import InputError, Scenarios
+from engine.calibration.inference.verdict import FORECASTS, PRICES
 from engine.calibration.inputs.sample import span
 from engine.models.dynamics import REAL
 
@@ -23,8 +25,13 @@ from engine.models.dynamics import REAL
 FAR_DRIFT = 0.05
 
 
-def _drift_warning(wanted: Scenarios) -> str:
-    if wanted.measure != REAL:
+def _use(wanted: Scenarios) -> str:
+    return FORECASTS if wanted.measure == REAL else PRICES
+
+
+def _drift_warning(wanted: Scenarios, now: Current) -> str:
+    """For a model that is not the fit's own, since the verdict does not cover it."""
+    if wanted.measure != REAL or (now.fit and now.model == now.fit.model):
         return ""
     today = float(wanted.model.yields(0.0))
     try:
@@ -49,7 +56,10 @@ def _csv(state: State) -> Iterator[str]:
         title = re.sub(r'[\s,;"]+', " ", now.selection.source.title())
         moved = "; the parameters have left the fit" if now.left_fit else ""
         comments = [f"data: {title} ({span(now.fit.history.index)}){moved}"]
-    if warning := _drift_warning(wanted):
+    if judgement := now.judgement(_use(wanted)):
+        grade = f"the fit is {judgement.grade} for {_use(wanted)}."
+        comments.append(" ".join(["verdict:", grade, *judgement.reasons]))
+    if warning := _drift_warning(wanted, now):
         comments.append(f"warning: {warning}")
     chunks = wanted.csv()
     first, *rest = next(chunks).splitlines(keepends=True)
@@ -68,8 +78,9 @@ def view(request: Request) -> dict[str, object]:
         f"{wanted.rows:,} simulated rows of the short rate, the discount factor and the yields. "
         "The file records the model, its parameters and the seed."
     )
-    warnings = [notice(warning, "warning")] if (warning := _drift_warning(wanted)) else []
-    download = [*warnings, CSV.link("Download scenarios"), contents]
+    now = current(request.state)
+    warnings = [notice(warning, "warning")] if (warning := _drift_warning(wanted, now)) else []
+    download = [*graded(now, _use(wanted)), *warnings, CSV.link("Download scenarios"), contents]
     outputs: dict[str, object] = {"price-download": download}
     test = runs.attempt(runs.martingale, request)
     if isinstance(test, str):

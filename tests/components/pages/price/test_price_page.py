@@ -212,3 +212,24 @@ def test_real_world_paths_that_drift_far_are_warned_of_on_the_page_and_in_the_fi
     assert "mean of −10.0% in 10 y" in words(show(scenario_panel, query + "real")["price-download"])
     text = server.test_client().get(f"/download/scenarios.csv?{query}real", buffered=True).text
     assert "# warning: These real-world paths" in text
+
+
+def test_the_price_stands_beside_its_grade(in_background):
+    assert "The fit is unusable for prices" in words(show(quote, "hold.kappa=50")["price-result"])
+    assert "No curves were fitted" in words(show(quote, "method=mle")["price-result"])
+    fit = current({}).fit
+    assert fit.verdict["prices"] != fit.verdict_when_matched
+    for query, judgement in ("", fit.verdict["prices"]), ("shifted=1", fit.verdict_when_matched):
+        text = words(show(quote, query)["price-result"])
+        assert f"The fit is {judgement.grade} for prices {' '.join(judgement.reasons)}" in text
+    assert "not graded" in words(show(quote, "sigma=0.03")["price-result"])
+    assert "The fit is" not in words(show(quote, UNFITTED)["price-result"])
+
+
+@pytest.mark.parametrize(("measure", "use"), [("risk-neutral", "prices"), ("real", "forecasts")])
+def test_scenarios_carry_the_grade_for_their_use(measure, use):
+    query = f"price.scenarios.paths=2&price.scenarios.measure={measure}"
+    said = f"fit is {current({}).fit.verdict[use].grade} for {use}"
+    assert said in words(show(scenario_panel, query)["price-download"])
+    text = server.test_client().get(f"/download/scenarios.csv?{query}", buffered=True).text
+    assert f"# verdict: the {said}." in text
