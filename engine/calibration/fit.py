@@ -65,6 +65,10 @@ class Fit:
         return self._problem.method.key
 
     @property
+    def uses_curves(self) -> bool:
+        return self._problem.method.uses_curves
+
+    @property
     def dt(self) -> float:
         return self._problem.sample.dt
 

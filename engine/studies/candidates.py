@@ -18,7 +18,7 @@ from engine.calibration.estimators.registry import (
     why_not,
 )
 from engine.calibration.fit import Fit
-from engine.calibration.inputs.arguments import require_model_class, require_panels
+from engine.calibration.inputs.arguments import require_model_class, require_panels, usual_short
 from engine.calibration.inputs.sample import choose_columns, require_dates
 from engine.calibration.inputs.times import read_clock
 from engine.calibration.parameters.parameter_map import ModelClass, parameter_map
@@ -48,6 +48,7 @@ class FitOptions(TypedDict, total=False):
     """The keywords of `calibrate` that suit every model and method."""
 
     short: str | None
+    short_as: str | None
     tenors: Sequence[str] | None
     dt: float | None
     weights: str
@@ -117,6 +118,13 @@ def require_data(panel: RatePanel, euro: RatePanel | None, options: FitOptions) 
     require_dates(len(panel.rates))
     choose_columns(panel, options.get("short"), options.get("tenors"))
     read_clock(panel.rates.index, options.get("dt") or panel.dt)
+
+
+def shared_short(panel: RatePanel, candidates: Sequence[Candidate], options: FitOptions) -> str:
+    """One short column for all: the user's, or else one that covers the window if any asks that."""
+    asked = (usual_short(panel, each.Model, each.estimator) for each in candidates)
+    usual = choose_columns(panel).short
+    return options.get("short") or next((short for short in asked if short != usual), usual)
 
 
 def require_size(

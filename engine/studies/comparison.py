@@ -22,6 +22,7 @@ from engine.studies.candidates import (
     require_size,
     rows_of,
     share,
+    shared_short,
 )
 from engine.studies.comparison_verdict import Row, remarks, verdict
 
@@ -59,6 +60,7 @@ class Comparison:
                 line |= {"loglik": fit.loglik, "aic": fit.aic, "bic": fit.bic}
                 line |= {"aic_rank": row.aic_rank, "bic_rank": row.bic_rank}
                 line["likelihood_basis"] = fit.likelihood_basis
+                line |= {f"for_{use}": found.grade for use, found in fit.verdict.items()}
                 line |= {p.name: getattr(fit.model, p.name) for p in parameters(type(fit.model))}
             lines.append(line)
         return pd.DataFrame(lines)
@@ -89,7 +91,7 @@ def compare_models(
     progress : callable, optional
         Called now and then as `progress(fraction, text)`, with the fraction done.
     **options
-        `short`, `tenors`, `dt`, `weights` and `sigma_from`, as in `engine.calibrate`.
+        `short`, `short_as`, `tenors`, `dt`, `weights` and `sigma_from`, as in `engine.calibrate`.
 
     Returns
     -------
@@ -109,6 +111,8 @@ def compare_models(
     """
     candidates = plan_comparison(panel, models, methods, euro, options)
     paired = any(candidate.Model.submodel for candidate in candidates)
+    if (short := shared_short(panel, candidates, options)) != choose_columns(panel).short:
+        options["short"] = short
     window, narrowed = _shared_window(panel, euro if paired else None, options)
     rows = []
     for done, candidate in enumerate(candidates):

@@ -9,6 +9,7 @@ import pandas as pd
 from engine.arrays import Array
 from engine.calibration.estimators.base import Evidence
 from engine.calibration.fit import Fit
+from engine.calibration.inference.verdict import GRADES
 from engine.calibration.inputs.sample import span
 from engine.data.panel import RatePanel
 from engine.data.words import counted, listed
@@ -43,6 +44,15 @@ class Row:
         return self.fit.likelihood_basis if self.fit and math.isfinite(self.criteria[0]) else ""
 
     @property
+    def grades(self) -> str:
+        """The fit's verdict, as in "sound for curves; doubtful for prices and forecasts"."""
+        assert self.fit
+        uses = {
+            grade: [u for u, v in self.fit.verdict.items() if v.grade == grade] for grade in GRADES
+        }
+        return "; ".join(f"{grade} for {listed(own)}" for grade, own in uses.items() if own)
+
+    @property
     def error(self) -> float:
         return math.inf if self.rmse is None else self.rmse
 
@@ -67,10 +77,13 @@ def _on_curves(rows: Sequence[Row]) -> list[str]:
     best, *others = rows
     error = in_basis_points(best.error)
     if not others:
-        return [f"{best.candidate.name}, the only fit to the curves, misses them by {error}."]
+        return [
+            f"{best.candidate.name}, the only fit to the curves, misses them by {error}. "
+            f"It is {best.grades}."
+        ]
     sentences = [
         f"Of the {len(rows)} fits scored, {best.candidate.name} fits the curves best, missing them "
-        f"by {error}."
+        f"by {error}. It is {best.grades}."
     ]
     if close := [row for row in others if row.error <= (1 + CLOSE_ERRORS) * best.error]:
         sentences.append(f"Within {CLOSE_ERRORS:.0%} of that: {_names(close)}.")
@@ -83,6 +96,7 @@ def _on_curves(rows: Sequence[Row]) -> list[str]:
             f"fits that are given only short rates, the best is {plain.candidate.name}, at "
             f"{in_basis_points(plain.error)}"
             + (f", with {_names(level)} within {CLOSE_ERRORS:.0%} of it." if level else ".")
+            + f" That one is {plain.grades}."
         )
     return sentences
 
@@ -109,7 +123,8 @@ def _on_convergence(rows: Sequence[Row], market: pd.DataFrame) -> str:
     return (
         f"Convergence fits the domestic curves {answer} one factor: {two.candidate.name} misses "
         f"them by {in_basis_points(two.error)} and {one.candidate.name} by "
-        f"{in_basis_points(one.error)}, on the same {counted(len(market), 'date')}."
+        f"{in_basis_points(one.error)}, on the same {counted(len(market), 'date')}. "
+        f"The closer fit is {min(pair, key=lambda row: row.error).grades}."
     )
 
 
@@ -120,7 +135,7 @@ def _on_likelihood(rows: Sequence[Row]) -> str:
         sentence += f", but is not clearly ahead of {_names(close)}"
     if best.bic_rank != 1:
         sentence += f"; BIC prefers {_names([row for row in rows if row.bic_rank == 1])}"
-    return sentence + "."
+    return f"{sentence}. {best.candidate.name} is {best.grades}."
 
 
 def remarks(rows: Sequence[Row], market: pd.DataFrame | None) -> list[str]:
@@ -138,17 +153,17 @@ def remarks(rows: Sequence[Row], market: pd.DataFrame | None) -> list[str]:
                 f"Fitted on dates that other rows lack, so the fit's own RMSE differs: "
                 f"{_names(wider)}."
             )
-        if blind := [row for row in fitted if not row.candidate.estimator.uses_curves]:
+        if blind := [row for row in fitted if row.fit and not row.fit.uses_curves]:
             notes.append(f"Fitted without the curves, and with no price of risk: {_names(blind)}.")
     if without := [row for row in fitted if not row.basis]:
         notes.append(
-            f"No likelihood, and so no AIC or BIC: {_names(without)}. To rank Gaussian models "
+            f"No likelihood, and so no AIC or BIC: {_names(without)}. To rank models "
             "with hidden factors against those without, use the Kalman filter."
         )
     if len({row.basis for row in fitted if row.basis}) > 1:
         notes.append(
-            "The likelihoods are of different data. AIC and BIC are ranked only among rows with "
-            "the same data, and cannot be compared across them."
+            "The likelihoods are of different data or kinds. AIC and BIC are ranked only among "
+            "rows with the same data, and cannot be compared across them."
         )
     if any(
         row.aic_rank and row.candidate.estimator.speed_from is Evidence.CURVES for row in fitted

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass
-from functools import partial
+from functools import cached_property, partial
 from typing import Unpack
 
 import numpy as np
@@ -11,6 +11,7 @@ import pandas as pd
 from engine.arrays import Array
 from engine.calibration.estimators.registry import why_not
 from engine.calibration.fit import Fit
+from engine.calibration.inference.verdict import FORECASTS
 from engine.calibration.inputs.sample import SVENSSON, choose_columns, row_name, span
 from engine.calibration.inputs.times import read_clock
 from engine.calibration.parameters.parameter_map import ModelClass
@@ -31,8 +32,15 @@ from engine.studies.candidates import (
     require_size,
     rows_of,
     share,
+    shared_short,
 )
-from engine.studies.forecasts_curves import BAND, forecaster, no_change_forecast, state_on
+from engine.studies.forecasts_curves import (
+    BAND,
+    forecaster,
+    no_change_forecast,
+    short_forecast,
+    state_on,
+)
 from engine.studies.forecasts_schedule import Schedule, horizon_name, make_schedule
 from engine.studies.forecasts_scores import NO_CHANGE, Score, score_horizon, verdict
 
@@ -73,9 +81,11 @@ class ForecastPlan:
     labels: list[str]
     tau: Array
 
-    @property
+    @cached_property
     def quotes(self) -> Array:
-        return self.panel.rates[self.labels].to_numpy(dtype=float)
+        """The columns to forecast, and then the short column; NaN if that is Svensson's."""
+        columns = [*self.labels, self.options["short"]]
+        return np.asarray(self.panel.rates.reindex(columns=columns), dtype=float)
 
 
 def compare_forecasts(
@@ -115,7 +125,7 @@ def compare_forecasts(
     progress : callable, optional
         Called now and then as `progress(fraction, text)`, with the fraction done.
     **options
-        `short`, `tenors`, `dt`, `weights` and `sigma_from`, as in `engine.calibrate`.
+        `short`, `short_as`, `tenors`, `dt`, `weights` and `sigma_from`, as in `engine.calibrate`.
 
     Returns
     -------
@@ -138,14 +148,14 @@ def compare_forecasts(
     seed = whole_number("seed", seed, 0)
     plan = plan_forecasts(panel, models, methods, euro, options, horizons, start, refit_every)
     schedule = plan.schedule
-    made, failures = {NO_CHANGE: _no_change(plan)}, {}
+    made, failures, grades = {NO_CHANGE: _no_change(plan)}, {}, {}
     for done, candidate in enumerate(plan.candidates):
         report = share(progress, done, len(plan.candidates), candidate.name)
-        forecasts, reason = attempt(partial(_forecasts, plan, candidate, seed, report))
-        if forecasts is None:
+        found, reason = attempt(partial(_forecasts, plan, candidate, seed, report))
+        if found is None:
             failures[candidate] = reason
         else:
-            made[candidate.name] = forecasts
+            made[candidate.name], grades[candidate.name] = found
     actual = np.where(schedule.targets[..., None] >= 0, plan.quotes[schedule.targets], np.nan)
     time = elapsed_years(panel, options.get("dt"))[schedule.origins]
     scores = [
@@ -156,7 +166,7 @@ def compare_forecasts(
         )
     ]
     lines = pd.concat(_lines(plan, made, actual), ignore_index=True)
-    sentences, notes = (*verdict(scores), *left_out(failures)), _remarks(plan, scores)
+    sentences, notes = (*verdict(scores, grades), *left_out(failures)), _remarks(plan, scores)
     return Backtest(tuple(plan.candidates), tuple(scores), failures, lines, sentences, notes)
 
 
@@ -174,14 +184,16 @@ def plan_forecasts(
     require_data(panel, euro, options)
     schedule = make_schedule(panel, euro, horizons, start, refit_every, options.get("dt"))
     past = rows_of(panel, 0, schedule.first)
+    candidates = line_up(past, euro, models, methods)
     try:
-        columns = choose_columns(past, options.get("short"), options.get("tenors"))
+        columns = choose_columns(
+            past, shared_short(past, candidates, options), options.get("tenors")
+        )
     except InputError as error:
         day = row_name(past.rates.index, -1)
         raise InputError(f"Up to the first forecast ({day}): {error}", error.argument) from None
     if columns.short == SVENSSON and not columns.tenors:
         raise InputError("There is no curve to take a short rate from. Choose a column.", "short")
-    candidates = line_up(past, euro, models, methods)
     refits = np.unique(schedule.fitted_at)
     quotes = int((refits + 1).sum()) * len(panel.tenors)
     remedy = "Refit less often, or choose fewer models or methods."
@@ -193,8 +205,8 @@ def plan_forecasts(
 
 
 def _blank(plan: ForecastPlan) -> Array:
-    """Horizons × origins × (mean, low, high) × tenors."""
-    return np.full((*plan.schedule.targets.shape, 3, len(plan.tau)), np.nan)
+    """Horizons × origins × (mean, low, high) × (tenors, then the short column)."""
+    return np.full((*plan.schedule.targets.shape, 3, len(plan.tau) + 1), np.nan)
 
 
 def _no_change(plan: ForecastPlan) -> Array:
@@ -207,7 +219,10 @@ def _no_change(plan: ForecastPlan) -> Array:
     return made
 
 
-def _forecasts(plan: ForecastPlan, candidate: Candidate, seed: int, report: Progress) -> Array:
+def _forecasts(
+    plan: ForecastPlan, candidate: Candidate, seed: int, report: Progress
+) -> tuple[Array, str]:
+    """With the last fit's grade for forecasts."""
     if reason := why_not(candidate.method, candidate.Model, plan.panel, plan.euro):
         raise InputError(reason)
     made, schedule = _blank(plan), plan.schedule
@@ -225,7 +240,8 @@ def _forecasts(plan: ForecastPlan, candidate: Candidate, seed: int, report: Prog
         for o in served:
             report(o / len(schedule.origins), "")
             row = int(schedule.origins[o])
-            state = state_on(fit, rows_of(plan.panel, row, row), plan.euro)
+            today = rows_of(plan.panel, row, row)
+            state, quote = state_on(fit, today, plan.euro), plan.quotes[row, -1]
             if state is None:
                 continue
             try:
@@ -234,10 +250,13 @@ def _forecasts(plan: ForecastPlan, candidate: Candidate, seed: int, report: Prog
                 day = row_name(plan.panel.rates.index, row)
                 raise InputError(f"It cannot start from the rates of {day}: {error}") from None
             for h in np.flatnonzero(schedule.targets[:, o] >= 0):
-                made[h, o] = ahead[h](state)
+                made[h, o, :, :-1] = ahead[h](state)
+                made[h, o, :, -1] = short_forecast(
+                    fit, stretch * schedule.horizons[h], state, quote
+                )
     if np.isnan(made).all():
         raise InputError("No forecast date has the quotes that this model starts from.")
-    return made
+    return made, fit.verdict[FORECASTS].grade
 
 
 def _model_years(fit: Fit, past: RatePanel, options: FitOptions) -> float:
@@ -255,7 +274,7 @@ def _still_at(report: Progress, fraction: float, *_: object) -> None:
 def _lines(plan: ForecastPlan, made: Mapping[str, Array], actual: Array) -> Iterator[pd.DataFrame]:
     index, schedule = plan.panel.rates.index, plan.schedule
     for name, forecasts in made.items():
-        h, o, t = np.nonzero(np.isfinite(forecasts[:, :, 0]))
+        h, o, t = np.nonzero(np.isfinite(forecasts[:, :, 0, :-1]))
         yield pd.DataFrame(
             {
                 "name": name,
@@ -284,6 +303,8 @@ def _remarks(plan: ForecastPlan, scores: Sequence[Score]) -> tuple[str, ...]:
         "That weighs most at short horizons.",
         f"A model's {BAND:.0%} band allows for the shocks to its factors, and not for errors in "
         "its parameters or its curve. The band of no change comes from the past's changes.",
+        f"The forecast band is that of {plan.options['short']} alone, and does allow for error in "
+        "the parameters. Its score is its width plus 20 times the outcome's distance outside it.",
     ]
     for Model in dict.fromkeys(candidate.Model for candidate in plan.candidates):
         if all(p.role is not Role.RISK for p in Model.parameters()):

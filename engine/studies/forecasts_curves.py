@@ -3,13 +3,13 @@
 import math
 from collections import deque
 from collections.abc import Callable
+from dataclasses import replace
 
 import numpy as np
 
 from engine.arrays import Array
-from engine.calibration.estimators.registry import estimator
 from engine.calibration.fit import Fit
-from engine.calibration.inputs.sample import SVENSSON, SVENSSON_SHORT_END, Sample
+from engine.calibration.inputs.sample import SVENSSON, SVENSSON_SHORT_END
 from engine.calibration.objectives.curves import model_curves
 from engine.curves.svensson_fit import fit_svensson
 from engine.data.panel import RatePanel
@@ -28,42 +28,36 @@ FEWEST_CHANGES = 10
 
 def state_on(fit: Fit, today: RatePanel, euro: RatePanel | None) -> Array | None:
     """The factors on the one date in `today`; None if a quote that they need is missing."""
-    model = fit.model
+    model, sample = fit.model, fit.forecaster.sample
     observed = []
-    if model.observed and (not estimator(fit.method).filters or fit.euro):
-        observed.append(_short_rate(fit, today))
+    if sample.observed.size or fit.euro:
+        observed.append(short_quote(fit, today))
     if fit.euro and euro is not None:
         that_day = RatePanel(euro.rates.reindex(today.rates.index), euro.tenors)
-        observed.append(_short_rate(fit.euro, that_day))
-    labels = () if fit.market is None else tuple(fit.market.columns)
-    quotes = today.rates[list(labels)].to_numpy(dtype=float)
-    hidden = len(model.state) - len(observed)
-    if np.isnan(observed).any() or np.isfinite(quotes).sum() < hidden:
+        its = state_on(fit.euro, that_day, None)
+        observed.append(math.nan if its is None else its[0])
+    quotes = today.rates[list(sample.labels)].to_numpy(dtype=float)
+    if np.isnan(observed).any() or np.isfinite(quotes).sum() < len(model.state) - len(observed):
         return None
-    if not hidden:
-        return np.array(observed)
-    sample = Sample(
-        index=today.rates.index,
-        clock=np.zeros(1),
-        dt=fit.dt,
-        short="",
-        short_tau=0.0,
-        short_quotes=np.zeros(1),
-        observed=np.array([observed]),
-        labels=labels,
-        tau=fit.tenors,
-        market=quotes,
-        weights=fit.tenors ** (2 if fit.options["weights"] == "tau2" else 0),
-    )
-    return np.asarray(model_curves(model, sample)[0][0])
+    day = replace(sample.take(slice(1)), observed=np.array([observed]), market=quotes)
+    with np.errstate(all="ignore"):
+        return np.asarray(model_curves(model, day)[0][0])
 
 
-def _short_rate(fit: Fit, today: RatePanel) -> float:
+def short_quote(fit: Fit, today: RatePanel) -> float:
     if fit.options["short"] != SVENSSON:
         return float(today.rates[str(fit.options["short"])].iloc[0])
     if today.rates.isna().to_numpy().all():
         return math.nan
     return float(fit_svensson(today).yields([SVENSSON_SHORT_END])[0, 0])
+
+
+def short_forecast(fit: Fit, horizon: float, state: Array, quote: float) -> Array:
+    """`fit.forecast` from a later date: its mean and its band's ends."""
+    if math.isnan(quote):
+        return np.full(3, np.nan)
+    law = fit.forecaster.law(horizon, state, quote)
+    return np.append(law.mean(), law.ppf([0.5 - BAND / 2, 0.5 + BAND / 2]))
 
 
 def forecaster(

@@ -10,6 +10,7 @@ from scipy.special import stdtr
 from engine.arrays import Array
 from engine.data.words import listed
 from engine.studies.candidates import in_basis_points
+from engine.studies.forecasts_curves import BAND
 from engine.studies.forecasts_schedule import horizon_name
 from engine.studies.scores import integrated_errors
 
@@ -22,7 +23,8 @@ class Score:
     """One forecaster at one horizon, over `count` forecast dates.
 
     `ratio` is its IRMSE over that of no change, and `p_value` the chance of so large a gain on it
-    if the two were equally good.
+    if the two were equally good. `short_coverage` and `band_score` judge the 90% band of
+    `fit.forecast`: the share of the short column's outcomes inside it, and its interval score.
     """
 
     name: str
@@ -33,12 +35,19 @@ class Score:
     coverage: float
     ratio: float
     p_value: float
+    short_coverage: float
+    band_score: float
 
 
 def score_horizon(
     horizon: float, forecasts: Mapping[str, Array], actual: Array, tau: Array, time: Array
 ) -> list[Score]:
-    """Best first, over the cells that all have. A forecast is origins × (mean, low, high) × τ."""
+    """Best first, over the cells that all have.
+
+    A forecast is origins × (mean, low, high) × (τ, then the short column).
+    """
+    bands = _band_scores({name: each[:, 1:, -1] for name, each in forecasts.items()}, actual[:, -1])
+    forecasts, actual = {name: each[..., :-1] for name, each in forecasts.items()}, actual[:, :-1]
     cells = np.isfinite(actual + sum(each[:, 0] for each in forecasts.values()))
     used = cells.any(axis=1)
     if not used.any():
@@ -67,9 +76,22 @@ def score_horizon(
                 float(inside.mean()) if inside.size else math.nan,
                 float(irmse / plain) if plain else math.nan,
                 _chance(roots[NO_CHANGE] - roots[name], separate),
+                *bands[name],
             )
         )
     return sorted(scores, key=lambda score: score.irmse)
+
+
+def _band_scores(bands: Mapping[str, Array], actual: Array) -> dict[str, tuple[float, float]]:
+    """Coverage and Winkler's interval score, on the dates for which all have a band."""
+    known = np.isfinite(actual + sum(band.sum(axis=1) for band in bands.values()))
+    scores = dict.fromkeys(bands, (math.nan, math.nan))
+    for name, band in bands.items() if known.any() else ():
+        low, high = band[known].T
+        outside = np.abs(actual[known] - np.clip(actual[known], low, high))
+        score = high - low + 2 / (1 - BAND) * outside
+        scores[name] = float((outside == 0).mean()), float(score.mean())
+    return scores
 
 
 def _chance(gains: Array, separate: float) -> float:
@@ -79,7 +101,8 @@ def _chance(gains: Array, separate: float) -> float:
     return float(stdtr(separate - 1, -gains.mean() / gains.std(ddof=1) * math.sqrt(separate)))
 
 
-def verdict(scores: Sequence[Score]) -> tuple[str, ...]:
+def verdict(scores: Sequence[Score], grades: Mapping[str, str]) -> tuple[str, ...]:
+    """`grades` are for forecasts, by name."""
     models = [score for score in scores if score.name != NO_CHANGE]
     if not models:
         return ("No model gave a forecast that could be checked.",)
@@ -98,7 +121,8 @@ def verdict(scores: Sequence[Score]) -> tuple[str, ...]:
     sentences = [] if clear else ["No model clearly beats the forecast that nothing changes."]
     sentences += [
         f"At {horizon_name(score.horizon)}, {score.name} does better than no change: "
-        f"{_against(score, scores)}. That {'is more than' if score in clear else 'may be'} luck."
+        f"{_against(score, scores)}. That {'is more than' if score in clear else 'may be'} luck. "
+        f"Its latest fit is {grades[score.name]} for forecasts."
         for score in sorted(winners, key=lambda score: score not in clear)
     ]
     return (*sentences, *([f"At {lost}, no model beats no change."] if lost else []))

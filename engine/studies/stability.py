@@ -103,7 +103,7 @@ def compare_windows(
     progress : callable, optional
         Called now and then as `progress(fraction, text)`, with the fraction done.
     **options
-        `short`, `tenors`, `dt`, `weights` and `sigma_from`, as in `engine.calibrate`.
+        `short`, `short_as`, `tenors`, `dt`, `weights` and `sigma_from`, as in `engine.calibrate`.
 
     Returns
     -------

@@ -21,7 +21,7 @@ from engine.calibration.objectives.short_rate import at_rates
 from engine.calibration.parameters.normal_form import in_normal_form
 from engine.calibration.problem import Problem, Solution
 from engine.calibration.solvers.gaussian import ClosedForm
-from engine.calibration.solvers.level import with_history_level
+from engine.calibration.solvers.level import history_mean, with_history_level
 from engine.calibration.solvers.optimise import SearchFailed, hessian, inverse, lowest_point
 from engine.calibration.solvers.search import curves_then_history
 from engine.errors import InputError
@@ -205,10 +205,13 @@ class CurveFirst(Estimator):
         return model.dynamics.factors[0].sigma
 
     def level(self, series: Array, years: float) -> float:
-        return float(series.mean())
+        return history_mean(series, years)
 
     def _fit(self, problem: Problem, progress: Progress) -> Solution:
-        return with_history_level(problem, self.level, self.insisting, progress)
+        def search(stated: Problem, starts: list[Solution], report: Progress) -> Solution:
+            return curves_then_history(stated, starts, bool(stated.roles.hidden), None, report)
+
+        return with_history_level(search, problem, progress, self.level, self.insisting)
 
     def match_shocks(self, problem: Problem, fit: Solution, progress: Progress) -> Solution:
         """The drift that the likelihood has now chosen bears a little on the shocks' size."""

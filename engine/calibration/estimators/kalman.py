@@ -17,6 +17,7 @@ from engine.calibration.parameters.normal_form import in_normal_form
 from engine.calibration.parameters.parameter_map import ModelClass
 from engine.calibration.parameters.starts import curve_starts
 from engine.calibration.problem import MOST_SEARCHED, Problem, Solution
+from engine.calibration.solvers.level import with_history_level
 from engine.calibration.solvers.optimise import Box, Effort, Found, SearchFailed, inverse
 from engine.calibration.solvers.scoring import NormalLikelihood
 from engine.data.words import listed
@@ -125,16 +126,9 @@ class Kalman(Estimator):
         ]
 
     def search(self, problem: Problem, near: Solution | None, progress: Progress) -> Solution:
-        criteria = FilterCriteria(problem)
-        x = criteria.point(near or _best_start(problem, progress))
-        progress(0.6, "Maximising the likelihood")
-        found = criteria.maximise(x, NEARBY if near else FINISH)
-        if not np.isfinite(found.cost):
-            raise SearchFailed
-        solution = in_normal_form(problem, _solution(criteria, found.x))
         if near:
-            return solution
-        return replace(solution, notes=_notes(criteria, solution, found.settled))
+            return _maximise(problem.under(near), near, NEARBY)[0]
+        return with_history_level(_search, problem, progress)
 
     def scan_values(self, centre: float) -> Array:
         """The peak is narrow, and refits follow it only in short steps."""
@@ -158,6 +152,23 @@ class Kalman(Estimator):
     def in_likelihood(self, problem: Problem) -> int:
         """The measurement error counts once: with a sub-model, it is among that one's."""
         return len(problem.free) + (problem.subsample is None)
+
+
+def _search(problem: Problem, starts: list[Solution], progress: Progress) -> Solution:
+    start = starts[0] if starts else _best_start(problem, progress)
+    progress(0.6, "Maximising the likelihood")
+    solution, settled = _maximise(problem, start, FINISH)
+    return replace(solution, notes=_notes(FilterCriteria(problem), solution, settled))
+
+
+def _maximise(problem: Problem, start: Solution, effort: Effort) -> tuple[Solution, bool]:
+    """The solution, and whether the search settled."""
+    criteria = FilterCriteria(problem)
+    found = criteria.maximise(criteria.point(start), effort)
+    if not np.isfinite(found.cost):
+        raise SearchFailed
+    solution = replace(_solution(criteria, found.x), tied=problem.tied)
+    return in_normal_form(problem, solution), found.settled
 
 
 def _solution(criteria: FilterCriteria, x: Array) -> Solution:

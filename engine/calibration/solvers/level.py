@@ -4,19 +4,25 @@ Left to itself, least squares uses the real-world level as one more way to bend 
 puts it anywhere. It keeps the level only where that leaves the rate within the history's range.
 """
 
+import math
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 
+import numpy as np
+
 from engine.arrays import Array
-from engine.calibration.objectives.evaluation import score
+from engine.calibration.objectives.evaluation import evaluate
 from engine.calibration.problem import HORIZON, Problem, Solution
 from engine.calibration.solvers.optimise import SearchFailed
-from engine.calibration.solvers.search import curves_then_history
 from engine.models.cores.linear import decay
 from engine.progress import Progress
 
+Search = Callable[[Problem, list[Solution], Progress], Solution]
+
 LEAST_LEVEL = 1e-7
+# Curves that are all but exact may take the rate this far outside a short history's range.
+MARGIN, OVERWHELMING = 0.02, 0.1
 
 
 def _curves_pin_level(problem: Problem) -> bool:
@@ -24,43 +30,50 @@ def _curves_pin_level(problem: Problem) -> bool:
     names, dynamics = problem.roles.factors[0], problem.Model(**problem.known).dynamics
     power, alone = dynamics.factors[0].risk_power, dynamics.drivers[0] == 0
     parts = power == 0 or (power == 1 and alone and not problem.Model.submodel)
-    free = bool(problem.Model.observed and names.speed) and {names.level, names.risk} <= set(
-        problem.free
-    )
-    return free and not parts
+    free = {names.level, names.risk} <= set(problem.free)
+    return bool(problem.Model.observed and names.speed) and free and not parts
+
+
+def history_mean(series: Array, years: float) -> float:
+    return float(series.mean())
 
 
 def with_history_level(
-    problem: Problem, level: Callable[[Array, float], float], insisting: float, progress: Progress
+    search: Search,
+    problem: Problem,
+    progress: Progress,
+    level: Callable[[Array, float], float] = history_mean,
+    insisting: float = 1.0,
 ) -> Solution:
     """`level` takes a history and its years to its long-run mean.
 
-    The curves insist on their own if it cuts F to the share `insisting`.
+    A credible level of the curves' own stands if it cuts F to the share `insisting`.
     """
-    matched = bool(problem.roles.hidden)
     if not _curves_pin_level(problem):
-        return curves_then_history(problem, [], matched, None, progress)
-    names, sample = problem.roles.factors[0], problem.sample
-    series = sample.observed[:, 0] - sample.observed[:, 1:].sum(axis=1)
-    credible: list[Solution] = []
+        return search(problem, [], progress)
+    names, sample, sub = problem.roles.factors[0], problem.sample, problem.subsample
+    series = sample.short_quotes - (sub.short_quotes if sub else 0.0)
+    if not (series := series[np.isfinite(series)]).size:
+        return search(problem, [], progress)
+    outside = math.inf
     with suppress(SearchFailed):
-        own = curves_then_history(
-            problem, [], matched, None, lambda done, text: progress(done / 2, text)
-        )
+        own = search(problem, [], lambda done, text: progress(done / 2, text))
         factor = own.model.dynamics.factors[0]
         drift = factor.constant - factor.reversion[0] * series[-1]
-        ahead = series[-1] + drift * decay(factor.reversion[0], HORIZON)
-        credible = [own] if series.min() <= ahead <= series.max() else []
-    if credible and insisting == 1:
-        return credible[0]
+        ahead = series[-1] + drift * float(decay(factor.reversion[0], HORIZON))
+        outside = max(series.min() - ahead, ahead - series.max())
+    if outside <= 0 and insisting == 1:
+        return own
     floor = problem.Model(**problem.known).dynamics.floors[0, 0]
-    mean = max(level(series, sample.years), floor + LEAST_LEVEL)
-    tied = replace(problem, tied={names.level: mean})
-    fit = curves_then_history(
-        tied, credible, matched, None, lambda done, text: progress(0.25 + done / 2, text)
+    tied = {names.level: max(level(series, sample.years), floor + LEAST_LEVEL)}
+    starts = [own] if outside < MARGIN else []
+    fit = search(
+        replace(problem, tied=tied), starts, lambda done, text: progress(0.5 + done / 2, text)
     )
-    if credible and score(problem, credible[0]) < insisting * score(problem, fit):
-        return credible[0]
+    if starts:
+        errors = [evaluate(problem, each, each.model).objective or 0.0 for each in (own, fit)]
+        if errors[0] < (insisting if outside <= 0 else OVERWHELMING) * errors[1]:
+            return own
     symbol = problem.roles.fields[names.level].symbol
     note = f"{symbol} is from the history, as the price of risk cannot shift the level here."
-    return replace(fit, notes=(note,))
+    return replace(fit, notes=(*fit.notes, note), tied=tied)

@@ -52,6 +52,12 @@ def panels(model, count, dates, noise, persistence, freq):
     return [curves(model, run.factors[:, i].T, noise, persistence, i, freq) for i in range(count)]
 
 
+def from_tenor(whole, short):
+    """Without the tenors before `short`."""
+    first = LABELS.index(short)
+    return RatePanel(whole.rates.iloc[:, first:], whole.tenors[first:])
+
+
 def pair(model, dates=360, noise=1e-4, seed=1, freq="ME"):
     """The domestic and the euro panel of a convergence model."""
     states = factors(model, dates, freq, seed)
