@@ -6,7 +6,9 @@ here are supported for good; the modules below them are not.
 
 from engine import modelling, studies
 from engine.calibration import calibrate, estimate
+from engine.curves.smith_wilson import smith_wilson
 from engine.curves.svensson_fit import fit_svensson
+from engine.curves.zero import zero_curve
 from engine.data import RatePanel, read_rates
 from engine.data.examples import load_example
 from engine.errors import InputError
@@ -67,5 +69,7 @@ __all__ = [
     "read_rates",
     "short_long_form",
     "simulate",
+    "smith_wilson",
     "studies",
+    "zero_curve",
 ]

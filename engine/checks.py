@@ -1,12 +1,14 @@
-"""Checks of single numbers, and of the arithmetic that is done with them."""
+"""Checks of single numbers and of rates' unit, and of the arithmetic that is done with them."""
 
 import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from numbers import Integral, Real
+from typing import Any
 
 import numpy as np
 
+from engine.arrays import Array
 from engine.errors import InputError
 
 
@@ -43,6 +45,26 @@ def positive_years(name: str, value: object) -> float:
     if (number := as_number(value)) is None or not 0 < number < math.inf:
         raise not_allowed(name, value, "a time in years, greater than 0")
     return number
+
+
+def require_decimals(tau: Array, rates: Array, argument: str) -> None:
+    """Refuses rates of 100% or more, which are percent given for decimals."""
+    sizes = np.abs(np.nan_to_num(rates))
+    if sizes.max() >= 1:
+        rate, years = rates[sizes.argmax()], tau[sizes.argmax()]
+        raise InputError(
+            f"The rate at {years:.4g} years is {rate:.4g}, which would be {rate:.0%}. Prices need "
+            "rates as decimals: if these are in percent, divide them by 100 and make the curve "
+            "again.",
+            argument,
+        )
+
+
+def require_decimal_curve(curve: Any) -> None:
+    """The same of anything with `yields`, at its `tenors` if it has them."""
+    tenors = getattr(curve, "tenors", ())
+    tau = np.array(tenors if len(tenors) else (0.25, 1, 5, 10), dtype=float)
+    require_decimals(tau, np.broadcast_to(curve.yields(tau), tau.shape), "curve")
 
 
 @contextmanager

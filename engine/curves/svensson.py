@@ -1,13 +1,13 @@
 """The Svensson yield curve: a level, a slope and two humps."""
 
 from dataclasses import dataclass, field
-from typing import overload
 
 import numpy as np
-from numpy.typing import ArrayLike
 from scipy.special import exprel
 
-from engine.arrays import Array, as_years
+from engine.arrays import Array
+from engine.checks import require_decimal_curve
+from engine.curves.base import YieldCurve
 from engine.errors import InputError
 
 
@@ -22,16 +22,12 @@ def svensson_yields(parameters: Array, tau: Array) -> Array:
     return np.asarray(beta0 + beta1 * slope + humps)
 
 
-def _float_if_scalar(values: Array) -> float | Array:
-    return values if values.ndim else float(values)
-
-
 @dataclass(frozen=True)
-class SvenssonCurve:
+class SvenssonCurve(YieldCurve):
     """The curve with forward rate β₀ + β₁e^(−x₁) + β₂x₁e^(−x₁) + β₃x₂e^(−x₂), where xᵢ = τ/τᵢ.
 
     It starts at β₀ + β₁ and tends to β₀; β₃ = 0 makes it Nelson–Siegel. The betas and `rmse`
-    are in the unit of the fitted yields, which `discount` takes to be decimals.
+    are in the unit of the fitted yields, which for `discount` must be decimals.
     """
 
     beta0: float
@@ -42,37 +38,22 @@ class SvenssonCurve:
     tau2: float
     rmse: float = field(default=0.0, compare=False)
     notes: tuple[str, ...] = field(default=(), compare=False)
+    tenors: tuple[float, ...] = field(default=(), compare=False, repr=False)
 
     def __post_init__(self) -> None:
         for name, decay in ("tau1", self.tau1), ("tau2", self.tau2):
             if decay <= 0:
                 raise InputError(f"{name} = {decay:g} is a decay time and must be above 0.", name)
 
-    @overload
-    def yields(self, tau: float) -> float: ...
-    @overload
-    def yields(self, tau: Array) -> Array: ...
-    def yields(self, tau: ArrayLike) -> float | Array:
-        """Continuously compounded zero yields at `tau` years."""
+    def _yields(self, tau: Array) -> Array:
         parameters = [self.beta0, self.beta1, self.beta2, self.beta3, self.tau1, self.tau2]
-        return _float_if_scalar(svensson_yields(np.array(parameters), as_years(tau)))
+        return svensson_yields(np.array(parameters), tau)
 
-    @overload
-    def discount(self, tau: float) -> float: ...
-    @overload
-    def discount(self, tau: Array) -> Array: ...
-    def discount(self, tau: ArrayLike) -> float | Array:
-        """Today's price of 1 paid in `tau` years."""
-        years = as_years(tau)
-        return _float_if_scalar(np.exp(-years * self.yields(years)))
+    def _discount(self, tau: Array) -> Array:
+        require_decimal_curve(self)
+        return super()._discount(tau)
 
-    @overload
-    def forwards(self, tau: float) -> float: ...
-    @overload
-    def forwards(self, tau: Array) -> Array: ...
-    def forwards(self, tau: ArrayLike) -> float | Array:
-        """Instantaneous forward rates at `tau` years."""
-        years = as_years(tau)
-        x1, x2 = years / self.tau1, years / self.tau2
+    def _forwards(self, tau: Array) -> Array:
+        x1, x2 = tau / self.tau1, tau / self.tau2
         first = (self.beta1 + self.beta2 * x1) * np.exp(-x1)
-        return _float_if_scalar(self.beta0 + first + self.beta3 * x2 * np.exp(-x2))
+        return self.beta0 + first + self.beta3 * x2 * np.exp(-x2)

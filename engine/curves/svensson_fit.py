@@ -6,7 +6,7 @@ from typing import overload
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from engine.arrays import Array, as_years
 from engine.curves.svensson import SvenssonCurve, svensson_yields
@@ -49,6 +49,8 @@ class SvenssonCurves(Sequence[SvenssonCurve]):
     parameters: Array  # dates x (β₀, β₁, β₂, β₃, τ₁, τ₂)
     rmse: Array
     remarks: dict[str, Array]  # each note, with 1 on the dates to which it applies
+    tau: Array
+    seen: NDArray[np.bool_]  # dates x tau
 
     def __len__(self) -> int:
         return len(self.rmse)
@@ -60,10 +62,13 @@ class SvenssonCurves(Sequence[SvenssonCurve]):
     def __getitem__(self, row: int | slice) -> "SvenssonCurve | SvenssonCurves":
         if isinstance(row, slice):
             remarks = {note: dates[row] for note, dates in self.remarks.items()}
-            return SvenssonCurves(self.parameters[row], self.rmse[row], remarks)
+            return SvenssonCurves(
+                self.parameters[row], self.rmse[row], remarks, self.tau, self.seen[row]
+            )
         notes = tuple(note for note, dates in self.remarks.items() if dates[row])
         curve = SvenssonCurve(*self.parameters[row].tolist())
-        return replace(curve, rmse=float(self.rmse[row]), notes=notes)
+        tenors = tuple(np.unique(self.tau[self.seen[row]]).tolist())
+        return replace(curve, rmse=float(self.rmse[row]), notes=notes, tenors=tenors)
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -185,7 +190,7 @@ def _fit(tau: Array, quotes: Array) -> SvenssonCurves:
         _LONG_END: _strays(parameters[:, 0], quotes),
         _SHORT_END: _strays(parameters[:, 0] + parameters[:, 1], quotes),
     }
-    return SvenssonCurves(parameters, rmse, remarks)
+    return SvenssonCurves(parameters, rmse, remarks, tau, seen)
 
 
 def _problems(tau: Array, quotes: Array, counts: Array) -> Curves:

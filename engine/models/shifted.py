@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from engine.arrays import Array
-from engine.checks import unchecked_floats
+from engine.checks import require_decimal_curve, unchecked_floats
 from engine.errors import InputError
 from engine.models.base import DeclaredModel, Model, require_model
 from engine.models.cores.maturity import settled_forward
@@ -21,7 +21,7 @@ ROUNDING = 5e-5  # of a rate shown to a basis point
 
 @runtime_checkable
 class Curve(Protocol):
-    """A fitted Svensson curve, or another model."""
+    """A yield curve, or another model."""
 
     def yields(self, tau: Array, /) -> ArrayLike: ...
 
@@ -41,8 +41,9 @@ class Shifted(Model):
     model : model
         Supplies the factors and their volatilities, such as `Vasicek(kappa=0.1, sigma=0.01)`.
     curve : curve or model
-        What `fit_svensson` returns, or anything else with `yields(tau)` and `forwards(tau)`, in
-        continuously compounded decimals for an array of years.
+        What `zero_curve`, `read_curve`, `smith_wilson` or `fit_svensson` returns, or anything else
+        with `yields(tau)` and `forwards(tau)`, in continuously compounded decimals for an array
+        of years.
 
     Attributes
     ----------
@@ -66,7 +67,9 @@ class Shifted(Model):
     def __post_init__(self) -> None:
         require_model(self.model)
         if isinstance(self.curve, type) or not isinstance(self.curve, Curve):
-            raise InputError("curve must be a curve, such as fit_svensson returns.", "curve")
+            raise InputError("curve must be a curve, such as zero_curve returns.", "curve")
+        if not isinstance(self.curve, Model):
+            require_decimal_curve(self.curve)
 
     @property
     def name(self) -> str:

@@ -8,6 +8,7 @@ from engine.errors import InputError
 _DAYS_A_YEAR = {"simple-act360": 360, "simple-act365": 365}
 COMPOUNDINGS = {"annual": 1, "semi-annual": 2}
 COUPONS = {"par": 2, "par-annual": 1}
+DISCOUNT_FACTOR = "discount-factor"
 DESCRIPTIONS = {
     "simple-act360": "simple ACT/360 rates",
     "simple-act365": "simple ACT/365 rates",
@@ -16,6 +17,7 @@ DESCRIPTIONS = {
     "semi-annual": "semi-annually compounded yields",
     "par": "par yields with two coupons a year",
     "par-annual": "par yields with one coupon a year",
+    DISCOUNT_FACTOR: "discount factors",
 }
 
 
@@ -27,8 +29,18 @@ def zero_yields(quotes: Array, tenors: Array, days: Array, convention: str) -> A
             "Set the columns and their tenors.",
             "columns",
         )
+    if convention == DISCOUNT_FACTOR and (quotes <= 0).any():
+        row, column = np.argwhere(quotes <= 0)[0]
+        raise InputError(
+            f"The discount factor at {tenors[column]:.4g} years is {quotes[row, column]:g}, and "
+            "must be above zero. Correct it, or set the convention if these are rates.",
+            "convention",
+            ["continuous", *DESCRIPTIONS],
+        )
     with np.errstate(all="ignore"):
-        if convention in _DAYS_A_YEAR:
+        if convention == DISCOUNT_FACTOR:
+            yields = -np.log(quotes) / tenors
+        elif convention in _DAYS_A_YEAR:
             yields = np.log1p(quotes * days / _DAYS_A_YEAR[convention]) / tenors
         elif convention == "discount-act360":
             yields = -np.log1p(-quotes * days / 360) / tenors
