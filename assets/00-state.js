@@ -8,7 +8,7 @@ const lab = {
   callbacks: window.dash_clientside.lab,
   commands: {},
   listeners: [],
-  config: { prefix: "/", resets: {} },
+  config: { prefix: "/", resets: {}, kept: {}, blank: {} },
   // `wanted` is what the controls ask for. `state` is what is shown and shared; it stays behind
   // while a settling channel has yet to succeed on a change.
   wanted: Object.fromEntries(new URLSearchParams(location.search)),
@@ -19,12 +19,15 @@ const lab = {
   covers: (names, key) => names.includes(key) || names.includes(key.split(".")[0]),
 
   // A copy of `state` with `changes`, less the keys that depended on the changed ones.
+  // A new visit gets its starting values for those (components/state/start.py).
   changed(state, changes) {
     const next = { ...state };
+    const kept = Object.entries(lab.config.kept);
+    const isNewVisit = kept.some(([key, value]) => state[key] === value);
     const remove = (name) => {
-      for (const key of Object.keys(next)) {
-        if (name.endsWith(".") ? key.startsWith(name) : key === name) delete next[key];
-      }
+      const covered = (key) => (name.endsWith(".") ? key.startsWith(name) : key === name);
+      for (const key of Object.keys(next).filter(covered)) delete next[key];
+      for (const [key, value] of kept) if (isNewVisit && covered(key)) next[key] = value;
     };
     for (const [key, value] of Object.entries(changes)) {
       if ((state[key] ?? "") === String(value ?? "")) continue;
@@ -49,7 +52,8 @@ const lab = {
   },
 
   query(state) {
-    const text = new URLSearchParams(state).toString().replaceAll("%2C", ",");
+    const written = Object.keys(state).length ? state : lab.config.blank;
+    const text = new URLSearchParams(written).toString().replaceAll("%2C", ",");
     return text ? `?${text}` : "";
   },
 

@@ -88,10 +88,12 @@
 
   lab.callbacks.start = (config, channels) => {
     lab.config = config;
+    Object.assign(lab.wanted, config.start);
+    Object.assign(lab.state, config.start);
     lab.channels = channels.map((channel) => ({ ...channel, seen: {}, shown: null }));
     document.title = `${config.title} · Short Rate Lab`;
     document.querySelector(`nav a[data-path="${CSS.escape(config.path)}"]`)?.setAttribute("aria-current", "page");
-    lab.refreshLinks();
+    lab.writeUrl();
     setTimeout(lab.sync);
   };
 

@@ -48,6 +48,14 @@
     else if (button) lab.commands[button.dataset.command](button);
   });
 
+  // A fold that floats over the page closes as a menu would.
+  function closeFloating({ type, key, target }) {
+    const fold = document.querySelector("details.floating[open]");
+    const stays = type === "keydown" ? key !== "Escape" : fold?.contains(target) && !target.closest("button");
+    if (fold && !stays) fold.open = false;
+  }
+  for (const event of ["click", "keydown"]) document.addEventListener(event, closeFloating);
+
   async function copy(text, button) {
     try {
       await navigator.clipboard.writeText(text);

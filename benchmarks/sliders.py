@@ -42,10 +42,10 @@ RECORD_REPAINTS = """() => {
 def callback_time(model_class) -> float:
     """The median of a whole request, JSON included, with a new value of σ each time."""
     from app import app
-    from components.state.fitting import calibration
+    from components.state.fitting import calibrated
 
     state = {"model": model_class.key}
-    fitted = calibration.run(state, lambda *_: None).model
+    fitted = calibrated.run(state, lambda *_: None)[0].model
     client = app.server.test_client()
     client.get("/")
     name = next(p.name for p in fitted.parameters() if p.role == "volatility")

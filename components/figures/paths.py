@@ -1,6 +1,6 @@
 """Simulated paths that continue the history."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,11 +18,15 @@ HISTORY_HORIZONS = 2  # how much of the past is shown, in multiples of the horiz
 
 @dataclass(frozen=True)
 class SubModelPaths:
-    """One rate: its past, if there is one, and its paths (paths × times)."""
+    """One rate: its past, if there is one, and its paths (paths × times).
+
+    `forecast` gives the ends of a 90% band at any times.
+    """
 
     name: str
     history: "pd.Series[float] | None"
     paths: Array
+    forecast: Callable[[Array], Array] | None = None
 
 
 def paths_figure(times: Array, parts: Sequence[SubModelPaths], dt: float) -> Figure:
@@ -40,6 +44,10 @@ def paths_figure(times: Array, parts: Sequence[SubModelPaths], dt: float) -> Fig
         fan, extent = _fan(future, part.paths.T[kept], part.name, colour, alone)
         traces += fan
         extents.append(extent)
+        if part.forecast:
+            ends = 100 * part.forecast(times[kept])
+            traces.append(_forecast(future, ends, style.ORANGE if alone else colour))
+            extents.append(ends.ravel())
         if part.history is not None:
             name, shade = ("History", style.GREY) if alone else (part.name, colour)
             x, y = _recent(part.history, dt, since)
@@ -85,6 +93,14 @@ def _fan(
         mean,
     ]
     return traces, np.concatenate([lowest, highest, drawn.ravel()])
+
+
+def _forecast(x: Array, ends: Array, colour: str) -> Trace:
+    both = np.pad(ends.T, ((0, 0), (0, 1)), constant_values=np.nan).ravel()
+    hover = "%{x}<br>%{y:.2f}%"
+    return style.line(
+        np.tile(np.append(x, np.nan), 2), both, "Forecast", colour, hover, 1.6, "dash"
+    )
 
 
 def _recent(history: "pd.Series[float]", dt: float, since: float) -> tuple[Array, Array]:

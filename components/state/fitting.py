@@ -8,6 +8,7 @@ import numpy as np
 
 from components.background.jobs import Job
 from components.state.fields import Flag, State, parse_number
+from components.state.forecast_band import ForecastBand, forecast_band
 from components.state.keys import FIT_KEYS
 from components.state.selection import TRADEOFF, Selection, held, model_class, select
 from components.ui.formats import basis_points
@@ -20,6 +21,7 @@ from engine.data import RatePanel
 from engine.models.base import DeclaredModel, Model
 from engine.progress import Progress
 
+FITTING_SHARE = 0.5  # of the progress bar; the scan takes about as long
 SHIFTED = Flag("shifted", "Match the market curve")
 
 
@@ -42,19 +44,30 @@ def fit_is_slow(state: State) -> bool:
     )
 
 
-def _calibrate(state: State, progress: Progress) -> Fit:
+def _calibrate(state: State, progress: Progress) -> tuple[Fit, ForecastBand | None]:
+    """What the panels need of a fit is computed now, so that it is cached with it."""
+
+    def fitting(fraction: float, text: str) -> None:
+        progress(FITTING_SHARE * fraction, text)
+
     selection = select(state)
     keywords = calibration_keywords(selection, state)
     fit = calibrate(
-        selection.model_class, selection.panel, euro=selection.euro, progress=progress, **keywords
+        selection.model_class, selection.panel, euro=selection.euro, progress=fitting, **keywords
     )
+    progress(FITTING_SHARE, "Refitting along the objective")
     for part in filter(None, (fit, fit.euro)):
-        _ = part.scan  # computed now, so that it is cached with the fit
+        _ = part.scan
+    progress(0.95, "Grading the fit")
     _ = fit.verdict
-    return fit
+    return fit, forecast_band(fit)
 
 
-calibration = Job("calibration", "Calibrating", FIT_KEYS, fit_is_slow, _calibrate)
+calibrated = Job("calibration", "Calibrating", FIT_KEYS, fit_is_slow, _calibrate)
+
+
+def calibration(state: State) -> Fit:
+    return calibrated(state)[0]
 
 
 @dataclass(frozen=True)
@@ -69,6 +82,7 @@ class Current:
     fit: Fit | None
     failure: InputError | None
     selection: Selection | None
+    band: ForecastBand | None = None
 
     @property
     def left_fit(self) -> bool:
@@ -85,10 +99,10 @@ class Current:
 def current(state: State) -> Current:
     """Raises `Pending` while a slow fit has yet to run."""
     chosen = model_class(state)
-    fit = failure = selection = None
+    fit = failure = selection = band = None
     try:
         selection = select(state)
-        fit = calibration(state)
+        fit, band = calibrated(state)
     except InputError as error:
         failure = error
     declared = with_sliders(fit.model if fit else chosen(), state)
@@ -98,7 +112,7 @@ def current(state: State) -> Current:
             raise InputError("There is no market curve to match. Choose data.", SHIFTED.key)
         day = fit.history.index[-1] if fit else selection.panel.rates.index[-1]
         model = Shifted(declared, market_curve(selection.panel, day))
-    return Current(model, fit, failure, selection)
+    return Current(model, fit, failure, selection, band)
 
 
 def with_sliders(model: DeclaredModel, state: State) -> DeclaredModel:

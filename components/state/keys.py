@@ -5,7 +5,7 @@ from engine.pricing.instruments.registry import INSTRUMENTS
 
 # `data` and `euro` also cover how the file is read (data.unit), and `hold` each held value.
 DATA_KEYS = ("data", "euro", "from", "to", "dt")
-OPTION_KEYS = ("short", "tenors", "weights", "sigma_from")
+OPTION_KEYS = ("short", "short_as", "tenors", "weights", "sigma_from")
 FIT_KEYS = (*DATA_KEYS, *OPTION_KEYS, "model", "method", "tradeoff", "hold")
 PARAMETER_KEYS = tuple(sorted({p.name for model in MODELS.values() for p in model.parameters()}))
 MODEL_KEYS = (*FIT_KEYS, *PARAMETER_KEYS, "shifted")
@@ -15,9 +15,9 @@ TERM_KEYS = tuple(sorted({f"price.{t.name}" for i in INSTRUMENTS.values() for t 
 # the keys under a name, and the entry for such a key is under its first part with the dot.
 _NEW_FIT = list(PARAMETER_KEYS)
 _TIMING = [f"compare.{key}" for key in ("by", "years", "horizons", "start", "refit")]
-_NEW_PANEL = [*_NEW_FIT, *_TIMING, "from", "to", "short", "tenors", "date", "hold."]
+_NEW_PANEL = [*_NEW_FIT, *_TIMING, "from", "to", "short", "short_as", "tenors", "date", "hold."]
 RESETS = {
-    **dict.fromkeys((*FIT_KEYS, "hold.", "euro."), _NEW_FIT),
+    **dict.fromkeys((*FIT_KEYS, "hold.", "euro.", "data.convention"), _NEW_FIT),
     "data": [*_NEW_PANEL, "data.", "dt", "method", "tradeoff"],
     "data.": _NEW_PANEL,
     "euro": [*_NEW_FIT, "euro.", "short", "tenors", "hold."],

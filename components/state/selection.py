@@ -6,7 +6,9 @@ from typing import Any
 from components.state.fields import NOTHING, Choice, Day, Number, State, parse_number
 from components.state.sources import EURO, Source, domestic_source, euro_source
 from engine import InputError
+from engine.calibration.estimators.curve_first import CurveFirst
 from engine.calibration.estimators.registry import ESTIMATORS, default_method
+from engine.calibration.inputs.arguments import INSTANTANEOUS, YIELD
 from engine.calibration.inputs.sample import SVENSSON
 from engine.data import RatePanel
 from engine.data.words import quoted
@@ -20,6 +22,11 @@ STEP = Number("dt", "Time step Δt", 1 / 252, 1e-6, 10, "years")
 WEIGHTS = Choice("weights", "Weights", {"equal": "Equal", "tau2": "τ² (long end)"})
 # The history's σ keeps the paths plausible; the curves' σ can be twenty times as large.
 SIGMA_FROM = Choice("sigma_from", "σ from", {"history": "The history", "curves": "The curves"})
+SHORT_AS = Choice(
+    "short_as",
+    "Read as",
+    {"": "Automatic", YIELD: "A yield", INSTANTANEOUS: "Instantaneous"},
+)
 TRADEOFF = Number("tradeoff", "Trade-off", 0.5, 0, 1)
 
 
@@ -46,6 +53,8 @@ class Selection:
         if "short" in state:
             short = state["short"]
             options["short"] = short if short == SVENSSON else self._column("short", short)
+        if SHORT_AS.key in state:
+            options["short_as"] = SHORT_AS.read(state)
         if "tenors" in state:
             if state["tenors"] == NOTHING:
                 raise InputError("No tenor is ticked. Tick at least one to fit.", "tenors")
@@ -57,6 +66,11 @@ class Selection:
             return self.panel.column(tenor)
         except InputError as error:
             raise InputError(str(error), key) from None
+
+
+def takes_sigma_from(method: str) -> bool:
+    estimator = ESTIMATORS[method]
+    return isinstance(estimator, CurveFirst) and not estimator.shrinks_drift
 
 
 def model_class(state: State) -> type[DeclaredModel]:

@@ -48,14 +48,22 @@ def labelled(field: Field, control: Component, hint: str = "", label: str = "") 
 
 
 def dropdown(
-    field: Choice, state: State, hint: str = "", unavailable: Mapping[str, str] | None = None
+    field: Choice,
+    state: State,
+    hint: str = "",
+    unavailable: Mapping[str, str] | None = None,
+    headings: Mapping[str, str] | None = None,
 ) -> Component:
-    """`unavailable` maps an option to the reason why it cannot be chosen."""
+    """`unavailable` maps an option to why it cannot be chosen, and `headings` to the line above."""
     reasons = unavailable or {}
-    options: Any = [
-        {"value": value, "label": label, "disabled": value in reasons, "title": reasons.get(value)}
-        for value, label in field.options.items()
-    ]
+    options: Any = []
+    for value, label in field.options.items():
+        if heading := (headings or {}).get(value):
+            options.append({"value": f"heading:{value}", "label": heading, "disabled": True})
+        why_not = reasons.get(value)
+        options.append(
+            {"value": value, "label": label, "disabled": bool(why_not), "title": why_not}
+        )
     menu = dcc.Dropdown(
         options,
         _shown(field, state),

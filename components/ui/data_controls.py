@@ -1,5 +1,6 @@
 """The controls that choose the data and a fit's options, for any page."""
 
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
@@ -9,21 +10,40 @@ from components.server.channels import Request
 from components.state.fields import Choice, Choices, State
 from components.state.keys import OPTION_KEYS
 from components.state.selection import (
+    METHOD,
+    SHORT_AS,
     SIGMA_FROM,
     STEP,
     WEIGHTS,
     readable,
     select,
     sources,
+    takes_sigma_from,
 )
-from components.state.sources import DOMESTIC, EURO
+from components.state.sources import DOMESTIC, EURO, Source
+from components.state.start import RECOMMENDED
 from components.ui.controls import chips, dropdown, text_box
 from components.ui.uploader import data_picker, removal_button
 from components.ui.widgets import fold, row
 from engine import InputError
-from engine.calibration.estimators.registry import default_method, why_not
+from engine.calibration.estimators.registry import ESTIMATORS, default_method, why_not
+from engine.calibration.inputs.arguments import usual_short
 from engine.calibration.inputs.sample import SVENSSON, choose_columns
-from engine.data import RatePanel
+from engine.data import RatePanel, convention_sentence
+from engine.data.words import listed
+
+AS_QUOTED = "continuous"
+CONVENTIONS = {
+    "auto": "as the file tells",
+    "continuous": "continuous zero yields",
+    "simple-act360": "simple, ACT/360",
+    "simple-act365": "simple, ACT/365",
+    "discount-act360": "bills' discount, ACT/360",
+    "annual": "compounded annually",
+    "semi-annual": "compounded twice a year",
+    "par": "par yields, two coupons a year",
+    "par-annual": "par yields, one coupon a year",
+}
 
 
 def whole_panel(state: State) -> RatePanel | None:
@@ -53,6 +73,16 @@ def data_pickers(request: Request, with_euro: bool) -> list[Component]:
     return [*domestic_picker(request, "Domestic data"), *euro_picker(request)]
 
 
+def convention_control(source: Source, label: str = "Quote convention") -> Component:
+    """With what the quotes were taken to be."""
+    sentence = ""
+    with suppress(InputError):
+        reading = source.panel().reading
+        sentence = convention_sentence(reading) if reading else ""
+    field = Choice(f"{source.slot}.convention", label, CONVENTIONS, AS_QUOTED)
+    return dropdown(field, {field.key: source.choices.get("convention", "")}, sentence)
+
+
 def suitable_methods(field: Choice, state: State) -> tuple[Choice, dict[str, str]]:
     """The field with its default for these data, and why each unsuitable method is."""
     with suppress(InputError):
@@ -63,6 +93,11 @@ def suitable_methods(field: Choice, state: State) -> tuple[Choice, dict[str, str
     return field, {}
 
 
+def method_menu(field: Choice, state: State, reasons: Mapping[str, str]) -> Component:
+    first = next(key for key in field.options if key != RECOMMENDED)
+    return dropdown(field, state, unavailable=reasons, headings={first: "The papers' methods"})
+
+
 def options_fold(state: State, *controls: Component) -> Component:
     """Open while an option is set: it carries over to other data, and must not do so unseen."""
     return fold(
@@ -70,16 +105,32 @@ def options_fold(state: State, *controls: Component) -> Component:
     )
 
 
-def option_controls(panel: RatePanel | None, state: State) -> list[Component]:
-    parts = [row(dropdown(SIGMA_FROM, state), dropdown(WEIGHTS, state))]
+def option_controls(
+    panel: RatePanel | None, state: State, methods: Sequence[str]
+) -> list[Component]:
+    """Those that act on any of `methods`."""
+    acting = [method for method in methods if takes_sigma_from(method)]
+    titles = listed(METHOD.options[method] for method in acting)
+    hint = f"For {titles} only." if len(acting) < len(methods) else ""
+    sigma = [dropdown(SIGMA_FROM, state, hint)] if acting else []
+    parts = [row(*sigma, dropdown(WEIGHTS, state))]
     if panel is not None:
         labels = {str(label): str(label) for label in panel.rates.columns}
         choices = labels | ({SVENSSON: "Svensson curve's short end"} if len(labels) > 1 else {})
-        short = Choice("short", "Short rate", choices, choose_columns(panel).short)
-        parts.append(dropdown(short, state))
+        short = Choice("short", "Short rate", choices, _usual_short(panel, state, methods))
+        parts.append(row(dropdown(short, state), dropdown(SHORT_AS, state)))
         if len(labels) > 1:
             usual = choose_columns(panel).tenors
             with suppress(InputError):
-                usual = choose_columns(panel, state.get("short")).tenors
+                usual = choose_columns(panel, state.get(short.key, short.fallback)).tenors
             parts.append(chips(Choices("tenors", "Tenors to fit", labels, usual), state))
     return [*parts, text_box(STEP, state, "follows the dates", "A fraction such as 1/252 works.")]
+
+
+def _usual_short(panel: RatePanel, state: State, methods: Sequence[str]) -> str:
+    """The tenor that the fit takes, which depends on the window and on the method."""
+    with suppress(InputError):
+        chosen = select(state)
+        method = RECOMMENDED if RECOMMENDED in methods else next(iter(methods), RECOMMENDED)
+        return usual_short(chosen.panel, chosen.model_class, ESTIMATORS[method])
+    return choose_columns(panel).short

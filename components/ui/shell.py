@@ -16,6 +16,7 @@ from components.pages.registry import PAGES
 from components.server.settings import MEGABYTE, settings
 from components.state.fields import state_of
 from components.state.keys import RESETS
+from components.state.start import BLANK, KEPT, START
 from components.ui.controls import attributes, in_browser, page_link, problem_slot
 from components.ui.widgets import notice
 
@@ -63,16 +64,21 @@ def open_page(pathname: str, search: str) -> tuple[Component, dict[str, object]]
     prefix = settings().url_prefix
     path = str(pathname).removeprefix(prefix.rstrip("/")).strip("/")
     page = next((page for page in PAGES if page.path == path), None)
+    state = state_of(search)
+    start = START if page and not state else {}
     boot: dict[str, object] = {
         "prefix": prefix,
         "path": path,
         "title": page.title if page else "Not found",
         "resets": RESETS,
+        "start": start,
+        "kept": KEPT,
+        "blank": BLANK,
         "maxUploadBytes": settings().max_upload_mb * MEGABYTE,
     }
     if page is None:
         return notice("There is no page at this address. Choose one above.", "error"), boot
-    return page.layout(state_of(search)), boot
+    return page.layout(state | start), boot
 
 
 _CONTROL = {"control": MATCH, "kind": MATCH}

@@ -14,6 +14,7 @@ from components.server.services import services
 from components.server.settings import MEGABYTE, settings
 from components.state.fields import Choice
 from components.state.sources import DOMESTIC, EURO, SLOT_KEY, Source
+from components.state.start import kept_choices
 from components.ui.controls import attributes, dropdown, problem_slot
 from engine import InputError
 from engine.data import NamedFile
@@ -74,7 +75,7 @@ def _accept(slot: str, contents: list[str], names: list[str]) -> dict[str, objec
         return {"problem": str(error)}
     result: dict[str, object] = {"receipt": asdict(receipt)}
     try:
-        Source(slot, receipt.id, {}).panel()
+        Source(slot, receipt.id, kept_choices(slot)).panel()
     except InputError as error:
         changes = {slot: receipt.id, SLOT_KEY: slot}
         link = {"label": "Open it on the Data page", "path": "data", "changes": changes}

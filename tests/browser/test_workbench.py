@@ -6,6 +6,7 @@ import runpy
 import pytest
 
 import engine
+from components.state.start import START
 from engine.models.registry import MODELS
 from tests.browser.driver import GRAPHS, numbers
 from tests.rate_files import TRUTH, domestic_file, euro_file
@@ -26,9 +27,9 @@ def test_a_newcomer_sees_four_calibrated_panels_without_scrolling(visit):
         assert box["height"] > 200
         assert box["y"] + box["height"] <= 900
         assert len(tab.traces(graph)) >= 3
-    fit = engine.calibrate(engine.Vasicek, engine.load_example(), sigma_from="history")
+    fit = engine.calibrate(engine.Vasicek, engine.load_example(), method="recommended")
     assert float(tab.box("kappa")) == pytest.approx(fit.model.kappa, rel=1e-5)
-    assert tab.query == {}
+    assert tab.query == START
 
 
 @pytest.mark.parametrize("real", [False, True], ids=["own file", "publisher's file"])
@@ -36,10 +37,10 @@ def test_upload_calibrate_drag_and_share(visit, real):
     file = on_disk("files/euribor_emmi_hist_2011.csv") if real else euro_file()
     tab = visit().upload(file)
     tab.unfold("Fit options")
-    tab.choose("sigma_from", "The curves")
-    if real:
-        assert "1.360" in tab.text("#report")
-    assert float(tab.box("kappa")) == pytest.approx(*((1.360, 4e-4) if real else (TRUTH.c, 0.02)))
+    tab.press("Use Chattová's settings")
+    if real:  # her table 6.3
+        assert all(figure in tab.text("#report") for figure in ("1.064", "12.17", "4.3817"))
+    assert float(tab.box("kappa")) == pytest.approx(*((1.064, 5e-4) if real else (TRUTH.c, 0.02)))
 
     before = [tab.traces(graph) for graph in GRAPHS]
     tab.drag("kappa", 60)
@@ -62,8 +63,8 @@ def test_the_convergence_model_on_two_uploads(visit, real):
     assert "euro" in tab.upload(domestic).problems()
     tab.upload(euro, slot="euro")
     assert tab.problems() == ""
-    panels = engine.read_rates(domestic[1]), engine.read_rates(euro[1])
-    fit = engine.calibrate(engine.Convergence, panels[0], euro=panels[1], sigma_from="history")
+    panels = [engine.read_rates(file[1], convention="auto") for file in (domestic, euro)]
+    fit = engine.calibrate(engine.Convergence, panels[0], euro=panels[1], method="recommended")
     assert [float(tab.box(k)) for k in "bc"] == pytest.approx([fit.model.b, fit.model.c], rel=1e-5)
     if not real:
         assert (fit.model.b, fit.model.c) == pytest.approx((TRUTH.b, TRUTH.c), rel=0.03)
@@ -174,7 +175,7 @@ def test_a_typed_value_widens_the_slider_and_a_lock_holds_it(visit):
     assert (tab.query["kappa"], tab.box("kappa")) == ("12.3456789", "12.3456789")
     assert float(tab.field("kappa").get_by_role("slider").get_attribute("aria-valuemax")) > 12.35
     tab.type("kappa", "0.7").tick("kappa")
-    assert tab.query == {"hold.kappa": "0.7"}
+    assert tab.query == START | {"hold.kappa": "0.7"}
     assert "held" in tab.text("#report")
     assert "At the fit" in tab.text("#summary")
 
@@ -185,7 +186,7 @@ def test_presets_the_window_and_the_keyboard(visit):
     tab.field("kappa").get_by_role("slider").press("ArrowRight")
     assert tab.settle().box("kappa") == "1.01"
     tab.type("from", "1980-01-01")
-    assert tab.query == {"from": "1980-01-01"}
+    assert tab.query == START | {"from": "1980-01-01"}
     assert "134" in tab.text("#report")
     tab.page.get_by_role("slider", name="Date").press("Home")
     assert "On 1980-01-31" in tab.settle().text("#curves-caption")
@@ -273,7 +274,7 @@ def test_the_uploader_can_remove_a_file_and_its_link_says_so(visit):
     link = tab.page.url
     assert "Remove this upload" not in visit(link).text("#setup")
     tab.page.once("dialog", lambda dialog: dialog.accept())
-    assert tab.press("Remove this upload").query == {}
+    assert tab.press("Remove this upload").query == START
     assert "removed it on" in visit(link).problems()
 
 

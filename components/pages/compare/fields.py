@@ -8,13 +8,14 @@ from components.state.fields import Choice, Choices, Day, Number, State, subset
 from components.state.keys import DATA_KEYS, OPTION_KEYS, PARAMETER_KEYS
 from components.state.selection import METHOD, MODEL, select, sources
 from components.state.sources import DOMESTIC, EURO
+from components.state.start import leading_methods
 from components.ui.date_controls import DATE
 from engine import InputError
 from engine.calibration.estimators.registry import METHODS as ALL_METHODS
 from engine.calibration.parameters.parameter_map import ModelClass
 from engine.data import RatePanel
 from engine.models.registry import MODELS as ALL_MODELS
-from engine.studies.candidates import FitOptions
+from engine.studies.candidates import FitOptions, usual_methods
 from engine.studies.forecasts_schedule import HORIZONS as ALL_HORIZONS
 from engine.studies.stability import QUARTER, ROLLING, YEAR
 
@@ -65,6 +66,12 @@ def with_data_named(state: State) -> dict[str, str]:
     """The default data depend on the Workbench's model, and must not change with a row's."""
     domestic, euro = sources(state)
     return {**state, DOMESTIC: domestic.id, **({EURO: euro.id} if euro else {})}
+
+
+def with_lineup_named(state: State) -> dict[str, str]:
+    """With the methods too, so that a run depends on the Workbench's only through them."""
+    usual = leading_methods(state, usual_methods(select(state).panel))
+    return {METHODS.key: ",".join(usual), **with_data_named(state)}
 
 
 def workbench_changes(

@@ -64,7 +64,7 @@ _job = Job("compare-forecasts", "Forecasting", (*fields.LINEUP_KEYS, *_OWN_KEYS)
 
 
 def result(state: State) -> Backtest:
-    return _job(fields.with_data_named(state))
+    return _job(fields.with_lineup_named(state))
 
 
 CSV = Download("forecast-scores.csv", lambda state: pieces.table_csv(result(state).table, state))
@@ -130,6 +130,8 @@ def _table(scores: Sequence[Score]) -> list[Component]:
             number(10_000 * score.imae, 3),
             number(score.ratio, 3),
             percent(score.coverage),
+            percent(score.short_coverage),
+            number(10_000 * score.band_score, 3),
         ]
         rows.append(
             [
@@ -138,8 +140,12 @@ def _table(scores: Sequence[Score]) -> list[Component]:
             ]
         )
     headers = ["Horizon", "Forecast", "IRMSE (bp)", "IMAE (bp)", "Against no change", "Coverage"]
+    headers += ["Short rate's coverage", "Band score (bp)"]
     text = (
         "IRMSE and IMAE are a curve's root mean square and mean absolute error over maturity, "
-        f"averaged over the forecasts. Coverage is the share of outcomes in the {BAND:.0%} band."
+        f"averaged over the forecasts. Coverage is the share of outcomes in the {BAND:.0%} band. "
+        "The last two columns judge the short rate's forecast band, which allows for estimation "
+        "error: the share of outcomes inside, and its width plus a penalty for misses. A lower "
+        "score is better."
     )
     return [table("Scores", headers, rows, text_columns=2), caption(text)]

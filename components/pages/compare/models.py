@@ -59,7 +59,7 @@ _job = Job("compare-models", "Comparing models", fields.LINEUP_KEYS, _plan, _com
 
 
 def result(state: State) -> Comparison:
-    return _job(fields.with_data_named(state))
+    return _job(fields.with_lineup_named(state))
 
 
 CSV = Download("models.csv", lambda state: pieces.table_csv(result(state).table, state))
@@ -101,19 +101,27 @@ def _ranking(state: State, found: Comparison, fits: Sequence[tuple[Row, Fit]]) -
         rows.append(
             [
                 [link, _estimates(fit)],
+                *pieces.grades(fit),
                 f"{SOLVED} {error}" if candidate.solves_factors else error,
                 f"{_tenths(fit.loglik)} {letter}".rstrip(),
                 _ranked(fit.aic, row.aic_rank, letter),
                 _ranked(fit.bic, row.bic_rank, letter),
             ]
         )
-    key = ["Click a name to open that fit on the Workbench. Lower is better in AIC and BIC."]
+    key = ["Click a name for that fit and its grades' reasons. Lower is better in AIC and BIC."]
     if any(row.aic_rank for row, _ in fits):
         key.append("Ranks are in brackets.")
     if any(row.candidate.solves_factors for row, _ in fits):
         key.append(f"{SOLVED} Factors are solved from each date's curve, which is an advantage.")
     key += [f"{letter}: the likelihood of {basis}." for basis, letter in letters.items()]
-    headers = ["Fit and estimates", "Curve RMSE (bp)", "Log-likelihood", "AIC", "BIC"]
+    headers = [
+        "Fit and estimates",
+        *pieces.GRADE_HEADERS,
+        "Curve RMSE (bp)",
+        "Log-likelihood",
+        "AIC",
+        "BIC",
+    ]
     return [table("Models and methods", headers, rows), caption(" ".join(key))]
 
 

@@ -13,11 +13,16 @@ from components.state.fields import State
 from components.state.selection import FROM, TO, select
 from components.ui.controls import page_link
 from components.ui.data_warnings import data_warnings
+from components.ui.verdict import grade_mark
 from components.ui.widgets import caption, card, notation, table
 from engine.calibration.estimators.registry import METHODS
+from engine.calibration.fit import Fit
+from engine.calibration.inference.verdict import USES
 from engine.calibration.inputs.sample import span
 from engine.models.registry import MODELS
 from engine.studies.candidates import Candidate
+
+GRADE_HEADERS = [f"For {use}" for use in USES]
 
 
 def verdict_card(title: str, sentences: Sequence[str], state: State, with_euro: bool) -> Component:
@@ -43,6 +48,14 @@ def workbench_link(
             return label
         changes |= {FROM.key: f"{index[0]:%Y-%m-%d}", TO.key: f"{index[-1]:%Y-%m-%d}"}
     return page_link(label, "", changes)
+
+
+def grades(fit: Fit) -> list[Component]:
+    """A cell under each of GRADE_HEADERS, with its reasons on hover."""
+    return [
+        html.Span(grade_mark(found.grade), title="\n".join(found.reasons))
+        for found in (fit.verdict[use] for use in USES)
+    ]
 
 
 def failures_table(header: str, reasons: Mapping[str, str]) -> list[Component]:

@@ -1,5 +1,6 @@
 """The controls, which depend on the data and on the comparison that is shown."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
@@ -12,10 +13,12 @@ from components.server.channels import Channel, Request
 from components.state.fields import State
 from components.state.selection import METHOD, MODEL, STEP, select
 from components.state.sources import EURO
+from components.state.start import leading_methods
 from components.ui.controls import chips, dropdown, text_box
 from components.ui.data_controls import (
     domestic_picker,
     euro_picker,
+    method_menu,
     option_controls,
     options_fold,
     suitable_methods,
@@ -41,10 +44,19 @@ def view(request: Request) -> dict[str, object]:
             fold("Euro data, for the convergence models", *euro_picker(request), is_open=has_euro),
             *window_controls(panel, state),
             *own[fields.PART.read(state)](state),
-            options_fold(state, *option_controls(panel, state)),
+            options_fold(state, *option_controls(panel, state, _methods(state))),
             html.P(LIMITS, className="hint"),
         ]
     }
+
+
+def _methods(state: State) -> Sequence[str]:
+    """Those that the comparison on show fits by."""
+    with suppress(InputError):
+        if fields.PART.read(state) == "stability":
+            return [select(state).method(state)]
+        return fields.METHODS.read(fields.with_lineup_named(state))
+    return []
 
 
 def _lineup(state: State) -> list[Component]:
@@ -53,7 +65,7 @@ def _lineup(state: State) -> list[Component]:
         chosen = select(state, with_euro=True)
         usual = usual_models(chosen.panel, chosen.euro)
         models = replace(models, default=tuple(Model.key for Model in usual))
-        methods = replace(methods, default=tuple(usual_methods(chosen.panel)))
+        methods = replace(methods, default=leading_methods(state, usual_methods(chosen.panel)))
     return [chips(models, state), chips(methods, state)]
 
 
@@ -63,7 +75,7 @@ def _stability(state: State) -> list[Component]:
     with suppress(InputError):
         usual = ROLLING if fields.YEARS.key in state else usual_split(select(state).panel)
         by = replace(by, default=usual)
-    controls = [dropdown(MODEL, state), dropdown(method, state, unavailable=reasons)]
+    controls = [dropdown(MODEL, state), method_menu(method, state, reasons)]
     controls.append(dropdown(by, state))
     if state.get(by.key, by.fallback) == ROLLING:
         controls.append(text_box(fields.YEARS, state, "auto"))
@@ -88,7 +100,7 @@ def _forecasts(state: State) -> list[Component]:
     ]
 
 
-_WATCHED = ("data", "euro", "model", "from", "to", "short")
+_WATCHED = ("data", "euro", "model", "from", "to", "short", METHOD.key, fields.METHODS.key)
 CHANNEL = Channel(
     "compare-setup",
     (*_WATCHED, fields.PART.key, fields.BY.key, fields.START.key),

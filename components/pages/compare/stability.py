@@ -132,6 +132,7 @@ def _table(
     rows: list[Sequence[Content]] = [
         [
             pieces.workbench_link(window.label, state, found.candidate, window.index, "hold"),
+            *pieces.grades(fit),
             f"{len(fit.history):,}",
             MISSING if fit.rmse is None else number(10_000 * fit.rmse, 3),
             *(_cell(window, p) for p in declared),
@@ -141,7 +142,7 @@ def _table(
     ]
     symbols = [notation(with_unit(p.symbol, p.unit)) for p in declared]
     text = "Under each estimate is its 95% interval. Click a window to open it on the Workbench."
-    headers: list[Content] = ["Window", "Dates", "Curve RMSE (bp)", *symbols]
+    headers: list[Content] = ["Window", *pieces.GRADE_HEADERS, "Dates", "Curve RMSE (bp)", *symbols]
     return [table("Windows", headers, rows), caption(text)]
 
 

@@ -10,9 +10,11 @@ from components.figures.style import short
 from components.pages.data.attempt import Attempt
 from components.pages.data.entries import column_rows, filter_menus
 from components.state.fields import Choice, Field
+from components.state.start import kept_choices
 from components.ui.controls import action, dropdown, text_box
+from components.ui.data_controls import convention_control
 from components.ui.widgets import fold, notice
-from engine.data import CHOICES, convention_sentence
+from engine.data import CHOICES
 from engine.data.cells.decoding import ENCODINGS
 from engine.data.options import ALL_SHEETS
 
@@ -32,21 +34,6 @@ MENUS = {
     "date_order": Menu(
         "Date order",
         {"day-first": "day first", "month-first": "month first", "year-first": "year first"},
-    ),
-    "convention": Menu(
-        "Quote convention",
-        {
-            "auto": "as the file tells",
-            "continuous": "continuous zero yields",
-            "simple-act360": "simple, ACT/360",
-            "simple-act365": "simple, ACT/365",
-            "discount-act360": "bills' discount, ACT/360",
-            "annual": "compounded annually",
-            "semi-annual": "compounded twice a year",
-            "par": "par yields, two coupons a year",
-            "par-annual": "par yields, one coupon a year",
-        },
-        "Assumed: zero yields",
     ),
     "duplicates": Menu(
         "Two rates for one date",
@@ -94,7 +81,7 @@ def guess_controls(found: Attempt) -> list[Component]:
     if not found.needs(COLUMNS) and (columns := column_rows(found, COLUMNS)):
         parts.append(fold("Columns and their tenors", *columns))
     parts.append(fold("More about the format", html.Div(rare, className="fields")))
-    if source.choices:
+    if source.choices.items() - kept_choices(source.slot).items():
         forget = {f"{source.slot}.{keyword}": None for keyword in source.choices}
         parts.append(action("Back to the guesses", forget, "link"))
     return parts
@@ -125,7 +112,7 @@ def _menu(found: Attempt, keyword: str) -> list[Component]:
     chosen = found.source.choices.get(keyword, "")
     values = [*(CHOICES | from_file)[keyword], *found.offered(keyword)]
     options = {value: menu.words.get(value, value) for value in (*values, chosen) if value}
-    hint = convention_sentence(reading) if keyword == "convention" and found.panel else ""
+    hint = ""
     if found.needs(keyword) and not chosen:
         unset = "Choose…"
     elif menu.unset:
@@ -149,6 +136,7 @@ def _step(found: Attempt, keyword: str) -> list[Component]:
 
 CONTROLS: dict[str, Callable[[Attempt, str], list[Component]]] = {
     **dict.fromkeys(MENUS, _menu),
+    "convention": lambda found, _: [convention_control(found.source)],
     "where": filter_menus,
     "dt": _step,
     COLUMNS: column_rows,

@@ -13,6 +13,7 @@ from components.ui.data_warnings import data_warnings
 from components.ui.formats import basis_points, duration, number, quantity
 from components.ui.widgets import caption, equations, notation, notes, notice
 from engine import InputError, Shifted
+from engine.data import convention_sentence
 from engine.pricing.instruments.base import Instrument, Option
 
 FLEETING = 1 / 12  # a half-life, in years
@@ -54,11 +55,8 @@ def _origin(now: Current) -> str:
             f"Fitted from {dates[0]:%Y-%m-%d} to {dates[-1]:%Y-%m-%d}, which is taken as today."
         )
     reading = now.selection.panel.reading
-    if not now.selection.source.is_example and reading and reading.convention == "continuous":
-        sentences.append(
-            "The quotes are taken as continuous zero yields; for par yields or money-market rates, "
-            "set the quote convention on the Data page."
-        )
+    if not now.selection.source.is_example and reading:
+        sentences.append(f"Quotes: {convention_sentence(reading)}")
     return " ".join([*sentences, *filter(None, (source.credit() for source in sources))])
 
 

@@ -14,6 +14,7 @@ from components.state.fields import NOTHING, Choice, Choices, State, under_keys
 from components.state.fitting import current
 from components.state.keys import MODEL_KEYS
 from components.state.selection import SIGMA_FROM, WEIGHTS, model_class
+from components.state.start import leading_methods
 from components.ui.controls import action, chips, dropdown, segments, text_box
 from components.ui.formats import MISSING, number, quantity
 from components.ui.widgets import caption, card, graph, notation, notice, row, table
@@ -55,7 +56,7 @@ def _methods(model: ModelClass, state: State) -> Sequence[str]:
     if state.get(field.key) == NOTHING:
         return []
     ticked = state.get(field.key, "").split(",")
-    return [key for key in ticked if key in field.options] or field.default
+    return [key for key in ticked if key in field.options] or leading_methods(state, field.default)
 
 
 def _some(field: Choices, ticked: Sequence[str]) -> Sequence[str]:

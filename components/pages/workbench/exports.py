@@ -1,5 +1,6 @@
 """A fit as CSV, as JSON, and as the script that reproduces it."""
 
+from dataclasses import asdict
 from typing import Any
 
 import orjson
@@ -9,9 +10,10 @@ from components.pages.workbench.fields import BIAS
 from components.server.downloads import Download, csv_text
 from components.state.fields import State
 from components.state.fitting import calibration, calibration_keywords
-from components.state.selection import FROM, TO, select
+from components.state.selection import FROM, SIGMA_FROM, TO, select, takes_sigma_from
 from components.state.sources import Source
 from engine.calibration.fit import Fit
+from engine.data import RatePanel
 
 COLUMNS = (
     "estimate",
@@ -41,6 +43,8 @@ def _report(state: State) -> dict[str, Any]:
             "euro_data": chosen.euro_source.title() if chosen.euro_source else None,
             "first_date": first,
             "last_date": last,
+            "convention": _convention(chosen.panel),
+            "euro_convention": _convention(chosen.euro),
             "units": "decimals and years",
         },
         "options": fit.options,
@@ -49,10 +53,16 @@ def _report(state: State) -> dict[str, Any]:
         "criteria": {
             name: getattr(fit, name) for name in ("objective", "rmse", "loglik", "aic", "bic")
         },
+        "verdict": {use: asdict(judgement) for use, judgement in fit.verdict.items()},
         "notes": [
             note for note in (*fit.notes, *errors.unidentified.values(), errors.method) if note
         ],
     }
+
+
+def _convention(panel: RatePanel | None) -> str | None:
+    """What the quotes were taken to be."""
+    return panel.reading.convention if panel and panel.reading else None
 
 
 def _as_json(state: State) -> str:
@@ -66,6 +76,9 @@ def _as_csv(state: State) -> str:
     rows += [["parameters", name, *row.values()] for name, row in report["parameters"].items()]
     for section in ("risk_neutral", "criteria", "about", "options"):
         rows += [[section, name, _cell(value)] for name, value in report[section].items()]
+    for use, found in report["verdict"].items():
+        rows += [["verdict", use, found["grade"]]]
+        rows += [["reasons", use, reason] for reason in found["reasons"]]
     rows += [["notes", index, note] for index, note in enumerate(report["notes"], 1)]
     return csv_text(row + [None] * (len(rows[0]) - len(row)) for row in rows)
 
@@ -88,11 +101,13 @@ def script(state: State, fit: Fit) -> str:
         lines.append(f"euro = {_reader(chosen.euro_source)}{cut}")
         arguments.append("euro=euro")
     keywords = calibration_keywords(chosen, state)
+    if not takes_sigma_from(fit.method):
+        del keywords[SIGMA_FROM.key]
     arguments += [
         f"{name}={value!r}" for name, value in keywords.items() if value not in (None, {})
     ]
     lines += ["fit = engine.calibrate(", *(f"    {argument}," for argument in arguments), ")"]
-    return "\n".join([*lines, "print(fit.model)", "print(fit.stderr)", ""])
+    return "\n".join([*lines, "print(fit.summary())", ""])
 
 
 def _reader(source: Source) -> str:

@@ -3,7 +3,7 @@
 from dash import Input, State, dcc, html
 from dash.development.base_component import Component
 
-from components.pages.workbench import fit, panels, report, setup, structure
+from components.pages.workbench import fit, panels, report, setup, structure, verdict
 from components.state import fields as url
 from components.ui.controls import attributes, in_browser
 from components.ui.widgets import caption, card, graph, sidebar_page
@@ -41,7 +41,11 @@ def layout(state: url.State) -> Component:
         setup.CHANNEL.mount(),
         panels.CHANNEL.mount(),
         html.Div(id="fit-notice"),
-        html.Div(id="summary", className="summary card"),
+        verdict.CHANNEL.mount(),
+        html.Div(
+            [html.Div(id="summary", className="summary"), html.Div(id="fit-verdict")],
+            className="overview card",
+        ),
         html.Div([_panel(name) for name in panels.PANELS], className="panels"),
         html.Div(id="model-notes"),
         card(

@@ -6,7 +6,7 @@ import numpy as np
 
 from components.figures.objective import scan_figure
 from components.figures.paths import SubModelPaths, paths_figure
-from components.figures.style import Figure, blank
+from components.figures.style import Figure, blank, short
 from components.pages.workbench import fields
 from components.pages.workbench.curve_panel import curve_panel
 from components.pages.workbench.density_panel import density_panel
@@ -16,6 +16,8 @@ from components.server.channels import Channel, Request
 from components.state.fitting import current
 from components.state.keys import MODEL_KEYS
 from engine import InputError
+from engine.calibration.inputs.sample import SVENSSON
+from engine.models.dynamics import REAL
 from engine.models.parameters import Role
 
 SPEEDS = (Role.PRICING_SPEED, Role.SPEED, Role.GROWTH)  # β is the first of these that a model has
@@ -23,12 +25,17 @@ SPEEDS = (Role.PRICING_SPEED, Role.SPEED, Role.GROWTH)  # β is the first of the
 
 def paths_panel(scene: Scene) -> tuple[Figure, str]:
     run, fit = scene.run, scene.fit
-    parts = [SubModelPaths("Domestic", fit.history if fit else None, run.rates)]
+    band = scene.now.band if fit and scene.model == fit.model and run.measure == REAL else None
+    forecast = band.at if band else None
+    parts = [SubModelPaths("Domestic", fit.history if fit else None, run.rates, forecast)]
     if scene.declared.submodel is not None:
         history = fit.euro.history if fit and fit.euro else None
         parts.append(SubModelPaths("Euro", history, run.factors[1]))
     measure = fields.MEASURE.options[run.measure].lower().replace(" ", "-")
     text = f"The bands hold 50% and 90% of {scene.paths:,} simulated {measure} paths."
+    if band:
+        rate = "Svensson short end" if band.column == SVENSSON else f"{short(band.column)} quote"
+        text += f" Dashed is the 90% forecast of the {rate}, which allows for estimation error."
     return paths_figure(run.times, parts, fit.dt if fit else 1.0), " ".join([text, *run.notes])
 
 

@@ -9,10 +9,31 @@ from components.pages.workbench import fields
 from components.server.channels import Channel, Request
 from components.state.fields import Choice, Field, State
 from components.state.fitting import SHIFTED
-from components.state.selection import METHOD, MODEL, TRADEOFF, model_class
-from components.ui.controls import control_id, dropdown, labelled, segments, switch, text_box
+from components.state.selection import (
+    METHOD,
+    MODEL,
+    SIGMA_FROM,
+    STEP,
+    TRADEOFF,
+    WEIGHTS,
+    model_class,
+    sources,
+)
+from components.state.sources import EURO
+from components.ui.controls import (
+    action,
+    control_id,
+    dropdown,
+    labelled,
+    segments,
+    switch,
+    text_box,
+)
 from components.ui.data_controls import (
+    AS_QUOTED,
+    convention_control,
     data_pickers,
+    method_menu,
     option_controls,
     options_fold,
     suitable_methods,
@@ -24,20 +45,36 @@ from engine.calibration.estimators.registry import ESTIMATORS, METHODS
 from engine.models.base import DeclaredModel
 
 TOOLS = ("densities-tools", "curves-tools", "objective-tools", "report-tools")
+THESIS = {
+    METHOD.key: "curve-first",
+    SIGMA_FROM.key: "curves",
+    WEIGHTS.key: "tau2",
+    STEP.key: "1/257",
+}
 
 
 def view(request: Request) -> dict[str, object]:
     state = request.state
     model, panel = model_class(state), whole_panel(state)
     method, reasons = suitable_methods(METHOD, state)
-    options = option_controls(panel, state)
-    if (chosen := ESTIMATORS.get(state.get(METHOD.key, ""))) and chosen.needs_tradeoff:
+    chosen = ESTIMATORS.get(state.get(METHOD.key, ""), ESTIMATORS[method.fallback])
+    options = option_controls(panel, state, [chosen.key])
+    domestic, euro = sources(state)
+    used = [domestic, euro] if euro and model.submodel else [domestic]
+    in_view: list[Component] = []
+    for source in used:
+        label = "Euro quote convention" if source.slot == EURO else "Quote convention"
+        # An example's convention is known, so it need not fill the first screen.
+        (options if source.is_example else in_view).append(convention_control(source, label))
+    as_quoted = {f"{source.slot}.convention": AS_QUOTED for source in used}
+    if chosen.needs_tradeoff:
         options.insert(
             0, text_box(TRADEOFF, state, hint="From 0, likelihood first, to 1, curves first.")
         )
     return {
         "setup": [
             *data_pickers(request, with_euro=model.submodel is not None),
+            *in_view,
             *window_controls(panel, state),
             html.Div(
                 [
@@ -46,8 +83,8 @@ def view(request: Request) -> dict[str, object]:
                     html.P(model.usage, className="hint"),
                 ]
             ),
-            dropdown(method, state, unavailable=reasons),
-            options_fold(state, *options, *_reasons(reasons)),
+            method_menu(method, state, reasons),
+            options_fold(state, *options, _thesis(as_quoted), *_reasons(reasons)),
         ],
         "extras": [
             switch(SHIFTED, state, f"Makes the model {model().shifted_name}."),
@@ -60,6 +97,12 @@ def view(request: Request) -> dict[str, object]:
         "report-tools": segments(fields.REPORT, state),
         "objective-tools": _switcher(fields.SUBMODEL, model, state),
     }
+
+
+def _thesis(as_quoted: State) -> Component:
+    hint = "Curves first, σ from the curves, τ² weights, Δt = 1/257, and the quotes as they stand."
+    button = action("Use Chattová's settings", {**THESIS, **as_quoted}, "link")
+    return html.Div([button, html.Div(hint, className="hint")])
 
 
 def _reasons(reasons: dict[str, str]) -> list[Component]:

@@ -75,15 +75,14 @@ def _long_end(model: Model, longest: float) -> tuple[str, str, str]:
 def _status(scene: Scene) -> Component:
     name, fit = html.Strong(scene.model.name), scene.fit
     if scene.now.left_fit:
-        back = html.Button("Back to the fit", **attributes(data_command="backToFit"))
+        back = html.Button(
+            "Back to the fit", className="link", **attributes(data_command="backToFit")
+        )
         text = html.Span([name, "The sliders have left the fit"])
         return html.Div([text, back], className="status left")
-    parts: list[Component] = [html.Span([name, "At the fit" if fit else "Not calibrated"])]
-    if fit and fit.notes:
-        label = f"{len(fit.notes)} note{'s' * (len(fit.notes) > 1)} on the fit"
-        reveal = attributes(data_command="showNotes", title="\n".join(fit.notes))
-        parts.append(html.Button(label, className="caution", **reveal))
-    return html.Div(parts, className="status")
+    return html.Div(
+        html.Span([name, "At the fit" if fit else "Not calibrated"]), className="status"
+    )
 
 
 def _jump_note(model: Model, scene: Scene) -> list[str]:

@@ -31,8 +31,9 @@ def named(figure, name):
 
 def test_the_panels_show_the_engines_numbers():
     panel = engine.load_example()
-    fit = engine.calibrate(engine.Vasicek, panel, sigma_from="history")
-    model, shown = fit.model.with_values(kappa=0.4), draw("kappa=0.4&date=1981-06-15&paths=5,000")
+    fit = engine.calibrate(engine.Vasicek, panel, sigma_from="history", short_as="instantaneous")
+    model = fit.model.with_values(kappa=0.4)
+    shown = draw("kappa=0.4&date=1981-06-15&paths=5,000&short_as=instantaneous")
 
     curve = named(shown["curves-figure"], "Model")
     then = model.with_values(r0=panel.rates.loc["1981-05-31", "1M"])

@@ -24,7 +24,8 @@ def split(query):
 
 def test_vasiceks_split_is_the_textbooks_and_follows_the_sliders():
     kappa, theta, sigma, lam = 0.3, 0.05, 0.02, -0.4
-    today, past, caption = split({"kappa": "0.3", "theta": "0.05", "sigma": "0.02", "lam": "-0.4"})
+    sliders = {"kappa": "0.3", "theta": "0.05", "sigma": "0.02", "lam": "-0.4"}
+    today, past, caption = split(sliders | {"short_as": "instantaneous"})
 
     def textbook(rate, tau):
         weight = -np.expm1(-kappa * tau) / (kappa * tau)
