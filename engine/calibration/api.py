@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from numbers import Real
+from typing import Any, overload
 
 import numpy as np
 import pandas as pd
@@ -17,6 +18,8 @@ from engine.calibration.inputs.sample import SVENSSON, Sample
 from engine.calibration.objectives.evaluation import evaluate
 from engine.calibration.parameters.parameter_map import ModelClass, parameter_map
 from engine.calibration.problem import Problem
+from engine.calibration.curve_fit import CurveFit, fit_curve
+from engine.curves.base import YieldCurve
 from engine.data.numeric import as_numbers
 from engine.data.panel import RatePanel
 from engine.errors import InputError, require_choice
@@ -28,9 +31,13 @@ WEIGHTS = ("equal", "tau2")
 SIGMA_SOURCES = ("curves", "history")
 
 
-def calibrate(
+@overload
+def calibrate(Model: ModelClass, panel: RatePanel, **options: Any) -> Fit: ...
+@overload
+def calibrate(Model: ModelClass, panel: YieldCurve, **options: Any) -> CurveFit: ...
+def calibrate(  # type: ignore[misc]
     Model: ModelClass,
-    panel: RatePanel,
+    panel: RatePanel | YieldCurve,
     *,
     euro: RatePanel | None = None,
     method: str = "curve-first",
@@ -43,15 +50,17 @@ def calibrate(
     hold: Mapping[str, float] | None = None,
     tradeoff: float | None = None,
     progress: Progress | None = None,
-) -> Fit:
-    """Fit a model to a panel of yield curves.
+) -> Fit | CurveFit:
+    """Fit a model to a panel of yield curves, or to one day's curve.
 
     Parameters
     ----------
     Model : class
         A model's class, such as `engine.Vasicek`.
-    panel : RatePanel
-        Rates as decimals, from `read_rates` or `load_example`.
+    panel : RatePanel or curve
+        Rates as decimals, from `read_rates` or `load_example`. A curve, as from `zero_curve` or
+        `read_curve`, gives the risk-neutral parameters and the state of that day, by least squares
+        at its quotes' maturities. Of the options, only `weights` and `hold` then play a part.
     euro : RatePanel, optional
         The euro area's rates, which a convergence model needs. Others ignore it.
     method : str
@@ -101,10 +110,12 @@ def calibrate(
     (0.6, 0.005)
     """
     arguments.require_model_class(Model)
-    arguments.require_panels(panel, euro)
     chosen = estimator(method)
-    _require_suitable(chosen, Model, euro, tradeoff)
     require_choice("weights", weights, WEIGHTS)
+    if isinstance(panel, YieldCurve):
+        return fit_curve(Model, panel, chosen, weights, hold)
+    arguments.require_panels(panel, euro)
+    _require_suitable(chosen, Model, euro, tradeoff)
     require_choice("sigma_from", sigma_from, SIGMA_SOURCES)
     if short_as is not None:
         require_choice("short_as", short_as, arguments.READINGS)

@@ -209,7 +209,15 @@ class Fit:
 
     def summary(self) -> Summary:
         """The estimates with their errors, criteria, verdict and notes, to print or to display."""
-        return summarise(self)
+        criteria = []
+        if self.loglik is not None:
+            criteria = [
+                f"log-likelihood {self.loglik:.6g} (of {self.likelihood_basis})",
+                f"AIC {self.aic:.6g}",
+                f"BIC {self.bic:.6g}",
+            ]
+        dates = f"{len(self.history):,} dates, {span(self.history.index)}"
+        return summarise(self, f"{self.model.title} by {self.method}: {dates}", criteria)
 
     @cached_property
     def scan(self) -> Scan:

@@ -12,10 +12,10 @@ from engine.calibration.inputs.sample import span
 from engine.models.parameters import Role
 
 if TYPE_CHECKING:
+    from engine.calibration.curve_fit import CurveFit
     from engine.calibration.fit import Fit
 
 WIDTH = 88
-CRITERIA = {"objective": "F", "loglik": "log-likelihood", "aic": "AIC", "bic": "BIC"}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -45,30 +45,24 @@ class Summary:
 _FORMAT: dict[str, Any] = {"float_format": "{:.4g}".format, "na_rep": ""}
 
 
-def summarise(fit: "Fit") -> Summary:
+def summarise(fit: "Fit | CurveFit", title: str, criteria: list[str]) -> Summary:
     rows = {}
     for p in fit.model.parameters():
         low, high = fit.intervals.get(p.name, (np.nan, np.nan))
-        remark = "last date" if p.role is Role.STATE else "held" if p.name in fit.held else ""
+        remark = "held" if p.name in fit.held else "state" if p.role is Role.STATE else ""
         remark = "see below" if p.name in fit.unidentified else remark
         rows[p.name] = getattr(fit.model, p.name), fit.stderr.get(p.name, np.nan), low, high, remark
     columns = ["estimate", "stderr", "low95", "high95", "remark"]
-    values = {label: getattr(fit, name) for name, label in CRITERIA.items()}
-    criteria = [] if fit.rmse is None else [f"curve RMSE {1e4 * fit.rmse:.4g} bp"]
-    criteria += [f"{label} {value:.6g}" for label, value in values.items() if value is not None]
-    if fit.likelihood_basis:
-        criteria[-1] += f" (of {fit.likelihood_basis})"
+    if fit.rmse is not None:
+        criteria = [f"curve RMSE {1e4 * fit.rmse:.4g} bp", f"F {fit.objective:.6g}", *criteria]
     sections = {
         "Criteria": [", ".join(criteria)],
-        "Verdict": [
-            f"For {use}: {v.grade}. {' '.join(v.reasons)}" for use, v in fit.verdict.items()
-        ],
+        "Verdict": [f"For {use}: {v.grade}. {' '.join(v.reasons)}" for use, v in fit.verdict.items()],
         "Notes": list(fit.notes),
-        "Errors": [fit.uncertainty_method, *fit.unidentified.values()],
+        "Errors": list(dict.fromkeys([fit.uncertainty_method, *fit.unidentified.values()])),
     }
     return Summary(
-        f"{fit.model.title} by {fit.method}: {len(fit.history):,} dates, "
-        f"{span(fit.history.index)}. Decimals and years.",
+        f"{title}. Decimals and years.",
         pd.DataFrame.from_dict(rows, orient="index", columns=columns),
         {heading: lines for heading, lines in sections.items() if lines},
     )

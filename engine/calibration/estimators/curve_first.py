@@ -149,7 +149,6 @@ class CurveFirst(Estimator):
     speed_from, reverts = Evidence.CURVES, True
     closed_form: ClassVar[type[ClosedForm] | None] = ClosedCurveFirst
     equations: ClassVar[type[Equations]] = CurveFirstEquations
-    insisting: ClassVar[float] = 1.0
 
     def search(self, problem: Problem, near: Solution | None, progress: Progress) -> Solution:
         if near:  # a refit keeps its source of σ
@@ -211,7 +210,7 @@ class CurveFirst(Estimator):
         def search(stated: Problem, starts: list[Solution], report: Progress) -> Solution:
             return curves_then_history(stated, starts, bool(stated.roles.hidden), None, report)
 
-        return with_history_level(search, problem, progress, self.level, self.insisting)
+        return with_history_level(search, problem, progress, self.level, not self.shrinks_drift)
 
     def match_shocks(self, problem: Problem, fit: Solution, progress: Progress) -> Solution:
         """The drift that the likelihood has now chosen bears a little on the shocks' size."""

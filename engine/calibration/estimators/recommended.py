@@ -84,7 +84,7 @@ class Recommended(CurveFirst):
         "Takes the pricing drift from the curves, volatility from the history net of quote noise, "
         "and forecasts no change until a long history says otherwise."
     )
-    closed_form, equations, shrinks_drift, insisting = _Closed, _Equations, True, 0.5
+    closed_form, equations, shrinks_drift = _Closed, _Equations, True
 
     def with_tenors(self, Model: ModelClass, count: int) -> Estimator:
         return self if count or parameter_map(Model).hidden else _OnHistory()

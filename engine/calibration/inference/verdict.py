@@ -28,7 +28,7 @@ YIELD_OUTSIDE = (0.03, 0.10)
 PRICING_SPEED = (math.log(2) * 4, math.log(2) * 12)  # half-lives of a quarter and of a month
 VOLATILITY_RATIO = (1.5, 3.0)
 MEDIAN_OUTSIDE = (0.01, 0.03)
-BAND_WIDTH = (0.25, 0.5)
+BAND_WIDTH = (0.25, 0.5)  # beyond the history's range
 LEAST_BAND = 0.05  # of the history's range
 MEAN_IN_ERRORS, MEAN_RESIDUAL = 3.0, 1.0
 SHARPE_RATIO = 2.0
@@ -232,7 +232,10 @@ class Review:
         except InputError:
             low = median = high = math.nan
         outside = float(_outside(median, np.append(self._rates, self.problem.sample.short_quotes)))
-        gravity = max(_gravity(outside, MEDIAN_OUTSIDE), _gravity(high - low, BAND_WIDTH))
+        gravity = max(
+            _gravity(outside, MEDIAN_OUTSIDE),
+            _gravity(high - low - np.ptp(self._rates), BAND_WIDTH),
+        )
         if high - low < LEAST_BAND * np.ptp(self._rates):
             gravity = GRADES.index(UNUSABLE)
         reason = "The short rate explodes within ten years."

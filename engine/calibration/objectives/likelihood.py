@@ -14,6 +14,7 @@ from engine.statistics.quote_noise import shock_covariances
 
 # A solved factor may sit at zero, where a frozen volatility would allow no move at all.
 LEAST_SHARE_OF_MEAN = 0.1
+MOST_OVER_OWN = 4.0
 
 
 def zigzag() -> InputError:
@@ -105,10 +106,26 @@ def _volatilities(model: DeclaredModel, factors: Array) -> Array:
     return model.dynamics.volatilities(np.maximum(factors.T, model.dynamics.floors + least))
 
 
+@np.errstate(all="ignore")
 def noisy_covariances(model: DeclaredModel, sample: Sample, factors: Array) -> tuple[Array, Array]:
     """Of the factors' changes, up to a constant: as quoted, and net of quote noise."""
     sizes = np.linalg.norm(model.dynamics.weights * _volatilities(model, factors[:-1]).T, axis=1)
-    return shock_covariances(factors, np.sqrt(np.diff(sample.clock)) * sizes / sizes.mean())
+    spreads, weights = np.sqrt(np.diff(sample.clock)) * sizes, model.dynamics.weights
+    gross, net = shock_covariances(factors, spreads / spreads.mean())
+    noise = 1 - np.divide(weights @ net @ weights, weights @ gross @ weights)
+    # What all tenors do together is no noise in a quote, even if it happens to reverse.
+    shared = noise > 0 and noise > MOST_OVER_OWN * _own_share(sample, spreads)
+    return gross, gross if shared else net
+
+
+def _own_share(sample: Sample, spreads: Array) -> float:
+    """The share of the short column's changes that the other tenors' do not explain."""
+    changes = np.diff(np.column_stack([sample.short_quotes, sample.market]), axis=0)
+    changes = (changes / spreads[:, None])[np.isfinite(changes).all(axis=1)]
+    if sample.short in sample.labels or len(changes) < 4 * changes.shape[1]:
+        return 1.0
+    own, others = changes[:, 0], changes[:, 1:]
+    return float(np.divide(np.var(own - others @ np.linalg.lstsq(others, own)[0]), np.var(own)))
 
 
 def signal_share(model: DeclaredModel, sample: Sample, factors: Array) -> float:

@@ -6,7 +6,6 @@ puts it anywhere. It keeps the level only where that leaves the rate within the 
 
 import math
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -16,13 +15,15 @@ from engine.calibration.objectives.evaluation import evaluate
 from engine.calibration.problem import HORIZON, Problem, Solution
 from engine.calibration.solvers.optimise import SearchFailed
 from engine.models.cores.linear import decay
-from engine.progress import Progress
+from engine.progress import Progress, quietly
 
 Search = Callable[[Problem, list[Solution], Progress], Solution]
 
 LEAST_LEVEL = 1e-7
-# Curves that are all but exact may take the rate this far outside a short history's range.
-MARGIN, OVERWHELMING = 0.02, 0.1
+# The shares to which a level must cut F to replace the history's, and to pull it.
+INSISTING, OVERWHELMING = 0.7, 0.1
+# Curves with an error below this may take the rate this far outside a short history's range.
+EXACT, MARGIN = 5e-5, 0.02
 
 
 def _curves_pin_level(problem: Problem) -> bool:
@@ -43,11 +44,11 @@ def with_history_level(
     problem: Problem,
     progress: Progress,
     level: Callable[[Array, float], float] = history_mean,
-    insisting: float = 1.0,
+    own_first: bool = True,
 ) -> Solution:
     """`level` takes a history and its years to its long-run mean.
 
-    A credible level of the curves' own stands if it cuts F to the share `insisting`.
+    If `own_first`, a credible level of the curves' own stands even where they do not insist.
     """
     if not _curves_pin_level(problem):
         return search(problem, [], progress)
@@ -55,25 +56,34 @@ def with_history_level(
     series = sample.short_quotes - (sub.short_quotes if sub else 0.0)
     if not (series := series[np.isfinite(series)]).size:
         return search(problem, [], progress)
-    outside = math.inf
-    with suppress(SearchFailed):
-        own = search(problem, [], lambda done, text: progress(done / 2, text))
-        factor = own.model.dynamics.factors[0]
-        drift = factor.constant - factor.reversion[0] * series[-1]
-        ahead = series[-1] + drift * float(decay(factor.reversion[0], HORIZON))
-        outside = max(series.min() - ahead, ahead - series.max())
-    if outside <= 0 and insisting == 1:
-        return own
-    floor = problem.Model(**problem.known).dynamics.floors[0, 0]
-    tied = {names.level: max(level(series, sample.years), floor + LEAST_LEVEL)}
-    starts = [own] if outside < MARGIN else []
-    fit = search(
-        replace(problem, tied=tied), starts, lambda done, text: progress(0.5 + done / 2, text)
-    )
-    if starts:
-        errors = [evaluate(problem, each, each.model).objective or 0.0 for each in (own, fit)]
-        if errors[0] < (insisting if outside <= 0 else OVERWHELMING) * errors[1]:
-            return own
+    floor = problem.Model(**problem.known).dynamics.floors[0, 0] + LEAST_LEVEL
     symbol = problem.roles.fields[names.level].symbol
-    note = f"{symbol} is from the history, as the price of risk cannot shift the level here."
-    return replace(fit, notes=(*fit.notes, note), tied=tied)
+
+    def at(mean: float, starts: list[Solution], report: Progress) -> Solution:
+        tied = {names.level: max(mean, floor)}
+        fit = search(replace(problem, tied=tied), starts, report)
+        note = f"{symbol} is from the history, as the price of risk cannot shift the level here."
+        return replace(fit, notes=(*fit.notes, note), tied=tied)
+
+    def error(fit: Solution) -> float:
+        return evaluate(problem, fit, fit.model).objective or 0.0
+
+    try:
+        own = search(problem, [], lambda done, text: progress(done / 2, text))
+    except SearchFailed:
+        return at(level(series, sample.years), [], quietly)
+    factor = own.model.dynamics.factors[0]
+    drift = factor.constant - factor.reversion[0] * series[-1]
+    ahead = series[-1] + drift * float(decay(factor.reversion[0], HORIZON))
+    outside = max(series.min() - ahead, ahead - series.max())
+    exact = (evaluate(problem, own, own.model).rmse or 0.0) < EXACT
+    if (outside <= 0 and own_first) or (outside < MARGIN and exact):
+        return own
+    mean, starts = level(series, sample.years), [own] if outside < MARGIN else []
+    fit = at(mean, starts, lambda done, text: progress(0.5 + done / 2, text))
+    if outside > 0 and error(own) < OVERWHELMING * error(fit):
+        # The history's level is itself uncertain, and the curves may have two errors' worth.
+        reach = 2 * series.std() * math.sqrt(2 / (2 + abs(factor.reversion[0]) * sample.years))
+        mean = float(np.clip(mean + math.copysign(reach, drift), series.min(), series.max()))
+        own, outside = at(mean, [own], quietly), 0.0
+    return own if outside <= 0 and error(own) < INSISTING * error(fit) else fit

@@ -21,7 +21,7 @@ def said(fit, use):
         ({"hold": {"sigma": 0.003}}, "forecasts", "unusable", "cheap and narrow"),
         ({"hold": {"theta": 0.2}}, "forecasts", "unusable", "In ten years the model's median"),
         ({"hold": {"theta": 0.2}}, "forecasts", "unusable", "kept falling below"),
-        ({"hold": {"theta": 0.2}}, "forecasts", "unusable", "Sharpe ratio of 5.6"),
+        ({"hold": {"theta": 0.2}}, "forecasts", "unusable", "Sharpe ratio of 5.0"),
         ({"method": "mle"}, "prices", "doubtful", "price of risk is not estimated"),
         ({"method": "mle", "hold": {"kappa": -0.2}}, "prices", "unusable", "30-year yield"),
     ],
