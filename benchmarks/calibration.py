@@ -1,4 +1,4 @@
-"""Calibration: the CIR likelihood against scipy's, how the scan scales, and the bias correction."""
+"""Calibration: the CIR likelihood against scipy's, how fits scale, and the bias correction."""
 
 from contextlib import redirect_stdout
 from functools import partial
@@ -9,9 +9,12 @@ import pandas as pd
 from scipy import optimize, stats
 
 import engine
-from benchmarks.harness import Row, best_time
+from benchmarks._panels import panels_of
+from benchmarks.harness import Row, best_time, best_times
 from engine.arrays import Array
 from engine.data.panel import RatePanel
+from engine.models.base import DeclaredModel
+from engine.models.registry import MODELS
 
 DT = 1 / 252
 CIR_WORK = "CIR MLE with errors, 5,000 observations"
@@ -75,6 +78,28 @@ def _panel(days: int) -> RatePanel:
     )
 
 
+def _recommended_rows() -> list[Row]:
+    def fit(Model: type[DeclaredModel], panel: RatePanel, euro: RatePanel | None = None) -> object:
+        return engine.calibrate(Model, panel, euro=euro, method="recommended").verdict
+
+    rows = []
+    for days in (252, 5776):
+        panel = _panel(days)
+        papers = partial(engine.calibrate, engine.Vasicek, panel, sigma_from="history")
+        ours, peer = best_times(partial(fit, engine.Vasicek, panel), papers, repeats=20)
+        rows.append(
+            Row(
+                f"recommended Vasicek with its verdict, {days:,} days", ours, "curve-first", peer, 5
+            )
+        )
+    for Model in MODELS.values():
+        whole = panels_of(Model(), 2520, "B", 2e-4, seed=1)
+        tenth = [RatePanel(each.rates.iloc[:252], each.tenors) for each in whole]
+        ours, peer = best_times(partial(fit, Model, *whole), partial(fit, Model, *tenth), repeats=1)
+        rows.append(Row(f"the same for {Model.title}, 2,520 days", ours, "252 days", peer, 12))
+    return rows
+
+
 def rows() -> list[Row]:
     whole, tenth = (
         best_time(partial(engine.calibrate, engine.Vasicek, _panel(days)), 30)
@@ -87,6 +112,7 @@ def rows() -> list[Row]:
     fit = engine.calibrate(engine.Vasicek, _panel(15_000))
     return [
         *_cir_rows(),
+        *_recommended_rows(),
         Row("curve-first Vasicek, 5,776 days", whole, "itself on a tenth of the days", tenth, 2),
         Row("corrected κ with its interval, 1,000 observations", correction, limit=0.1),
         Row("a slider's F and likelihood, 15,000 days", best_time(lambda: fit.evaluate(fit.model))),

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from engine.calibration.curve_fit import CurveFit, fit_curve
 from engine.calibration.estimators.base import Estimator
 from engine.calibration.estimators.registry import ESTIMATORS, estimator
 from engine.calibration.fit import EURO, Fit, in_own_symbols
@@ -18,7 +19,6 @@ from engine.calibration.inputs.sample import SVENSSON, Sample
 from engine.calibration.objectives.evaluation import evaluate
 from engine.calibration.parameters.parameter_map import ModelClass, parameter_map
 from engine.calibration.problem import Problem
-from engine.calibration.curve_fit import CurveFit, fit_curve
 from engine.curves.base import YieldCurve
 from engine.data.numeric import as_numbers
 from engine.data.panel import RatePanel

@@ -11,7 +11,15 @@ from engine.arrays import Array
 from engine.calibration.estimators.base import Estimator, Evidence
 from engine.calibration.inference.intervals import Interval
 from engine.calibration.inference.uncertainty import MEANINGLESS
-from engine.calibration.inference.verdict import CURVES, FORECASTS, PRICES, USES, Finding, Judgement, judge
+from engine.calibration.inference.verdict import (
+    CURVES,
+    FORECASTS,
+    PRICES,
+    USES,
+    Finding,
+    Judgement,
+    judge,
+)
 from engine.calibration.parameters.parameter_map import ModelClass, parameter_map
 from engine.calibration.solvers.one_curve import CurveSearch
 from engine.calibration.summary import Summary, summarise
@@ -20,12 +28,12 @@ from engine.curves.base import YieldCurve
 from engine.data.words import counted, listed
 from engine.errors import InputError, require_choice
 from engine.models.base import DeclaredModel
-from engine.models.parameters import Role
 
 # For a curve that has no quotes of its own.
 USUAL_TENORS = (0.25, 0.5, 1, 2, 3, 5, 7, 10, 15, 20, 30)
-# A volatility is read from the curve's convexity only where that cuts the error this many times.
-CONVINCING, FEWEST_SPARE = 10.0, 3
+# A volatility is read from the curve's convexity only where that makes the fit exact.
+# A smoothed curve can be followed to a tenth of a basis point by absurd volatilities.
+EXACT, FEWEST_SPARE = 1e-7, 3
 DOUBTFUL_ERROR, UNUSABLE_ERROR = 0.001, 0.005
 RISK_NEUTRAL_ONLY = (
     "One curve cannot tell expected rates from risk premia, so these parameters are risk-neutral. "
@@ -72,7 +80,11 @@ class CurveFit:
 
 
 def fit_curve(
-    Model: ModelClass, curve: YieldCurve, method: Estimator, weights: str, hold: Mapping[str, float] | None
+    Model: ModelClass,
+    curve: YieldCurve,
+    method: Estimator,
+    weights: str,
+    hold: Mapping[str, float] | None,
 ) -> CurveFit:
     held, fields = _checked(Model, method, hold), parameter_map(Model).fields
     tau = np.array(curve.tenors or USUAL_TENORS, dtype=float)
@@ -88,7 +100,8 @@ def fit_curve(
     found, unknown = search.best(search.drift), {}
     if search.shocks and len(tau) >= len(search.drift + search.shocks) + FEWEST_SPARE:
         freer = search.best(search.drift + search.shocks, found.model)
-        found = freer if CONVINCING**2 * freer.objective < found.objective else found
+        exact = np.abs(freer.model.yields(tau) - market).max() < EXACT
+        found = freer if exact and 100 * freer.objective < found.objective else found
     findings = []
     if search.shocks:
         symbols, fitted = _symbols(Model, search.shocks), search.shocks[0] in found.stderr
@@ -100,21 +113,31 @@ def fit_curve(
         findings.append(Finding(PRICES, 1, reason))
         unknown = {} if fitted else dict.fromkeys(search.shocks, reason)
     for name in search.unseen:
-        unknown[name] = f"One curve cannot tell {fields[name].symbol}, which is left at {getattr(found.model, name):g}."
+        unknown[name] = f"One curve cannot tell {fields[name].symbol}, so it is not fitted."
     stderr, reach = {}, float(stdtrit(max(len(tau) - len(found.stderr), 1), 0.975))
     for name, error in found.stderr.items():
         if error < MEANINGLESS * max(abs(getattr(found.model, name)), fields[name].scale):
             stderr[name] = error
         else:
-            unknown[name] = f"This curve does not settle {fields[name].symbol}. Hold it, or add quotes."
+            unknown[name] = (
+                f"This curve does not settle {fields[name].symbol}. Hold it, or add quotes."
+            )
     if loose := [name for name in found.stderr if name not in stderr]:
         reason = f"The curve does not settle {_symbols(Model, loose)}. Hold it, or add quotes."
         findings.append(Finding(PRICES, 1, reason))
     intervals = {
-        name: tuple(np.clip(getattr(found.model, name) + reach * error * np.array([-1, 1]), fields[name].domain.low, fields[name].domain.high).tolist())
+        name: tuple(
+            np.clip(
+                getattr(found.model, name) + reach * error * np.array([-1, 1]),
+                fields[name].domain.low,
+                fields[name].domain.high,
+            ).tolist()
+        )
         for name, error in stderr.items()
     }
-    table = pd.DataFrame({"market": market, "fitted": found.model.yields(tau)}, pd.Index(tau, name="maturity"))
+    table = pd.DataFrame(
+        {"market": market, "fitted": found.model.yields(tau)}, pd.Index(tau, name="maturity")
+    )
     error = float(np.sqrt(np.mean((table["fitted"] - market) ** 2)))
     notes = (RISK_NEUTRAL_ONLY, *(each.reason for each in findings), *found.model.notes())
     gravity = (error > DOUBTFUL_ERROR) + (error > UNUSABLE_ERROR)
@@ -123,14 +146,18 @@ def fit_curve(
     findings += [Finding(use, gravity, reason) for use in (CURVES, PRICES)]
     findings.append(Finding(FORECASTS, 2, RISK_NEUTRAL_ONLY))
     verdict = {use: judge(findings, use) for use in USES}
-    return CurveFit(found.model, table, found.objective, held, notes, stderr, intervals, unknown, verdict)
+    return CurveFit(
+        found.model, table, found.objective, held, notes, stderr, intervals, unknown, verdict
+    )
 
 
 def _symbols(Model: ModelClass, names: list[str]) -> str:
     return listed((parameter_map(Model).fields[name].symbol for name in names), most=12)
 
 
-def _checked(Model: ModelClass, method: Estimator, hold: Mapping[str, float] | None) -> dict[str, float]:
+def _checked(
+    Model: ModelClass, method: Estimator, hold: Mapping[str, float] | None
+) -> dict[str, float]:
     if Model.submodel:
         raise InputError(
             f"{Model.title} describes two markets, and one curve cannot tell them apart. Choose "
@@ -138,7 +165,9 @@ def _checked(Model: ModelClass, method: Estimator, hold: Mapping[str, float] | N
             "Model",
         )
     if method.speed_from is not Evidence.CURVES:
-        raise InputError(f"{method.title} needs a history. For one curve, leave the method out.", "method")
+        raise InputError(
+            f"{method.title} needs a history. For one curve, leave the method out.", "method"
+        )
     if not isinstance(hold, Mapping | None):
         raise InputError("hold must map names to values, such as {'sigma': 0.01}.", "hold")
     fields = parameter_map(Model).fields

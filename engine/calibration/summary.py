@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from engine.calibration.inputs.sample import span
 from engine.models.parameters import Role
 
 if TYPE_CHECKING:
@@ -57,7 +56,9 @@ def summarise(fit: "Fit | CurveFit", title: str, criteria: list[str]) -> Summary
         criteria = [f"curve RMSE {1e4 * fit.rmse:.4g} bp", f"F {fit.objective:.6g}", *criteria]
     sections = {
         "Criteria": [", ".join(criteria)],
-        "Verdict": [f"For {use}: {v.grade}. {' '.join(v.reasons)}" for use, v in fit.verdict.items()],
+        "Verdict": [
+            f"For {use}: {v.grade}. {' '.join(v.reasons)}" for use, v in fit.verdict.items()
+        ],
         "Notes": list(fit.notes),
         "Errors": list(dict.fromkeys([fit.uncertainty_method, *fit.unidentified.values()])),
     }

@@ -83,7 +83,8 @@ def with_history_level(
     fit = at(mean, starts, lambda done, text: progress(0.5 + done / 2, text))
     if outside > 0 and error(own) < OVERWHELMING * error(fit):
         # The history's level is itself uncertain, and the curves may have two errors' worth.
-        reach = 2 * series.std() * math.sqrt(2 / (2 + abs(factor.reversion[0]) * sample.years))
+        e_folds = abs(fit.model.dynamics.factors[0].reversion[0]) * sample.years
+        reach = 2 * series.std() * math.sqrt(2 / (2 + e_folds))
         mean = float(np.clip(mean + math.copysign(reach, drift), series.min(), series.max()))
         own, outside = at(mean, [own], quietly), 0.0
     return own if outside <= 0 and error(own) < INSISTING * error(fit) else fit

@@ -11,7 +11,14 @@ from engine.calibration.objectives.criteria import ERROR_UNIT
 from engine.calibration.objectives.evaluation import NO_VALUE
 from engine.calibration.parameters.parameter_map import ModelClass, parameter_map
 from engine.calibration.problem import FASTEST, MOST_DECAY_IN_TENOR, SLOWEST
-from engine.calibration.solvers.optimise import Box, Effort, SearchFailed, inverse, jacobian, minimise_squares
+from engine.calibration.solvers.optimise import (
+    Box,
+    Effort,
+    SearchFailed,
+    inverse,
+    jacobian,
+    minimise_squares,
+)
 from engine.errors import InputError
 from engine.models.base import DeclaredModel
 from engine.models.cores.pde import PdeModel
@@ -34,10 +41,15 @@ class Best(NamedTuple):
 
 
 class CurveSearch:
-    """Of the free fields, `drift` shape the curve, `shocks` bend it a little, and the rest are `unseen`."""
+    """Free fields shape the curve (`drift`), bend it a little (`shocks`), or are `unseen`."""
 
     def __init__(
-        self, Model: ModelClass, tau: Array, market: Array, weights: Array, held: Mapping[str, float]
+        self,
+        Model: ModelClass,
+        tau: Array,
+        market: Array,
+        weights: Array,
+        held: Mapping[str, float],
     ) -> None:
         self.roles, self.tau, self.market = parameter_map(Model), tau, market
         self.weights, self.held = weights / math.sqrt(len(tau)), held
@@ -51,7 +63,9 @@ class CurveSearch:
                 "model",
             )
         zeros, unseen, shocks = roles.with_role(Role.RISK), [], roles.with_role(*SHOCKS)
-        for i, (names, state) in enumerate(zip(roles.factors, Model.state_parameters(), strict=True)):
+        for i, (names, state) in enumerate(
+            zip(roles.factors, Model.state_parameters(), strict=True)
+        ):
             if dynamics.factors[i].risk_neutral:
                 unseen += [names.speed, names.level]
             elif floored[i] and not dynamics.weights[i]:  # a variance
@@ -77,7 +91,11 @@ class CurveSearch:
                 Role.LEVEL: np.full(count, self.market[-1] / count),
                 Role.OFFSET: self.market[-1:],
             }
-            changes = {n: values[p.role][p.factor - 1] for n in self.drift if (p := fields[n]).role in values}
+            changes = {
+                n: values[p.role][p.factor - 1]
+                for n in self.drift
+                if (p := fields[n]).role in values
+            }
             for p in self.template.state_parameters():
                 if p.name in self.drift and is_share:
                     changes[p.name] = self.market[0] / count
@@ -90,24 +108,36 @@ class CurveSearch:
         scales = np.array([p.scale for p in fields])
         fastest = min(FASTEST, MOST_DECAY_IN_TENOR / self.tau.min())
         limits = [
-            (SLOWEST, fastest) if p.role in SPEEDS else np.clip([-WIDEST * p.scale, WIDEST * p.scale], p.domain.low, p.domain.high)
+            (SLOWEST, fastest)
+            if p.role in SPEEDS
+            else np.clip([-WIDEST * p.scale, WIDEST * p.scale], p.domain.low, p.domain.high)
             for p in fields
         ]
-        low, high = np.reshape(limits, (-1, 2)).T / scales
-        box, unit = Box(np.ones(len(names), dtype=bool), low, high), ERROR_UNIT * self.weights.mean()
+        low, high = np.array(limits).reshape(-1, 2).T / scales
+        box, unit = (
+            Box(np.ones(len(names), dtype=bool), low, high),
+            ERROR_UNIT * self.weights.mean(),
+        )
 
         def model_at(x: Array) -> DeclaredModel:
             return self.template.with_values(**dict(zip(names, (x * scales).tolist(), strict=True)))
 
         def errors(x: Array) -> Array:
             try:
-                return np.asarray((model_at(x).yields(self.tau) - self.market) * self.weights / unit)
+                return np.asarray(
+                    (model_at(x).yields(self.tau) - self.market) * self.weights / unit
+                )
             except NO_VALUE:
                 return np.full(len(self.tau), np.nan)
 
-        points = [np.array([getattr(m, n) for n in names]) / scales for m in ([start] if start else self._starts())]
+        points = [
+            np.array([getattr(m, n) for n in names]) / scales
+            for m in ([start] if start else self._starts())
+        ]
         trials = [minimise_squares(errors, x, box, TRIAL, self.step) for x in points]
-        found = minimise_squares(errors, min(trials, key=lambda each: each.cost).x, box, FINISH, self.step)
+        found = minimise_squares(
+            errors, min(trials, key=lambda each: each.cost).x, box, FINISH, self.step
+        )
         if not np.isfinite(found.cost):
             raise SearchFailed
         stderr = np.full(len(names), np.inf)
@@ -116,4 +146,8 @@ class CurveSearch:
             inside = np.minimum(found.x - low, high - found.x) > 1e-5
             variances = np.diag(inverse(slopes.T @ slopes)) * found.cost / spare
             stderr = np.where(inside, np.sqrt(np.abs(variances)) * scales, np.inf)
-        return Best(model_at(found.x), float(found.cost * unit**2), dict(zip(names, stderr.tolist(), strict=True)))
+        return Best(
+            model_at(found.x),
+            float(found.cost * unit**2),
+            dict(zip(names, stderr.tolist(), strict=True)),
+        )

@@ -71,7 +71,13 @@ def test_the_recommended_fit_is_credible_or_the_data_do_not_suit(name, Model):
         assert yields.max() < quotes.max().max() + 0.04
 
 
-@pytest.mark.parametrize("method", ["curve-first", pytest.param("kalman", marks=pytest.mark.slow)])
+@pytest.mark.slow
+def test_the_filter_keeps_fong_vasicek_within_the_history_too():
+    fit = fit_to(FAMA_BLISS, engine.FongVasicek, method="kalman")
+    assert fit.history.min() < fit.model.law(10).mean() < fit.history.max()
+
+
+@pytest.mark.parametrize("method", ["curve-first", "recommended"])
 def test_fong_vasicek_reverts_to_a_level_that_the_history_has_seen(method):
     fit = fit_to("example", engine.FongVasicek, method=method)
     assert fit.model.theta1 == pytest.approx(0.05, abs=0.005)
