@@ -13,7 +13,7 @@ EXPORTS = dict(exports())
 METHODS = {f"engine.RatePanel.{m}": getattr(engine.RatePanel, m) for m in ("between", "column")}
 METHODS |= {
     f"engine.Scenarios.{m}": getattr(engine.Scenarios, m)
-    for m in ("csv", "martingale_test", "write")
+    for m in ("csv", "fan", "martingale_test", "write")
 }
 # "start, end : str" or "**options", with an explanation indented below it.
 ENTRY = re.compile(r"^([*\w]+(?:, [*\w]+)*)(?: : .*)?\n +\S", re.MULTILINE)

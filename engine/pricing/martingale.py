@@ -1,10 +1,11 @@
-"""Mean discount factors against the model's bond prices, by maturity."""
+"""Mean discount factors against today's bond prices, by maturity."""
 
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike
-from scipy.special import stdtrit
+from scipy.special import chdtri, stdtrit
 
 from engine.arrays import Array, as_years
 from engine.errors import InputError
@@ -16,22 +17,34 @@ from engine.pricing.terms import LONGEST
 from engine.progress import FractionDone
 from engine.simulation.blocks import Block, run_blocks
 from engine.simulation.discounted import DiscountedPaths, pair_means
-from engine.simulation.estimates import FEW_PATHS, NEGLIGIBLE, Z_95, Tally, require_finite
+from engine.simulation.estimates import NEGLIGIBLE, Z_95, Tally, require_finite
+from engine.simulation.skewed_means import lognormal_shortfall, studentised_limits
 
 FALSE_ALARMS = 0.01
+SKEWED = (
+    "A few rare paths carry some of the means, so their standard errors are too small. The test's "
+    "limits allow for that, and are wide there. More paths narrow them."
+)
 
 
 @dataclass(frozen=True, eq=False)
 class MartingaleTest:
-    """`passed` is None where the two need not agree, as for real-world paths with risk premia."""
+    """`passed` is None where the two need not agree, as for real-world paths with risk premia.
+
+    A mean passes if it lies from `lower` to `upper`. `adjustment` says how the paths were moved
+    after the test, if they were.
+    """
 
     maturities: Array
     bond_prices: Array
     means: Array
     stderrs: Array
+    lower: Array
+    upper: Array
     passed: bool | None
     verdict: str
     notes: tuple[str, ...]
+    adjustment: str = ""
 
     @property
     def margins(self) -> Array:
@@ -40,9 +53,27 @@ class MartingaleTest:
 
     @property
     def yield_errors(self) -> Array:
-        """The model's yield less the simulated one."""
+        """The curve's yield less the simulated one."""
+        return -self.yield_gaps(self.means)
+
+    def yield_gaps(self, prices: Array) -> Array:
+        """The yields of these prices less the curve's."""
         with np.errstate(divide="ignore"):
-            return np.asarray(np.log(self.means / self.bond_prices) / self.maturities)
+            return np.asarray(-np.log(prices / self.bond_prices) / self.maturities)
+
+    @property
+    def table(self) -> pd.DataFrame:
+        columns = {
+            "maturity": self.maturities,
+            "bond_price": self.bond_prices,
+            "mean_discount_factor": self.means,
+            "standard_error": self.stderrs,
+            "lower_limit": self.lower,
+            "upper_limit": self.upper,
+            "within_limits": (self.lower <= self.means) & (self.means <= self.upper),
+            "yield_gap": self.yield_gaps(self.means),
+        }
+        return pd.DataFrame(columns)
 
     @property
     def yield_margins(self) -> Array:
@@ -62,20 +93,22 @@ def martingale_test(
 
     def discounts(block: Block) -> Array:
         walk = enumerate(paths.walk(block, paired))
-        drawn = np.array([now.discount for date, now in walk if date in wanted])
-        return pair_means(drawn) if paired else drawn
+        return np.array([now.discount for date, now in walk if date in wanted])
 
-    tally = Tally(len(tested))
+    tally, shared, mirrored = (Tally(len(tested)) for _ in range(3))
     for drawn in run_blocks(discounts, blocks, progress):
-        tally.add(drawn)
+        logs = np.log(np.maximum(require_finite(drawn, "horizon"), np.finfo(float).tiny))
+        centres = pair_means(logs) if paired else logs
+        tally.add(pair_means(drawn) if paired else drawn)
+        shared.add(centres)
+        mirrored.add(logs[:, : centres.shape[1]] - centres)
     found = np.array([(e.value, e.stderr) for e in tally.estimates()])
     means, errors = require_finite(found, "horizon").T
     base, maturities = paths.model.base, paths.dates[tested]
     prices = paths.model.discount(maturities)
-    limit = float(-stdtrit(tally.draws - 1, FALSE_ALARMS / 2 / len(tested)))
-    outside = np.abs(means - prices) > limit * errors + NEGLIGIBLE * prices
+    lower, upper = _limits(prices, errors, tally, shared, mirrored)
+    outside = (means < lower) | (means > upper)
     passed: bool | None = not outside.any()
-    allowed = f"{limit:.1f} standard errors"
     if paths.measure != RISK_NEUTRAL and base.dynamics.has_risk_premium:
         passed = None
         verdict = (
@@ -83,16 +116,39 @@ def martingale_test(
             "risk-neutral measure for the test."
         )
     elif passed:
-        verdict = f"Passed: every mean discount factor is within {allowed} of its bond price."
+        verdict = "Passed: every mean discount factor is within sampling error of its bond price."
     else:
         verdict = (
             f"Failed: at {outside.sum()} of {len(tested)} maturities, first at "
-            f"{maturities[outside][0]:g} years, the mean discount factor is more than {allowed} "
-            "from the bond price."
+            f"{maturities[outside][0]:g} years, the mean discount factor is further from the "
+            "bond price than sampling error explains."
         )
-    caveats = (base.price_caveat, paths.bias_note(), FEW_PATHS if tally.is_lopsided() else "")
+    caveats = (base.price_caveat, paths.bias_note(), SKEWED if tally.is_lopsided() else "")
     notes = tuple(filter(None, caveats))
-    return MartingaleTest(maturities, prices, means, errors, passed, verdict, notes)
+    return MartingaleTest(maturities, prices, means, errors, lower, upper, passed, verdict, notes)
+
+
+def _limits(
+    prices: Array, errors: Array, tally: Tally, shared: Tally, mirrored: Tally
+) -> tuple[Array, Array]:
+    """What a sound set's means stay within, at all dates at once, but for FALSE_ALARMS.
+
+    `shared` and `mirrored` hold the half sum and half difference of each pair's logarithms.
+    """
+    draws, chance = tally.draws, FALSE_ALARMS / 2 / len(prices)
+    score = float(-stdtrit(draws - 1, chance))
+    below, above = studentised_limits(tally.skewness(), draws, score)
+    spreads = np.array([[e.stderr for e in t.estimates()] for t in (shared, mirrored)]).T
+    spreads *= draws**0.5
+
+    def lognormal_floor(scale: float) -> Array:
+        return 1 - np.array([lognormal_shortfall(a, b, draws, score) for a, b in scale * spreads])
+
+    # One huge draw inflates the error, but must not excuse a low mean. So the allowance is at most
+    # twice, in yield, that of lognormals at the upper confidence limit of their spread.
+    deepest = lognormal_floor(((draws - 1) / chdtri(draws - 1, 1 - chance)) ** 0.5) ** 2
+    floor = np.minimum(np.maximum(1 - below * errors / prices, deepest), lognormal_floor(1))
+    return prices * np.maximum(floor - NEGLIGIBLE, 0), prices * (1 + NEGLIGIBLE) + above * errors
 
 
 def bond_price_error(

@@ -7,7 +7,7 @@ from typing import Generic, TypeVar, cast
 
 import numpy as np
 
-from engine.checks import as_number
+from engine.checks import as_number, not_allowed
 from engine.errors import InputError
 from engine.models.parameters import ANY, Domain, Unit
 
@@ -23,7 +23,7 @@ class Term(Generic[Value]):
     """A number in `domain`, one of `choices` (value: label), or several numbers if the default is.
 
     `blank` says what None stands for, where None is allowed. A whole default asks for whole
-    numbers.
+    numbers, and a bool for True or False.
     """
 
     default: Value
@@ -40,6 +40,10 @@ class Term(Generic[Value]):
             return None
         if self.choices:
             return self._chosen(value, list(self.choices))
+        if isinstance(self.default, bool):
+            if not isinstance(value, bool | np.bool_):
+                raise not_allowed(self.name, value, "True or False")
+            return bool(value)
         if isinstance(self.default, tuple):
             several = np.iterable(value) and not isinstance(value, str)
             return tuple(map(self._number, cast(Iterable[object], value) if several else [value]))

@@ -61,7 +61,7 @@ class Tally:
         self._paths_per_draw = paths_per_draw
         # Sums are taken around the first batch's mean, so that small variances do not cancel.
         self._origin = np.zeros((2, quantities, 1))
-        self._sums = np.zeros((6, quantities))
+        self._sums = np.zeros((7, quantities))
 
     def add(self, values: Array, controls: Array | None = None) -> None:
         """Both are quantities × draws. A control's true mean must be zero."""
@@ -70,11 +70,12 @@ class Tally:
             if not self.draws:
                 self._origin = both.mean(axis=2, keepdims=True)
             y, c = both - self._origin
-            self._sums += [term.sum(axis=1) for term in (y, c, y * y, y * c, c * c, (y * y) ** 2)]
+            yy = y * y
+            self._sums += [term.sum(axis=1) for term in (y, c, yy, y * c, c * c, yy * y, yy * yy)]
         self.draws += values.shape[1]
 
     def estimates(self) -> list[SampleMean]:
-        y, c, yy, yc, cc, _ = self._sums / self.draws
+        y, c, yy, yc, cc, _, _ = self._sums / self.draws
         value_origin, control_origin = self._origin[:, :, 0]
         with np.errstate(all="ignore"):
             yy, yc, cc = yy - y * y, yc - y * c, cc - c * c
@@ -85,9 +86,16 @@ class Tally:
         paths = self.draws * self._paths_per_draw
         return [SampleMean(float(m), float(e), paths) for m, e in zip(means, errors, strict=True)]
 
+    def skewness(self) -> Array:
+        """Of each quantity's draws; 0 where they do not vary."""
+        y, _, yy, _, _, yyy, _ = self._sums / self.draws
+        with np.errstate(all="ignore"):
+            skewness = (yyy - 3 * y * yy + 2 * y**3) / (yy - y * y) ** 1.5
+        return np.where(np.isfinite(skewness), skewness, 0.0)
+
     def is_lopsided(self) -> bool:
         """Whether a few draws carry some quantity's variance, which is then poorly known."""
-        _, _, squares, _, _, fourths = self._sums
+        _, _, squares, _, _, _, fourths = self._sums
         with np.errstate(all="ignore"):
             varies = squares > self.draws * (1e-12 * self._origin[0, :, 0]) ** 2
             return bool((varies & ~(fourths / squares / squares <= LOPSIDED)).any())

@@ -1,5 +1,6 @@
 import io
 from collections import deque
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -94,3 +95,108 @@ def test_streaming_keeps_memory_flat():
         return used
 
     assert peak(12_000) < 1.2 * peak(2000)
+
+
+def test_memory_stays_flat_with_every_option():
+    def peak(paths):
+        scenarios = Scenarios(
+            engine.Vasicek(), steps=19, paths=paths, tenors=[], antithetic=True, adjusted=True
+        )
+        return peak_bytes(lambda: deque(scenarios.csv(layout="wide"), maxlen=0))
+
+    assert peak(16_000) < 1.3 * peak(6000)
+
+
+def test_each_antithetic_path_follows_the_one_it_mirrors():
+    model = CLOSED_FORM["vasicek"]
+    scenarios = Scenarios(model, steps=2, paths=1200, measure="real", antithetic=True)
+    last = read(scenarios).query("time == 10")
+    assert last.short_rate.to_numpy().reshape(-1, 2).mean(1) == pytest.approx(model.law(10).mean())
+    pairs = pd.Series(last.discount_factor.to_numpy().reshape(-1, 2).mean(1))
+    test = scenarios.martingale_test()
+    assert (test.means[-1], test.stderrs[-1]) == pytest.approx((pairs.mean(), pairs.sem()))
+
+
+@pytest.mark.parametrize("antithetic", [False, True])
+@pytest.mark.parametrize("name", ["vasicek", "g2++", "cir++"])
+def test_an_adjusted_set_reprices_the_curve_with_every_column(name, antithetic):
+    model = CLOSED_FORM[name]
+    drawn = Scenarios(model, 30, 6, 1100, tenors=[1e-4, 7], antithetic=antithetic)
+    table, before = read(replace(drawn, adjusted=True)), read(drawn)
+    times, discounts = drawn.times, table.discount_factor
+
+    def mean(values):
+        return values.groupby(table.time).mean().to_numpy()
+
+    assert mean(discounts) == pytest.approx(model.discount(times), rel=1e-9)
+    bonds = discounts * np.exp(-7 * table.yield_7y)
+    assert mean(bonds) == pytest.approx(model.discount(times + 7), rel=1e-9)
+    assert table.short_rate.to_numpy() == pytest.approx(table["yield_0.0001y"], abs=1e-4)
+    assert table[table.time == 0].equals(before[before.time == 0])
+    moves = (table - before).assign(discount_factor=discounts / before.discount_factor)
+    assert moves.groupby(table.time).std().to_numpy().max() < 1e-8
+
+
+def test_the_adjustment_of_the_discount_factor_integrates_that_of_the_short_rate():
+    drawn = Scenarios(CLOSED_FORM["ho-lee"], horizon=20, steps=1000, paths=10, tenors=[])
+    before, after = (read(replace(drawn, adjusted=on)).query("path == 3") for on in (False, True))
+    moved = np.log(before.discount_factor / after.discount_factor).iloc[-1]
+    assert abs(moved) > 0.01
+    integral = np.trapezoid(after.short_rate - before.short_rate, drawn.times)
+    assert moved == pytest.approx(integral, abs=5e-4)
+
+
+def test_the_file_records_the_adjustment_and_the_test_before_it():
+    drawn = Scenarios(engine.Vasicek(), steps=10, paths=50, antithetic=True)
+    header, test = next(replace(drawn, adjusted=True).csv()), drawn.martingale_test()
+    assert "# antithetic: True\n# adjusted: True\n" in header
+    assert f"zero curve by up to {1e4 * abs(test.yield_errors).max():.2f} bp" in header
+    assert f"before the adjustment: {test.verdict}" in header
+    assert "adjustment" not in next(drawn.csv())
+
+
+def test_the_wide_layout_holds_the_same_numbers(tmp_path):
+    scenarios = Scenarios(CLOSED_FORM["g2++"], horizon=2, steps=4, paths=6, adjusted=True)
+    scenarios.write(tmp_path / "wide.csv", layout="wide")
+    wide = pd.read_csv(tmp_path / "wide.csv", comment="#", index_col=["path", "variable"])
+    assert list(wide) == ["0", "0.5", "1", "1.5", "2"]
+    long = read(scenarios).set_index(["path", "time"])
+    for variable in long:
+        assert (wide.xs(variable, level=1).to_numpy() == long[variable].unstack().to_numpy()).all()
+
+
+@pytest.mark.parametrize(("layout", "rows"), [("long", 4400), ("wide", 5500)])
+def test_only_a_whole_file_ends_as_its_header_says(layout, rows):
+    *pieces, last = Scenarios(engine.Vasicek(), steps=3, paths=1100).csv(layout=layout)
+    assert last == f"# end: {rows} rows\n"
+    assert f"cut short unless its last line is '{last.strip()}'" in pieces[0]
+    assert len(pd.read_csv(io.StringIO("".join(pieces) + last), comment="#")) == rows
+    assert last not in "".join(pieces)
+
+
+def test_a_fan_holds_the_quantiles_of_the_file_for_any_tenor():
+    scenarios = Scenarios(CLOSED_FORM["cir++"], 2, 250, 40, tenors=[], adjusted=True)
+    table = read(replace(scenarios, tenors=[17]))
+    for tenor, column in (0, "short_rate"), (17, "yield_17y"):
+        fan = scenarios.fan(tenor)
+        assert (fan.times[0], fan.times[-1], fan.paths) == (0, 2, 40)
+        quantiles = table.groupby("time")[column].quantile(list(fan.levels)).unstack()
+        shown = quantiles.to_numpy()[np.isin(scenarios.times, fan.times)]
+        assert pytest.approx(shown, abs=1e-9) == fan.quantiles.T
+
+
+@pytest.mark.parametrize(
+    ("call", "argument", "remedy"),
+    [
+        (lambda m: Scenarios(m, paths=999, antithetic=True), "paths", "Use 1,000 paths"),
+        (lambda m: Scenarios(m, paths=2, antithetic=True), "paths", "Use 4 paths"),
+        (lambda m: Scenarios(m, antithetic="no"), "antithetic", "True or False"),
+        (lambda m: Scenarios(m, measure="real", adjusted=True), "adjusted", "risk-neutral"),
+        (lambda m: Scenarios(m).csv(layout="tall"), "layout", "long, wide"),
+        (lambda m: Scenarios(m).fan(-1), "tenor", "from 0 to 100"),
+    ],
+)
+def test_bad_options_name_their_remedy(call, argument, remedy):
+    with pytest.raises(engine.InputError, match=remedy) as caught:
+        call(engine.Vasicek())
+    assert caught.value.argument == argument
