@@ -4,7 +4,8 @@
 (() => {
   const DAY_MS = 86400000;
   const isoDay = (days) => new Date(days * DAY_MS).toISOString().slice(0, 10);
-  const set = (key, text) => (lab.wanted[key] ?? "") !== text && lab.change({ [key]: text }, true);
+  const also = (key) => JSON.parse(document.querySelector(`[data-also]:has(> [data-key="${CSS.escape(key)}"])`)?.dataset.also ?? "{}");
+  const set = (key, text) => (lab.wanted[key] ?? "") !== text && lab.change({ ...also(key), [key]: text }, true);
 
   lab.kinds = {
     value: (key, value) => set(key, String(value ?? "").trim()),

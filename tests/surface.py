@@ -35,6 +35,7 @@ def web_lines():
     import app  # noqa: F401 (it declares the pages, their fields and their downloads)
     from components.pages.price import fields as price
     from components.pages.registry import PAGES
+    from components.pages.scenarios.fields import SCENARIO_KEYS
     from components.server import downloads
     from components.state import keys, sources
     from components.state.fields import Field
@@ -42,7 +43,7 @@ def web_lines():
 
     yield from (f"route /{page.path}" for page in PAGES)
     yield from (f"route /download/{name}" for name in downloads._downloads)
-    yield from (f"key {key}" for key in (*price.PRICE_KEYS, *price.SCENARIO_KEYS, *keys.FIT_KEYS))
+    yield from (f"key {key}" for key in (*price.PRICE_KEYS, *SCENARIO_KEYS, *keys.FIT_KEYS))
     yield from (f"key data.{key}" for key in (*sources.TEXT_KEYWORDS, *sources.PAIR_KEYWORDS))
     yield from (f"key data={key}" for key in EXAMPLES)
     for field in gc.get_objects():

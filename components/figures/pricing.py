@@ -71,19 +71,26 @@ def profile_figure(
 
 def martingale_figure(test: MartingaleTest) -> Figure:
     years = Plotted("Maturity (years)", test.maturities)
-    gaps, margins = -10_000 * test.yield_errors, 10_000 * test.yield_margins
-    hover, gap_hover = "%{x:.3~f} y<br>%{y:.5f}", "%{x:.3~f} y<br>paths − model %{y:.2f} bp"
+    gaps, low, high = (10_000 * test.yield_gaps(p) for p in (test.means, test.upper, test.lower))
+    shown = np.concatenate([[0], gaps, low, high])
+    # A mean that may fall to zero has no limit as a yield.
+    high = np.minimum(high, shown[np.isfinite(shown)].max())
+    hover, gap_hover = "%{x:.3~f} y<br>%{y:.5f}", "%{x:.3~f} y<br>paths − curve %{y:.2f} bp"
+    below = {"yaxis": "y2"}
     traces = [
         style.line(years.values, test.bond_prices, "Bond price", style.ORANGE, hover),
-        style.points(years.values, test.means, "Mean discount factor", style.BLUE, hover)
-        | _error_bars(test.margins),
-        style.points(years.values, gaps, "", style.BLUE, gap_hover, size=5)
-        | _error_bars(margins)
-        | LOWER,
+        style.points(years.values, test.means, "Mean discount factor", style.BLUE, hover),
+        style.band(years.values, low, high, "Sampling error", BAND) | below,
+        style.points(years.values, gaps, "", style.BLUE, gap_hover, size=5) | LOWER,
     ]
+    if test.passed is False:
+        outside = ~test.table["within_limits"].to_numpy()
+        marks = years.values[outside], gaps[outside], "Outside", style.RED, gap_hover, "x", 9
+        traces.append(style.points(*marks) | below)
     upper = Plotted("Discount factor", test.bond_prices)
-    lower = Plotted("Yield gap (bp)", np.concatenate([[0], gaps - margins, gaps + margins]), 0.01)
-    return _stacked(traces, years, upper, lower, rangemode="tozero")
+    return _stacked(
+        traces, years, upper, Plotted("Yield gap (bp)", shown, 0.01), rangemode="tozero"
+    )
 
 
 def _error_bars(margins: Array) -> Trace:

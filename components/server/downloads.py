@@ -33,8 +33,9 @@ class Download:
     def __post_init__(self) -> None:
         _downloads[self.file_name] = self
 
-    def link(self, label: str) -> Component:
-        return page_link(label, f"download/{self.file_name}", class_name="button")
+    def link(self, label: str, class_name: str = "") -> Component:
+        classes = f"button {class_name}".strip()
+        return page_link(label, f"download/{self.file_name}", class_name=classes)
 
 
 def send_download(file_name: str) -> flask.Response:

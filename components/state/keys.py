@@ -10,6 +10,7 @@ FIT_KEYS = (*DATA_KEYS, *OPTION_KEYS, "model", "method", "tradeoff", "hold")
 PARAMETER_KEYS = tuple(sorted({p.name for model in MODELS.values() for p in model.parameters()}))
 MODEL_KEYS = (*FIT_KEYS, *PARAMETER_KEYS, "shifted")
 TERM_KEYS = tuple(sorted({f"price.{t.name}" for i in INSTRUMENTS.values() for t in i.terms()}))
+SCENARIO_PREFIX = "price.scenarios."
 
 # A change to a key removes the keys that depended on its old value. A trailing dot stands for
 # the keys under a name, and the entry for such a key is under its first part with the dot.
@@ -24,4 +25,5 @@ RESETS = {
     "model": [*_NEW_FIT, "hold.", "method", "tradeoff", "study.methods", "study.samples"],
     "method": [*_NEW_FIT, "tradeoff"],
     "price.instrument": [key for key in TERM_KEYS if key != "price.notional"],
+    f"{SCENARIO_PREFIX}frequency": [f"{SCENARIO_PREFIX}steps"],
 }

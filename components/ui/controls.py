@@ -134,6 +134,11 @@ def action(label: str, changes: Mapping[str, str | None], class_name: str = "") 
     return html.Button(label, className=class_name, **attributes(data_set=json.dumps(changes)))
 
 
+def also_setting(control: Component, changes: Mapping[str, str]) -> Component:
+    """The control, which sets these keys too whenever it is changed."""
+    return html.Div(control, **attributes(data_also=json.dumps(changes)))
+
+
 def page_link(
     label: str, path: str, changes: Mapping[str, str | None] | None = None, class_name: str = ""
 ) -> Component:

@@ -1,5 +1,6 @@
 """Mean discount factors against today's bond prices, by maturity."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -142,11 +143,11 @@ def _limits(
     spreads *= draws**0.5
 
     def lognormal_floor(scale: float) -> Array:
-        return 1 - np.array([lognormal_shortfall(a, b, draws, score) for a, b in scale * spreads])
+        return np.array([1 - lognormal_shortfall(a, b, draws, score) for a, b in scale * spreads])
 
     # One huge draw inflates the error, but must not excuse a low mean. So the allowance is at most
     # twice, in yield, that of lognormals at the upper confidence limit of their spread.
-    deepest = lognormal_floor(((draws - 1) / chdtri(draws - 1, 1 - chance)) ** 0.5) ** 2
+    deepest = lognormal_floor(math.sqrt((draws - 1) / chdtri(draws - 1, 1 - chance))) ** 2
     floor = np.minimum(np.maximum(1 - below * errors / prices, deepest), lognormal_floor(1))
     return prices * np.maximum(floor - NEGLIGIBLE, 0), prices * (1 + NEGLIGIBLE) + above * errors
 

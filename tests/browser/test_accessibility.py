@@ -8,6 +8,7 @@ PARTS = {
     "data": ("", []),
     "compare?compare.models=vasicek": ("compare.part", ["Stability", "Out of sample"]),
     "price": ("", []),
+    "scenarios": ("", []),
     "study?study.runs=4&study.samples=4": ("study.part", ["Estimators", "Euler"]),
 }
 # A table of rates alone is meant to scroll.

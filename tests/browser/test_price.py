@@ -1,13 +1,10 @@
-"""Price a cap, download scenarios, and share the link."""
+"""Price a cap and share the link."""
 
-import io
-
-import pandas as pd
 import pytest
 
 import engine
 
-GRAPHS = [f"price-{name}-figure" for name in ("convergence", "first", "second", "test")]
+GRAPHS = [f"price-{name}-figure" for name in ("convergence", "first", "second")]
 
 
 def amount(tab, name):
@@ -19,7 +16,7 @@ def everything(tab):
     return tab.text(".content"), traces
 
 
-def test_price_a_cap_download_scenarios_and_reopen_the_link(visit):
+def test_price_a_cap_and_reopen_the_link(visit):
     tab = visit("price?sigma=0.015")
     fit = engine.calibrate(engine.Vasicek, engine.load_example(), sigma_from="history")
     model = fit.model.with_values(sigma=0.015)
@@ -30,16 +27,6 @@ def test_price_a_cap_download_scenarios_and_reopen_the_link(visit):
     expected = engine.price(model, engine.Cap(strike=0.07, notional=5e6), paths=100_000)
     assert amount(tab, "price-formula") == pytest.approx(expected.closed_form, abs=0.01)
     assert amount(tab, "price-mc") == pytest.approx(expected.monte_carlo.value, abs=0.01)
-
-    tab.type("price.scenarios.paths", "50").type("price.scenarios.tenors", "2, 30")
-    text = tab.download("Download scenarios")
-    source = "# data: US zero curves 1946–1991 (1946-12-31 to 1991-02-28); the parameters have left"
-    first, second, verdict, rest = text.split("\n", 3)
-    assert verdict.startswith(f"# verdict: the fit is {fit.verdict['prices'].grade} for prices")
-    assert second.startswith(source)
-    assert f"{first}\n{rest}" == "".join(engine.Scenarios(model, paths=50, tenors=[2, 30]).csv())
-    assert pd.read_csv(io.StringIO(text), comment="#").shape == (50 * 121, 6)
-    assert "Passed" in tab.text("#price-verdict")
 
     assert everything(visit(tab.page.url)) == everything(tab)
 
@@ -58,19 +45,13 @@ def test_bad_input_is_answered_at_its_field_and_loses_nothing(visit):
     assert tab.problems() == ""
     assert "expiry 7 y, maturity 10 y" in tab.text("#price-result")
 
-    tab.type("price.scenarios.paths", "900000")
-    assert "limit" in tab.field("price.scenarios.paths").inner_text()
+    tab.type("price.paths", "1e12")
+    assert "Paths is" in tab.field("price.paths").inner_text()
     tab.press("Undo")
-    assert tab.box("price.scenarios.paths") == ""
+    assert tab.box("price.paths") == ""
 
     tab.tick("shifted")
     assert "Hull–White" in tab.text("#price-model")
     tab.page.get_by_role("link", name="Change this on the Workbench").click()
     tab.page.wait_for_selector("#summary dl")
     assert "Hull–White" in tab.settle().text("#summary")
-
-
-def test_a_download_has_the_value_that_was_typed_just_before_the_click(visit):
-    tab = visit("price?price.scenarios.paths=10")
-    tab.field("price.scenarios.horizon").locator("input").press_sequentially("30")
-    assert "# horizon: 30" in tab.download("Download scenarios")

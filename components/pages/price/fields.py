@@ -1,9 +1,8 @@
 """The Price page's URL keys."""
 
-from components.pages.price.forms import TermForm
 from components.state.fields import Choice, Number, State
 from components.state.keys import MODEL_KEYS, TERM_KEYS
-from engine import Scenarios
+from components.ui.forms import TermForm
 from engine.pricing.engines.base import Sampling
 from engine.pricing.instruments.registry import FIRST, INSTRUMENTS
 from engine.simulation.discounted import MOST_STEPS_A_YEAR
@@ -13,12 +12,10 @@ INSTRUMENT = Choice(
 )
 SAMPLING = TermForm("price.", Sampling)
 STEPS_PER_YEAR = Number("price.steps_per_year", "Steps a year", 0, 1, MOST_STEPS_A_YEAR, whole=True)
-SCENARIOS = TermForm("price.scenarios.", Scenarios)
 
 # What the curves and tables around the price depend on, and what the price itself does.
 CONTRACT_KEYS = (*MODEL_KEYS, INSTRUMENT.key, *TERM_KEYS, SAMPLING.key("seed"))
 PRICE_KEYS = (*CONTRACT_KEYS, SAMPLING.key("paths"), STEPS_PER_YEAR.key)
-SCENARIO_KEYS = (*MODEL_KEYS, *SCENARIOS.keys)
 
 
 def terms(state: State) -> TermForm:

@@ -7,18 +7,19 @@ from components.pages.price import (
     approximation_panel,
     profile_panels,
     quote,
-    scenario_panel,
     sensitivity_panel,
     setup,
 )
 from components.state.fields import State
-from components.ui.widgets import caption, card, graph, sidebar_page
+from components.state.keys import SCENARIO_PREFIX
+from components.ui.controls import page_link
+from components.ui.widgets import caption, card, graph, notice, sidebar_page
 
 # Background jobs run one at a time, in this order.
-PARTS = (quote, setup, profile_panels, sensitivity_panel, approximation_panel, scenario_panel)
+PARTS = (quote, setup, profile_panels, sensitivity_panel, approximation_panel)
 
 
-def layout(_: State) -> Component:
+def layout(state: State) -> Component:
     convergence = card(
         "Monte Carlo converging",
         graph(id="price-convergence-figure"),
@@ -43,25 +44,18 @@ def layout(_: State) -> Component:
     ]
     content = [
         *(part.CHANNEL.mount() for part in PARTS),
+        *_way_to_scenarios(state),
         html.Div(id="price-warnings"),
         html.Div(id="price-model", className="card"),
         html.Div(panels, className="panels"),
         html.Div(id="price-approximation"),
-        _scenarios(),
     ]
     return sidebar_page([html.Div(id="price-setup", className="stack")], content)
 
 
-def _scenarios() -> Component:
-    settings = card(
-        "Scenarios",
-        html.Div(id="price-scenario-setup", className="stack"),
-        html.Div(id="price-download", className="tools"),
-    )
-    test = card(
-        "Martingale test",
-        graph(id="price-test-figure"),
-        caption("Risk-neutral paths should reprice each bond. The bars are 95% intervals."),
-        html.Div(id="price-verdict", className="stack"),
-    )
-    return html.Div([settings, test], className="panels")
+def _way_to_scenarios(state: State) -> list[Component]:
+    """Links to this page may have been made for their scenarios."""
+    if not any(key.startswith(SCENARIO_PREFIX) for key in state):
+        return []
+    link = page_link("Open them on the Scenarios page", "scenarios")
+    return [notice(["This link also describes scenarios. ", link, "."])]

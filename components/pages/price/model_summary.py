@@ -76,15 +76,11 @@ def _miss(now: Current) -> str:
 
 def warnings(now: Current, instrument: Instrument) -> list[Component]:
     """What makes every price on the page doubtful, beyond the fit's verdict."""
-    sentences, maturity, half_life = [], instrument.end, now.model.base.half_life()
-    if now.fit is None:
+    maturity, half_life = instrument.end, now.model.base.half_life()
+    sentences = not_calibrated(now, "Prices")
+    if 0 < reach(now) < maturity:
         sentences.append(
-            f"Not calibrated. {now.failure} Prices use the model's defaults, or the sliders' "
-            "values where they were moved."
-        )
-    elif 0 < (reach := _reach(now)) < maturity:
-        sentences.append(
-            f"The market yields in use end at {duration(reach)}, and this instrument runs to "
+            f"The market yields in use end at {duration(reach(now))}, and this instrument runs to "
             f"{duration(maturity)}. Its price rests on an extrapolation."
         )
     ungraded = now.fit is None or now.left_fit
@@ -97,7 +93,16 @@ def warnings(now: Current, instrument: Instrument) -> list[Component]:
     return [*data_warnings(now.selection), *(notice(each, "warning") for each in sentences)]
 
 
-def _reach(now: Current) -> float:
+def not_calibrated(now: Current, results: str) -> list[str]:
+    if now.fit:
+        return []
+    return [
+        f"Not calibrated. {now.failure} {results} use the model's defaults, or the sliders' "
+        "values where they were moved."
+    ]
+
+
+def reach(now: Current) -> float:
     """The longest tenor that the model's curve was made to follow."""
     if now.fit is None or now.selection is None:
         return 0.0

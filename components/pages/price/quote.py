@@ -8,15 +8,13 @@ from components.figures.style import blank
 from components.pages.price import runs
 from components.pages.price.amounts import money
 from components.pages.price.model_summary import about_the_model, model_summary, warnings
-from components.pages.price.requests import PriceRequest, price_request, scenarios
+from components.pages.price.requests import PriceRequest, price_request
 from components.server.channels import Channel, Request
-from components.state.fields import State
 from components.state.fitting import current
 from components.state.keys import MODEL_KEYS
 from components.ui.formats import MISSING, basis_points, number, quantity, typeset
 from components.ui.verdict import graded
 from components.ui.widgets import caption, notes, notice, statistic
-from engine import InputError
 from engine.calibration.inference.verdict import PRICES
 from engine.models.parameters import Unit
 from engine.pricing.engines.base import MonteCarlo, Sampling
@@ -29,7 +27,6 @@ from engine.simulation.estimates import NEGLIGIBLE
 def view(request: Request) -> dict[str, object]:
     now, wanted = current(request.state), price_request(request.state)
     paths, size = wanted.paths, wanted.struck.size
-    _check_scenarios(request.state)
     exact = runs.attempt(runs.formula, request) if wanted.has_formula else None
     simulated = runs.attempt(runs.simulation, request)
     best = next((each for each in (simulated, exact) if isinstance(each, Valuation)), None)
@@ -63,15 +60,6 @@ def view(request: Request) -> dict[str, object]:
         ),
         "price-about": about_the_model(now),
     }
-
-
-def _check_scenarios(state: State) -> None:
-    """A setting that was typed must be usable. If only the defaults fail, their panel says so."""
-    try:
-        scenarios(state)
-    except InputError as error:
-        if error.argument in state:
-            raise
 
 
 def _description(instrument: Instrument) -> str:

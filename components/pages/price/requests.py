@@ -1,14 +1,13 @@
-"""What the state asks to have priced or simulated, held to this server's limits."""
+"""What the state asks to have priced, held to this server's limits."""
 
 from dataclasses import dataclass
 from functools import cached_property
 
-from components.pages.price.fields import INSTRUMENT, SAMPLING, SCENARIOS, STEPS_PER_YEAR, terms
+from components.pages.price.fields import INSTRUMENT, SAMPLING, STEPS_PER_YEAR, terms
 from components.server.capacity import past_limit
 from components.server.settings import settings
 from components.state.fields import State
 from components.state.fitting import current
-from engine import Scenarios
 from engine.models.base import Model
 from engine.pricing.engines.base import LEAST_PATHS, Sampling
 from engine.pricing.engines.monte_carlo import work_per_path
@@ -78,15 +77,3 @@ def price_request(state: State) -> PriceRequest:
     sampling, steps = SAMPLING.read(state), STEPS_PER_YEAR.count(state)
     paths = round(sampling["paths"]) if "paths" in sampling else None
     return PriceRequest(model, instrument, struck, Sampling(**sampling).seed, paths, steps or None)
-
-
-def scenarios(state: State) -> Scenarios:
-    model, keywords = current(state).model, SCENARIOS.read(state)
-    paths, steps = (round(keywords.get(n, getattr(Scenarios, n))) for n in ("paths", "steps"))
-    with SCENARIOS.blaming(state, otherwise=("steps", "horizon")):
-        if paths * steps > (most_rows := settings().max_path_steps):
-            raise past_limit(paths, steps, most_rows, "paths")
-        wanted = Scenarios(model, **keywords)
-        if paths * wanted.work_per_path > most_work():
-            raise past_limit(paths, wanted.work_per_path, most_work(), "paths")
-    return wanted

@@ -5,8 +5,8 @@ from typing import TypeVar
 import numpy as np
 
 from components.background.jobs import Job, Pending
-from components.pages.price.fields import CONTRACT_KEYS, PRICE_KEYS, SCENARIO_KEYS
-from components.pages.price.requests import affordable, is_long, price_request, scenarios
+from components.pages.price.fields import CONTRACT_KEYS, PRICE_KEYS
+from components.pages.price.requests import affordable, is_long, price_request
 from components.server.channels import Request
 from components.state.fields import State
 from engine import InputError, price
@@ -100,11 +100,6 @@ def _approximation(state: State, progress: Progress) -> MartingaleTest:
     return bond_price_error(wanted.model, maturities, paths, wanted.seed, _reporting(progress))
 
 
-def _martingale_is_slow(state: State) -> bool:
-    wanted = scenarios(state)
-    return is_long(2 * wanted.paths, wanted.work_per_path)  # its batches are small
-
-
 formula = Job(
     "price-formula", "Pricing", CONTRACT_KEYS, lambda s: _valuations_are_slow(s, 1), _formula
 )
@@ -131,11 +126,4 @@ approximation = Job(
     CONTRACT_KEYS,
     lambda state: True,
     _approximation,
-)
-martingale = Job(
-    "price-martingale",
-    "Testing the scenarios",
-    SCENARIO_KEYS,
-    _martingale_is_slow,
-    lambda state, progress: scenarios(state).martingale_test(_reporting(progress)),
 )

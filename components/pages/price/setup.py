@@ -1,12 +1,10 @@
-"""The controls: the instrument's own terms, the Monte Carlo run and the scenario set."""
+"""The controls: the instrument's own terms and the Monte Carlo run."""
 
 from dash import html
-from dash.development.base_component import Component
 
-from components.pages.price.fields import INSTRUMENT, SAMPLING, SCENARIOS, STEPS_PER_YEAR, terms
+from components.pages.price.fields import INSTRUMENT, SAMPLING, STEPS_PER_YEAR, terms
 from components.pages.price.requests import most_work
 from components.server.channels import Channel, Request
-from components.server.settings import settings
 from components.state.fitting import SHIFTED
 from components.state.selection import MODEL, model_class
 from components.ui.controls import dropdown, switch, text_box
@@ -30,24 +28,13 @@ def view(request: Request) -> dict[str, object]:
             text_box(STEPS_PER_YEAR, state, "auto", steps_hint),
             caption(f"This server allows paths × steps of up to {most_work():,}."),
         ],
-        "price-scenario-setup": [
-            *_in_pairs(list(SCENARIOS.controls(state).values())),
-            caption(
-                "Separate tenors with commas, or write none. This server allows paths × steps of "
-                f"up to {settings().max_path_steps:,}."
-            ),
-        ],
     }
-
-
-def _in_pairs(controls: list[Component]) -> list[Component]:
-    return [row(*controls[first : first + 2]) for first in range(0, len(controls), 2)]
 
 
 CHANNEL = Channel(
     "price-setup",
     (INSTRUMENT.key, MODEL.key),
-    dict.fromkeys(("price-setup", "price-scenario-setup"), "children"),
+    {"price-setup": "children"},
     view,
     draws_controls=True,
 )

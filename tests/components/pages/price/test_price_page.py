@@ -1,27 +1,23 @@
-"""The Price page's views and its download, called with a state."""
+"""The Price page's views, called with a state."""
 
 import base64
-import io
 import re
 
 import numpy as np
-import pandas as pd
 import pytest
 
 import engine
-from app import server
 from components.pages.price import (
     approximation_panel,
     profile_panels,
     quote,
     runs,
-    scenario_panel,
     sensitivity_panel,
     setup,
 )
 from components.pages.price.amounts import money
-from components.pages.price.layout import PARTS
-from components.pages.price.requests import most_work, price_request, scenarios
+from components.pages.price.layout import PARTS, layout
+from components.pages.price.requests import most_work, price_request
 from components.server.channels import Request
 from components.state.fields import state_of
 from components.state.fitting import current
@@ -32,7 +28,7 @@ from engine.pricing.instruments.registry import INSTRUMENTS
 from tests.components.pages.shown import words
 
 # An upload that is not there leaves a model at its defaults, which spares the tests a fit.
-UNFITTED = "data=gone&price.maturity=2&price.paths=2000&price.scenarios.horizon=2"
+UNFITTED = "data=gone&price.maturity=2&price.paths=2000"
 
 
 def show(part, query=""):
@@ -68,7 +64,7 @@ def test_every_model_fills_every_panel(in_background, model):
     outputs = {name: value for part in PARTS for name, value in show(part, query).items()}
     assert "Not calibrated" in words(outputs["price-warnings"])
     assert amount(words(outputs["price-result"][1].children[1]), "Monte Carlo") > 0
-    for name in ("convergence", "first", "second", "test"):
+    for name in ("convergence", "first", "second"):
         assert len(outputs[f"price-{name}-figure"]["data"]) >= 2
     assert all(
         p.meaning in words(outputs["price-sensitivities"]) for p in MODELS[model].parameters()
@@ -94,8 +90,6 @@ def test_terms_are_read_in_the_units_shown():
     floor = engine.Cap(kind="floor", strike=-0.0025, notional=1e5, frequency=2)
     assert price_request(state_of(query)).instrument == floor
     assert price_request({"price.paths": "20,000", "price.maturity": "1,500"}).struck.end == 1.5
-    assert scenarios({"price.scenarios.tenors": "1/4; 2, 30"}).tenors == (0.25, 2, 30)
-    assert scenarios({"price.scenarios.tenors": "none"}).tenors == ()
     assert {"price.kind", "price.strike"} <= set(RESETS["price.instrument"])
 
 
@@ -113,9 +107,6 @@ def test_terms_are_read_in_the_units_shown():
         ("price.paths=100.5", "price.paths", "whole number"),
         ("price.paths=1e7", "price.paths", "this server's limit"),
         ("price.steps_per_year=1e6", "price.steps_per_year", "2,000"),
-        ("price.scenarios.paths=1e6", "price.scenarios.paths", "at most 20,833 paths"),
-        ("price.scenarios.steps=3000", "price.scenarios.steps", "this server's limit"),
-        ("price.scenarios.tenors=1,0", "price.scenarios.tenors", "later than today"),
     ],
 )
 def test_bad_input_is_refused_at_its_field(query, key, said):
@@ -130,8 +121,6 @@ def test_a_fast_model_gets_fewer_paths_unless_more_are_asked_for():
     assert 0.99 * most_work() < wanted.paths * wanted.work_per_path <= most_work()
     with pytest.raises(engine.InputError, match=f"at most {wanted.paths:,} paths"):
         show(quote, state | {"price.paths": "20000"})
-    with pytest.raises(engine.InputError, match="this server's limit"):
-        scenarios(state | {"price.scenarios.paths": "20000", "price.scenarios.horizon": "30"})
 
 
 def test_the_closed_form_does_not_wait_for_a_long_simulation():
@@ -176,42 +165,10 @@ def test_a_poor_approximation_is_measured_and_called_out(in_background):
     assert "more than chance" in words(show(approximation_panel, query)["price-approximation"])
 
 
-def test_the_download_holds_the_paths_that_the_page_tested():
-    query = "shifted=1&price.scenarios.paths=200&price.scenarios.steps=10&price.scenarios.seed=9"
-    with server.test_client().get(f"/download/scenarios.csv?{query}") as response:
-        assert "Content-Length" not in response.headers  # it is streamed
-        text = response.text
-    assert "# model: Hull–White" in text
-    assert "# seed: 9" in text
-    table = pd.read_csv(io.StringIO(text), comment="#")
-    means = table.groupby("time").discount_factor.mean().to_numpy()[1:]
-    shown = show(scenario_panel, query)
-    assert drawn(shown["price-test-figure"]["data"][1]) == pytest.approx(means, rel=1e-6)
-    assert "Passed" in words(shown["price-verdict"])
-    real = show(scenario_panel, "price.scenarios.measure=real")
-    assert "risk premium" in words(real["price-verdict"])
-
-
-def test_the_download_keeps_to_the_limit_whatever_the_link_says():
-    response = server.test_client().get("/download/scenarios.csv?price.scenarios.paths=100000")
-    assert response.status_code == 400
-    assert "limit" in response.text
-
-
 def test_amounts_keep_their_digits_at_any_notional():
     assert money(-1234.567, 1e6) == "−1,234.57"
     assert money(0.01234567, 1) == "0.01234567"
     assert money(-1e-10, 1e6, signed=True) == "0.00"
-
-
-def test_real_world_paths_that_drift_far_are_warned_of_on_the_page_and_in_the_file():
-    query = "kappa=1&theta=-0.1&price.scenarios.paths=2&price.scenarios.measure="
-    assert "to a mean of" not in words(
-        show(scenario_panel, query + "risk-neutral")["price-download"]
-    )
-    assert "mean of −10.0% in 10 y" in words(show(scenario_panel, query + "real")["price-download"])
-    text = server.test_client().get(f"/download/scenarios.csv?{query}real", buffered=True).text
-    assert "# warning: These real-world paths" in text
 
 
 def test_the_price_stands_beside_its_grade(in_background):
@@ -226,10 +183,6 @@ def test_the_price_stands_beside_its_grade(in_background):
     assert "The fit is" not in words(show(quote, UNFITTED)["price-result"])
 
 
-@pytest.mark.parametrize(("measure", "use"), [("risk-neutral", "prices"), ("real", "forecasts")])
-def test_scenarios_carry_the_grade_for_their_use(measure, use):
-    query = f"price.scenarios.paths=2&price.scenarios.measure={measure}"
-    said = f"fit is {current({}).fit.verdict[use].grade} for {use}"
-    assert said in words(show(scenario_panel, query)["price-download"])
-    text = server.test_client().get(f"/download/scenarios.csv?{query}", buffered=True).text
-    assert f"# verdict: the {said}." in text
+def test_only_a_link_with_scenario_keys_points_to_their_page():
+    assert "Scenarios page" in words(layout({"price.scenarios.paths": "50"}))
+    assert "Scenarios page" not in words(layout({"price.paths": "50"}))

@@ -8,8 +8,8 @@ from typing import Any
 
 from dash.development.base_component import Component
 
-from components.state.fields import NOTHING, Choice, Field, Number, State, parse_number
-from components.ui.controls import dropdown, text_box
+from components.state.fields import NOTHING, Choice, Field, Flag, Number, State, parse_number
+from components.ui.controls import dropdown, switch, text_box
 from engine import InputError
 from engine.models.parameters import Unit
 from engine.pricing.terms import Declared, Term
@@ -53,6 +53,8 @@ class TermForm:
     def _control(self, term: Term[object], state: State) -> Component:
         if term.choices:
             return dropdown(self._choice(term), state, term.hint)
+        if isinstance(term.default, bool):
+            return switch(Flag(self.key(term.name), term.label), state, term.hint)
         default = self.defaults.get(term.name, term.default)
         usual = term.blank or ", ".join(
             f"{value * term.unit.scale:,.10g}"
@@ -70,6 +72,8 @@ class TermForm:
         if term.choices:
             chosen = self._choice(term).read(state)
             return next(value for value in term.choices if str(value) == chosen)
+        if isinstance(term.default, bool):
+            return Flag(self.key(term.name), term.label).read(state)
         if isinstance(term.default, tuple):
             parts = [] if text.lower() == NOTHING else re.findall(r"[^,;\s]+", text)
             return tuple(self._number(term, part) for part in parts)

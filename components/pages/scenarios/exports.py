@@ -1,0 +1,50 @@
+"""The set in both layouts, and its martingale test as a table."""
+
+import re
+from collections.abc import Iterator
+from functools import partial
+from itertools import chain
+
+from components.pages.scenarios import caveats, runs
+from components.pages.scenarios.fields import scenarios
+from components.server.downloads import Download
+from components.state.fields import State
+from components.state.fitting import Current, current
+from engine import Scenarios
+from engine.calibration.inputs.sample import span
+from engine.pricing.scenarios.files import LONG, WIDE, commented
+from engine.pricing.scenarios.sets import record
+
+
+def _provenance(wanted: Scenarios, now: Current) -> list[str]:
+    comments = ["data: none; the model was not calibrated"]
+    if now.fit and now.selection:
+        # A separator in the user's file name would start a cell, which could be a formula.
+        title = re.sub(r'[\s,;"]+', " ", now.selection.source.title())
+        moved = "; the parameters have left the fit" if now.left_fit else ""
+        comments = [f"data: {title} ({span(now.fit.history.index)}){moved}"]
+    if judgement := now.judgement(use := caveats.use(wanted)):
+        grade = f"the fit is {judgement.grade} for {use}."
+        comments.append(" ".join(["verdict:", grade, *judgement.reasons]))
+    return [*comments, *(f"warning: {each}" for each in caveats.warnings(wanted, now))]
+
+
+def _paths(layout: str, state: State) -> Iterator[str]:
+    """The engine's file, with where its model came from after the first line."""
+    wanted = scenarios(state)
+    chunks = wanted.csv(layout=layout)
+    first, *rest = next(chunks).splitlines(keepends=True)
+    return chain([first, commented(_provenance(wanted, current(state))), *rest], chunks)
+
+
+def _test(state: State) -> str:
+    wanted, test = scenarios(state), runs.martingale(state)
+    first, *rest = record(wanted)
+    results = f"martingale test: {test.verdict}", *(f"note: {note}" for note in test.notes)
+    comments = commented([first, *_provenance(wanted, current(state)), *rest, *results])
+    return comments + test.table.to_csv(index=False, float_format="%.10g", lineterminator="\n")
+
+
+LONG_CSV = Download("scenarios.csv", partial(_paths, LONG))
+WIDE_CSV = Download("scenarios-wide.csv", partial(_paths, WIDE))
+TEST_CSV = Download("martingale-test.csv", _test)
