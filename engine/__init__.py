@@ -6,6 +6,7 @@ here are supported for good; the modules below them are not.
 
 from engine import modelling, studies
 from engine.calibration import calibrate, estimate
+from engine.curves.files import read_curve
 from engine.curves.smith_wilson import smith_wilson
 from engine.curves.svensson_fit import fit_svensson
 from engine.curves.zero import zero_curve
@@ -66,6 +67,7 @@ __all__ = [
     "load_example",
     "modelling",
     "price",
+    "read_curve",
     "read_rates",
     "short_long_form",
     "simulate",

@@ -43,6 +43,7 @@ CONVENTIONS = {
     "semi-annual": "compounded twice a year",
     "par": "par yields, two coupons a year",
     "par-annual": "par yields, one coupon a year",
+    "discount-factor": "discount factors",
 }
 
 

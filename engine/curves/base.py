@@ -103,7 +103,7 @@ class QuotedCurve(YieldCurve):
     def _quoted_yields(self) -> Array:
         """The zero yields that the quotes stand for, or of par quotes a first guess."""
         tenors, quotes = np.array(self.tenors), np.array(self.quotes)
-        if self.convention == "continuous" or self.convention in COUPONS:
+        if self.convention in COUPONS:
             return quotes
         return np.asarray(zero_yields(quotes[None], tenors, 365 * tenors, self.convention)[0])
 

@@ -27,11 +27,17 @@ shown. A stage imports only those before it.
 4. `rates`: series to decimal rates
      numbers              decimal marks and missing values
      units, near_zero     percent, fractions or basis points
+     factors              discount factors, told from rates
      joining              all blocks and files by date and tenor
      screening            notes on values that look wrong
      cues                 what the file's words tell: the convention, and averages
      conventions          quotes to zero yields
      conversion           which of those conventions each column gets
+
+One day's curve takes stages 1 and 4 too, with `day` in place of 2 and 3:
+     maturities, table    where the maturities are, and whether the grid is a history after all
+     rows, columns        the quotes to take, and what contradicts them
+     quotes               the way in
 
 The stages share `vocabulary` (what the words of a header mean), `tenors` (their spellings and
 labels), `steps` (numbers in place of dates), `words` (folding labels, and citing them in
@@ -39,6 +45,7 @@ sentences), `limits` and `arrays`.
 """
 
 from engine.data.api import read_rates
+from engine.data.day.table import OneCurveError, require_history
 from engine.data.options import CHOICES
 from engine.data.panel import RatePanel
 from engine.data.previews import Preview, preview
@@ -49,6 +56,7 @@ from engine.data.sources import NamedFile
 __all__ = [
     "CHOICES",
     "NamedFile",
+    "OneCurveError",
     "Preview",
     "RatePanel",
     "Reading",
@@ -56,4 +64,5 @@ __all__ = [
     "convention_sentence",
     "preview",
     "read_rates",
+    "require_history",
 ]

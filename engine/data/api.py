@@ -5,10 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from engine.data.day.table import OneCurveError
 from engine.data.extraction import Extract, extract
 from engine.data.options import Options, Pairs, UndecidedError, as_pairs, as_step
 from engine.data.panel import RatePanel
-from engine.data.rates.conversion import convert
+from engine.data.rates.conventions import DISCOUNT_FACTOR
+from engine.data.rates.conversion import Conversion, convert
 from engine.data.rates.cues import averages_notes
 from engine.data.rates.joining import join
 from engine.data.rates.screening import suspicions
@@ -59,9 +61,9 @@ def read_rates(
         What to take for a date that has different rates.
     convention : str
         What the quotes are, to convert them to continuous zero yields: "continuous",
-        "simple-act360", "simple-act365", "discount-act360", "annual", "semi-annual", "par" or
-        "par-annual". "auto" applies what the headers, titles or file names tell, column by column.
-        By default the quotes are used as they stand.
+        "simple-act360", "simple-act365", "discount-act360", "annual", "semi-annual", "par",
+        "par-annual" or "discount-factor". "auto" applies what the headers, titles or file names
+        tell, column by column. By default rates are used as they stand.
     dt : float or str
         The step in years of a series without dates, such as 0.25 or "1/252". With a column `t`
         of uneven whole numbers it is their unit; uneven times in years need none.
@@ -85,6 +87,7 @@ def read_rates(
     ------
     InputError
         For what cannot be read or decided. Its `argument` is the keyword that settles it.
+        A table of maturities is refused: `read_curve` reads it.
 
     Examples
     --------
@@ -109,7 +112,10 @@ def read_rates(
         layout=layout,
         date_column=None if date_column is None else str(date_column),
     )
-    files = load(source)
+    return read_panel(load(source), options)
+
+
+def read_panel(files: list[NamedFile], options: Options) -> RatePanel:
     titled = dict(zip(titles(files), files, strict=True))
     by_file = _extract_all(titled, options)
     if exact := _taken_both_ways(by_file):
@@ -121,13 +127,19 @@ def read_rates(
     if options.where:
         kept = listed(f"{quoted(name)} is {quoted(value)}" for name, value in options.where.items())
         notes.append(f"Only the rows where {kept} were read.")
-    rates, parts = join([one for found in extracts for one in found.quotes], duplicates, notes)
+    rates, parts = join(
+        [one for found in extracts for one in found.quotes], options.duplicates, notes
+    )
     rates, step = on_times(rates, [t for found in extracts for t in found.times], options.dt, notes)
     tenors = np.array([part[0].series.years for part in parts])
     if unknown := [quoted(label) for label in rates.columns[np.isnan(tenors)]]:
         notes.append(f"No tenor was found for {listed(unknown)}; set the columns to give one.")
     notes += suspicions(rates)
-    conversion = convert(rates, parts, convention)
+    # Discount factors are zero yields by now.
+    if all(found.reading.convention == DISCOUNT_FACTOR for found in extracts if found.quotes):
+        conversion = Conversion(rates, DISCOUNT_FACTOR, DISCOUNT_FACTOR, [])
+    else:
+        conversion = convert(rates, parts, options.convention)
     averaged = tuple(rates.columns[[any(one.told.averaged for one in part) for part in parts]])
     notes += conversion.notes + averages_notes(averaged)
     reading = replace(
@@ -158,7 +170,8 @@ def _extract_all(files: dict[str, NamedFile], options: Options) -> dict[str, lis
                     notes.append(f"The {argument.replace('_', ' ')} was set by the other files.")
                     return
             message = f"{title}: {error}" if title else str(error)
-            raise InputError(message, error.argument, error.choices) from None
+            kind = OneCurveError if isinstance(error, OneCurveError) else InputError
+            raise kind(message, error.argument, error.choices) from None
 
     for title in files:
         read(title, options, None if title else [])

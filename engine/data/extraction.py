@@ -9,8 +9,11 @@ import numpy as np
 from engine.data.cells.forms import BLANK
 from engine.data.cells.grid import ABSENT, Grid
 from engine.data.cells.sheets import Sheet, open_sheets
+from engine.data.day.table import OneCurveError, is_plainly_a_curve
 from engine.data.options import ALL_SHEETS, STEPS, Options
-from engine.data.rates.cues import told_of
+from engine.data.rates.conventions import DISCOUNT_FACTOR
+from engine.data.rates.cues import Told, told_of
+from engine.data.rates.factors import factor_yields
 from engine.data.rates.joining import Quotes
 from engine.data.rates.numbers import read_numbers
 from engine.data.rates.units import as_decimals
@@ -56,15 +59,20 @@ def extract(file: NamedFile, title: str, options: Options) -> list[Extract]:
             in_workbook = sheet.reading.sheet is not None
             numbers = read_numbers(found.chosen, options, in_workbook, found.notes)
             context = " | ".join(map(fold, found.context))
-            decimals, unit = as_decimals(
-                found.chosen, numbers, context, options.unit, in_workbook, found.notes
-            )
             places = {
                 "title": context,
                 "sheet's name": fold(sheet.reading.sheet or ""),
                 "file's name": fold(file.name),
             }
-            told = told_of(found.chosen, found.reading.columns, places)
+            if decimals := factor_yields(found.chosen, numbers, " ".join(places.values()), options):
+                found.notes.append("The values are discount factors, converted to zero yields.")
+                found.reading = replace(found.reading, convention=DISCOUNT_FACTOR)
+                unit, told = None, [Told("continuous", "conversion")] * len(decimals)
+            else:
+                decimals, unit = as_decimals(
+                    found.chosen, numbers, context, options.unit, in_workbook, found.notes
+                )
+                told = told_of(found.chosen, found.reading.columns, places)
             found.quotes = list(map(Quotes, found.chosen, decimals, repeat(title), told))
             found.reading = replace(found.reading, unit=unit, decimal=numbers.decimal)
         if not any(isinstance(note, CutOff) for note in found.notes):
@@ -87,7 +95,11 @@ def _unfinished_line(grid: Grid) -> list[str]:
 def sheet_layouts(file: NamedFile, options: Options) -> list[tuple[Sheet, Layout]]:
     """The sheet asked for, or all with dated tables, or by default the first of those."""
     dated, undated, failures = [], [], []
+    has_curve = False
     for sheet in open_sheets(file.content, options):
+        if is_plainly_a_curve(sheet.grid, options):
+            has_curve = True
+            continue
         try:
             layout = find_tables(sheet.grid, options)
         except NoTableError as error:
@@ -96,18 +108,27 @@ def sheet_layouts(file: NamedFile, options: Options) -> list[tuple[Sheet, Layout
         if layout.name == "undated":
             undated.append((sheet, layout))
             continue
+        if has_curve and not _is_long_or_named(layout.tables[0]):
+            continue
         dated.append((sheet, layout))
         # A cover sheet may have a date with a number beside it.
         if options.sheet != ALL_SHEETS and sum(len(t.body.rows) for t in layout.tables) > 2:
             return dated[-1:]
+    if has_curve and not dated:
+        raise OneCurveError
     if not dated and not undated:
         raise failures[0]
     return dated if dated and options.sheet == ALL_SHEETS else (dated or undated)[:1]
 
 
+def _is_long_or_named(table: Table) -> bool:
+    """Beside a curve, a few dated rows without tenors are that day's FRAs or futures."""
+    return len(table.body.rows) > 60 or any(tenor_years(table.name(c)) > 0 for c in table.values)
+
+
 def survey(sheet: Sheet, layout: Layout, file_name: str, title: str, options: Options) -> Extract:
     """The sheet's series and the choice among them, before their numbers are read."""
-    found = Extract(sheet.reading, notes=[*_opening_notes(sheet.reading, options), *layout.notes])
+    found = Extract(sheet.reading, notes=[*opening_notes(sheet.reading, options), *layout.notes])
     columns: dict[str, SourceColumn] = {}
     groups: dict[str, tuple[str, ...]] = {}
     for whole in map(filters.with_code_columns, layout.tables):
@@ -155,7 +176,7 @@ def survey(sheet: Sheet, layout: Layout, file_name: str, title: str, options: Op
     return found
 
 
-def _opening_notes(reading: Reading, options: Options) -> list[str]:
+def opening_notes(reading: Reading, options: Options) -> list[str]:
     if len(reading.sheets) > 1 and options.sheet is None:
         others = listed(quoted(name) for name in reading.sheets if name != reading.sheet)
         return [

@@ -26,6 +26,7 @@ CHOICES = {
         "semi-annual",
         "par",
         "par-annual",
+        "discount-factor",
     ),
 }
 STEPS = ("1/252", "1/365", "1/52", "1/12", "1/4", "1")

@@ -26,7 +26,7 @@ class Reading:
     `told_convention` is what the file's words say that the quotes are, or "mixed" if not the same
     of all. `convention` is what was applied: "continuous" for no conversion, and "auto" if it
     differs by column. `averaged_columns` are the panel's columns that the file calls averages over
-    each period.
+    each period. `date` is the day of a history that `read_curve` took.
     """
 
     unit: str | None = None
@@ -46,6 +46,7 @@ class Reading:
     filters: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     told_convention: str | None = None
     averaged_columns: tuple[str, ...] = ()
+    date: str | None = None
 
     @property
     def averaged(self) -> bool:

@@ -75,6 +75,9 @@ THREE_DECIMALS = any_word(r"euribor\w* eonia estr tonar?")
 MANY_DECIMALS = any_word(r"libor eonia sonia iudsoia saron corra sofr\w* \w+d156n")
 # Near zero long before 2009 and after 2022.
 YEN = any_word(r"jpy\w* yen japan\w* jgbs? tibor tonar?")
+DISCOUNT_FACTOR = any_word(
+    r"disc(?:ount)?\W?factors? dfs? (?:diskont|abzinsungs)faktor\w* facteurs?.d.actualisation"
+)
 FORWARDS = any_word(r"fwds? forwards?")
 
 

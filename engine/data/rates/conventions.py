@@ -23,6 +23,8 @@ DESCRIPTIONS = {
 
 def zero_yields(quotes: Array, tenors: Array, days: Array, convention: str) -> Array:
     """`quotes` are dates × ascending tenors; `days` is how long each tenor accrues interest."""
+    if convention == "continuous":
+        return quotes
     if convention not in COMPOUNDINGS and np.isnan(tenors).any():
         raise InputError(
             f"Converting {DESCRIPTIONS[convention]} needs every column's tenor. "

@@ -123,7 +123,12 @@ def _weigh(
         return "percent", f"a typical value is {size:.4g}"
     by_tenor = [np.nanmedian(c) for _, c in sorted(_with_years(found, columns), key=itemgetter(0))]
     if digits == 4 and by_tenor[1:] and by_tenor[0] > 0.9 and np.all(np.diff(by_tenor) < 0):
-        raise _implausible(f"{typical}, and they fall from 1 like bond prices, not rates")
+        raise InputError(
+            f"{typical}, and they fall from 1 like bond prices, not rates. Set the unit, or set "
+            "the convention to 'discount-factor'.",
+            "unit",
+            CHOICES["unit"],
+        )
     if decided := small_unit(values, found, context):
         return decided
     raise UndecidedError(

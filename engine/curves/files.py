@@ -1,0 +1,88 @@
+"""`read_curve`: one day's curve as people have it, to the curve through its quotes."""
+
+from dataclasses import replace
+
+from engine.curves.zero import ZeroCurve, zero_curve
+from engine.data.day.quotes import read_day
+from engine.data.options import Options, Pairs, as_pairs, as_step
+from engine.data.sources import Source, load
+
+
+def read_curve(
+    source: Source,
+    *,
+    unit: str | None = None,
+    date_order: str | None = None,
+    sheet: str | None = None,
+    columns: Pairs | None = None,
+    where: Pairs | None = None,
+    duplicates: str | None = None,
+    convention: str | None = None,
+    dt: float | str | None = None,
+    encoding: str | None = None,
+    decimal: str | None = None,
+    separator: str | None = None,
+    layout: str | None = None,
+    date_column: str | None = None,
+) -> ZeroCurve:
+    r"""Read one day's curve from a text file, a workbook, or cells copied from a spreadsheet.
+
+    Maturities may be labels, numbers or dates, down or across. Values may be zero rates, discount
+    factors, or par and swap rates. Of a history, the last date is taken. What is left out is
+    guessed, and each guess goes into the curve's `notes`.
+
+    Parameters
+    ----------
+    source : path or bytes
+        Text in columns, xls or xlsx. Several files are joined as a history.
+    sheet : str
+        A sheet's name. By default the first with a curve.
+    columns : list of str
+        The column to read, as ["Euro"], or a bid and an ask for their mid. By default zero rates,
+        else discount factors, else par rates. Of a history, the tenors to read.
+    convention : str
+        What the quotes are, as for `zero_curve`. By default what the file tells, and otherwise
+        continuously compounded zero yields.
+    duplicates : {"first", "last", "mean"}
+        What to take for a maturity that has different quotes.
+    unit, date_order, where, encoding, decimal, separator
+        As for `read_rates`.
+    dt, layout, date_column
+        As for `read_rates`, for a history. Setting `layout` says that the file is one.
+
+    Returns
+    -------
+    ZeroCurve
+        As from `zero_curve`. Its `reading` holds the value that each keyword took, with the
+        file's `sheets` and `columns`.
+
+    Raises
+    ------
+    InputError
+        For what cannot be read or decided. Its `argument` is the keyword that settles it.
+
+    Examples
+    --------
+    >>> import engine
+    >>> curve = engine.read_curve(b"Maturity;Spot\n6M;1,8%\n2Y;2,3%\n10Y;3,2%\n")  # or a path
+    >>> curve.tenors, round(curve.yields(2), 10)
+    ((0.5, 2.0, 10.0), 0.023)
+    """
+    options = Options(
+        unit=unit,
+        date_order=date_order,
+        sheet=None if sheet is None else str(sheet),
+        columns=as_pairs(columns, "columns"),
+        where=as_pairs(where, "where"),
+        duplicates=duplicates,
+        convention=convention,
+        dt=as_step(dt),
+        encoding=encoding,
+        decimal=decimal,
+        separator=separator,
+        layout=layout,
+        date_column=None if date_column is None else str(date_column),
+    )
+    day = read_day(load(source), options)
+    curve = zero_curve(day.tenors, day.quotes, convention=day.convention)
+    return replace(curve, notes=(*day.notes, *curve.notes), reading=day.reading)

@@ -1,0 +1,1 @@
+"""One day's curve in a grid: `maturities`, then `table`, then `quotes`."""

@@ -1,0 +1,134 @@
+"""What each column of a curve's table holds, which to take, and whether the others bear it out."""
+
+import contextlib
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.arrays import Array
+from engine.data import vocabulary
+from engine.data.options import Options
+from engine.data.rates.conventions import COUPONS, DISCOUNT_FACTOR, zero_yields
+from engine.data.rates.factors import look_like_factors
+from engine.data.series.series import FileSeries
+from engine.data.words import any_word, fold, listed, quoted
+from engine.errors import InputError
+
+ZERO, FACTOR, PAR, RATE, OTHER = range(5)  # in the order of preference
+SWAP = any_word(r"swaps? irs ois")
+_ZERO = any_word(r"zeros? zero\w+ spot\w* zc")
+_PAR = any_word(r"par swaps? irs")
+_DISCOUNT = any_word(r"discounts? disc prices? zcb")
+_RATE = any_word(r"rates? yields? quotes? mid bid ask")
+_NO_QUOTE = any_word(r"coupons? shifts? weights? notional index id no nr count")
+_MID = any_word(r"mid\w* mittel\w*")
+_BID, _ASK = any_word(r"\w*bid geld"), any_word(r"ask offer\w* brief")
+_COMPOUNDINGS = ("continuous", "annual", "semi-annual", "simple-act365", "simple-act360")
+
+
+@dataclass(frozen=True)
+class Agreement:
+    """The convention in which rates best agree with discount factors, and where they do not."""
+
+    convention: str
+    apart: Array  # the difference in zero yield, or 0 where it is within day counts and rounding
+
+
+def kind_of(series: FileSeries, years: Array) -> int:
+    words, values = fold(series.name), series.column.numbers(0)
+    known = np.isfinite(values)
+    nearest = values[known][years[known].argmin()] if known.any() else np.nan
+    if vocabulary.DISCOUNT_FACTOR.search(words):
+        return FACTOR
+    if not _RATE.search(words):
+        priced = _DISCOUNT.search(words) and (0.6 < nearest < 1.3 or 60 < nearest < 130)
+        if priced or look_like_factors(values[known], years[known]):
+            return FACTOR
+    if _ZERO.search(words) and not vocabulary.NOT_A_RATE.search(words):
+        return ZERO
+    if any(p.search(words) for p in (vocabulary.NOT_A_RATE, vocabulary.OTHER_RATE, _NO_QUOTE)):
+        return OTHER
+    return PAR if _PAR.search(words) else RATE
+
+
+def is_priced(series: FileSeries) -> bool:
+    """Whether the heading speaks of discount factors or prices."""
+    words = fold(series.name)
+    return bool(vocabulary.DISCOUNT_FACTOR.search(words) or _DISCOUNT.search(words))
+
+
+def take(kinds: dict[FileSeries, int], options: Options) -> list[FileSeries]:
+    """One column, or a bid and an ask."""
+    names = [series.name for series in kinds]
+    if options.columns:
+        by_name = {fold(s.name): s for s in kinds} | {s.name: s for s in kinds}
+        taken = [by_name.get(name) or by_name.get(fold(name)) for name in options.columns]
+        chosen = [series for series in taken if series]
+        if len(chosen) < len(taken):
+            cause = f"The table has no column {quoted(list(options.columns)[taken.index(None)])}"
+        elif len(chosen) == 1 or (len(chosen) == 2 and sides(chosen)):
+            return chosen
+        else:
+            cause = "A curve is one column, or a bid and an ask"
+        raise InputError(
+            f"{cause}. Choose from {listed(map(quoted, names), 20)}.", "columns", names
+        )
+    order = [ZERO, FACTOR, PAR, RATE]
+    if options.convention in COUPONS:
+        order = [PAR, RATE, ZERO, FACTOR]
+    elif options.convention == DISCOUNT_FACTOR:
+        order = [FACTOR, RATE, ZERO, PAR]
+    elif options.convention in _COMPOUNDINGS:
+        order = [ZERO, RATE, PAR, FACTOR]
+    for kind in order:
+        if alike := [series for series in kinds if kinds[series] == kind]:
+            mids = [series for series in alike if _MID.search(fold(series.name))]
+            return mids[:1] or sides(alike) or alike[:1]
+    raise InputError(
+        f"By their headings, {listed(map(quoted, names))} are not zero rates, par rates or "
+        "discount factors. Choose a column if one is.",
+        "columns",
+        names,
+    )
+
+
+def sides(found: list[FileSeries]) -> list[FileSeries]:
+    """The first bid and the first ask, if there are both."""
+    pair = [next((s for s in found if side.search(fold(s.name))), None) for side in (_BID, _ASK)]
+    return [series for series in pair if series] if all(pair) and pair[0] is not pair[1] else []
+
+
+def crossed_notes(found: list[FileSeries], taken: list[FileSeries]) -> list[str]:
+    """Bids above their asks, and a mid outside them."""
+    if not (pair := sides(found)):
+        return []
+    middle = [series for series in taken if _MID.search(fold(series.name))]
+    notes = []
+    for low, high in [pair, *([pair[0], m] for m in middle), *([m, pair[1]] for m in middle)]:
+        if (rows := np.flatnonzero(low.column.numbers(0) > high.column.numbers(0) + 1e-9)).size:
+            places = listed(map(low.column.place, rows.tolist()))
+            notes.append(
+                f"The columns contradict each other: {quoted(low.name)} is above "
+                f"{quoted(high.name)} in {places}. Check those quotes."
+            )
+    return notes[:1]
+
+
+def compare(rates: Array, kind: int, factors: Array, years: Array) -> Agreement | None:
+    """`years` rise, and NaN marks a missing quote."""
+    known = np.isfinite(rates) & (factors > 0) & (years > 0)
+    if not known.any():
+        return None
+    tau = np.where(years > 0, years, 1e-9)
+    implied = -np.log(np.where(known, factors, np.nan)) / tau
+    gaps = {}
+    for convention in _COMPOUNDINGS + (tuple(COUPONS) if kind != ZERO else ()):
+        with contextlib.suppress(InputError):
+            gaps[convention] = zero_yields(rates[None], tau, 365 * tau, convention)[0] - implied
+    if not gaps:
+        return None
+    long = known & (years >= np.median(years[known]))
+    best = min(gaps, key=lambda name: round(float(np.median(np.abs(gaps[name][long]))), 6))
+    # ACT/360, five days of settlement and holidays, and a factor's fourth decimal.
+    slack = 3e-4 + np.abs(implied) * 0.02 + (np.abs(rates) * 5 / 365 + 1e-4) / tau
+    return Agreement(best, np.where(np.abs(gaps[best]) > slack, gaps[best], 0))

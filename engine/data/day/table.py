@@ -1,0 +1,169 @@
+"""Finds one day's curve in a grid, and tells it from a history."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.arrays import Array
+from engine.data import vocabulary
+from engine.data.arrays import Indices
+from engine.data.cells.forms import DATE, TEXT
+from engine.data.cells.grid import Grid
+from engine.data.day.maturities import BARE, DATES, LABELS, Maturities, candidates
+from engine.data.options import Options
+from engine.data.panel import RatePanel
+from engine.data.tables.axes import date_axes
+from engine.data.tenors import tenor_years
+from engine.data.words import any_word, fold
+from engine.errors import InputError
+
+MOST_ROWS = 20_000
+_MOST_CELLS, _HEADER_ROWS = 200_000, 30
+_MATURITY_DATE = any_word(r"maturit\w+ expir\w* pillars? payment fallig\w* echeance")
+_OPTIONS = any_word(r"vols? volatilit\w+ strikes? stk atm")
+_CURVE = any_word(r"curves? term.structures? zinsstruktur\w* courbes? spot zeros? ufr llp")
+
+
+class OneCurveError(InputError):
+    """The file holds one day's curve where a history was wanted. `read_curve` reads it."""
+
+    def __init__(
+        self,
+        message: str = "This is one day's curve, with a rate for each maturity, and not a history "
+        "of rates. Open it on the Market page, or read it with read_curve.",
+        argument: str | None = None,
+        choices: tuple[str, ...] = (),
+    ) -> None:
+        super().__init__(message, argument, choices)
+
+
+@dataclass(frozen=True)
+class CurveTable:
+    """A grid in which the maturities run down. `others` give the same rows' times another way."""
+
+    grid: Grid
+    maturities: Maturities
+    others: tuple[Maturities, ...]
+    values: Indices
+
+    @property
+    def above(self) -> Grid:
+        first = int(self.maturities.rows[0])
+        return self.grid.take(slice(max(first - _HEADER_ROWS, 0), first))
+
+    def over(self, column: int) -> list[str]:
+        """The words and dates above a column, from the nearest."""
+        above = self.above
+        rows = np.flatnonzero(above.kinds[:, column] >= DATE)[::-1]
+        return [above.text(row, column) for row in rows]
+
+    @property
+    def holds_options(self) -> bool:
+        """Whether tenors run both ways, or the headings speak of volatilities."""
+        names = [text for column in self.values[:40] for text in self.over(column)[:1]]
+        tenors = {name for name in names if name[0].isdigit() and tenor_years(name) > 0}
+        return len(tenors) > 1 or any(_OPTIONS.search(fold(name)) for name in names)
+
+
+def find_curve(grid: Grid) -> CurveTable | None:
+    """The plainest run of maturities with numbers beside it, unless the grid is a history."""
+    if grid.kinds.size > _MOST_CELLS:
+        return None
+    tables = [t for g in (grid, grid.turn()) if len(g.rows) <= MOST_ROWS and (t := _table(g))]
+    if not tables:
+        return None
+    table = min(tables, key=lambda table: _rank(table.maturities))
+    return None if _is_history(table) else table
+
+
+def is_plainly_a_curve(grid: Grid, options: Options) -> bool:
+    """Whether `read_rates` would take maturities for times. One dated day is a sound panel."""
+    if options.layout or len(grid.rows) > 2_000 or not (table := find_curve(grid)):
+        return False
+    found, above = table.maturities, table.above
+    dated = any(other.kind == DATES and not other.years.any() for other in table.others)
+    if dated or table.holds_options or (above.kinds[:, table.values] == DATE).any():
+        return False
+    if found.kind == DATES:
+        return found.widen
+    if found.kind == LABELS:
+        named = (above.kinds[:, table.values] == TEXT).any(axis=0).all()
+        few = len(table.values) == 1 or (not table.grid.turned and len(table.values) < 4)
+        return len(found.rows) > 1 and bool(few or (named and options.dt is None))
+    heading = fold(found.heading)
+    if vocabulary.TENOR.search(heading) and not vocabulary.TIME.search(heading):
+        return np.unique(found.years).size > 1
+    if options.dt is not None or (table.grid.turned and len(table.values) > 1):
+        return False
+    texts = above.cells.texts(above.codes[above.kinds == TEXT][:100])
+    says_so = any(_CURVE.search(fold(text)) for text in texts) and found.years.min() > 0
+    return found.widen or (says_so and (found.kind == BARE or "year" in heading))
+
+
+def require_history(panel: RatePanel) -> None:
+    """Raises `OneCurveError` for a panel of one date with several tenors."""
+    if len(panel.rates) == 1 and np.isfinite(panel.tenors).sum() > 1:
+        raise OneCurveError
+
+
+def _rank(found: Maturities) -> tuple[int, bool, int]:
+    counts_rows = found.kind == BARE and found.years[0] == 0
+    return found.kind, counts_rows, -np.unique(found.years).size
+
+
+def _table(grid: Grid) -> CurveTable | None:
+    found = sorted(candidates(grid), key=_rank)
+    if not (varied := [one for one in found if one.kind != DATES or one.years.any()]):
+        return None
+    best = min(varied, key=lambda one: (one.kind == DATES and not _named_dates(one), *_rank(one)))
+    if best.kind == BARE and any(one.kind == DATES for one in varied):
+        best = next(one for one in varied if one.kind == DATES)
+    others = [o for o in found if o is not best and 2 * np.isin(best.rows, o.rows).mean() > 1]
+    # A bare column after the maturities is their rates, however round.
+    others = [o for o in others if o.kind != BARE or o.columns < best.columns or _agree(best, o)]
+    counts = grid.is_number[best.rows].sum(axis=0)
+    counts[[column for one in (best, *others) for column in one.columns]] = 0
+    values = np.flatnonzero(4 * counts > counts.max())
+    return CurveTable(grid, best, tuple(others), values) if values.size else None
+
+
+def _named_dates(found: Maturities) -> bool:
+    return bool(_MATURITY_DATE.search(fold(found.heading)))
+
+
+def on_rows(found: Maturities, rows: Indices) -> Array:
+    """Its years on those rows, NaN where it has none."""
+    at = np.minimum(np.searchsorted(found.rows, rows), len(found.rows) - 1)
+    return np.where(found.rows[at] == rows, found.years[at], np.nan)
+
+
+def _agree(one: Maturities, other: Maturities) -> bool:
+    """Whether they differ by no more than their start, holidays and day counts."""
+    gaps = on_rows(other, one.rows) - one.years
+    gaps -= np.nanmin(other.years) - one.years.min()
+    return bool(np.mean(np.abs(gaps) < 0.02 + 0.03 * one.years) > 0.7)
+
+
+def _is_history(table: CurveTable) -> bool:
+    found = table.maturities
+    if found.kind == DATES:
+        words = fold(" ".join(text for column in table.values[:9] for text in table.over(column)))
+        if sum(tenor_years(" ".join(table.over(column))) > 0 for column in table.values[:9]) > 1:
+            return not _named_dates(found)
+        prices = vocabulary.DISCOUNT_FACTOR.search(words) and not tenor_years(words) > 0
+        return not (found.widen or _named_dates(found) or prices)
+    repeats = 2 * np.unique(found.years).size <= found.years.size
+    if dates := [other for other in table.others if other.kind == DATES and other.years.any()]:
+        return repeats or not any(_agree(found, other) for other in dates)
+    if repeats:  # a long table may date each block
+        columns = (table.grid.take(found.rows).labels(a.column)[1] for a in date_axes(table.grid))
+        if any(sum(map(bool, days)) > 1 for days in columns):
+            return True
+    if len(table.values) == 1 or not len(table.above.rows):
+        return False
+    above = table.above  # of a history, each column of numbers is under a date of its own
+    heads = zip(above.codes[:, table.values], above.kinds[:, table.values], strict=True)
+    if any(len(set(above.cells.texts(codes[kinds == DATE]))) > 1 for codes, kinds in heads):
+        return True
+    numbered = (axis for axis in date_axes(table.grid.turn()) if not axis.written)
+    return found.kind == LABELS and any(axis.column < found.rows[0] for axis in numbered)
