@@ -54,7 +54,9 @@ def paths_figure(times: Array, parts: Sequence[SubModelPaths], dt: float) -> Fig
             extents.append(y)
             start = x.min(initial=start)
             past = style.line(x, y, name, shade, "%{x}<br>%{y:.3f}%", 1.4)
-            traces.append(past | {"showlegend": alone, "legendrank": 0, "legendgroup": name})
+            # With the forecast's entry too, the legend would take a second line.
+            listed = alone and not part.forecast
+            traces.append(past | {"showlegend": listed, "legendrank": 0, "legendgroup": name})
     return style.figure(
         traces,
         style.time_axis(index) | {"range": [float(start), float(future[-1])]},

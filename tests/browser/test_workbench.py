@@ -7,6 +7,7 @@ import pytest
 
 import engine
 from components.state.start import START
+from engine.data import NamedFile
 from engine.models.registry import MODELS
 from tests.browser.driver import GRAPHS, numbers
 from tests.rate_files import TRUTH, domestic_file, euro_file
@@ -63,7 +64,7 @@ def test_the_convergence_model_on_two_uploads(visit, real):
     assert "euro" in tab.upload(domestic).problems()
     tab.upload(euro, slot="euro")
     assert tab.problems() == ""
-    panels = [engine.read_rates(file[1], convention="auto") for file in (domestic, euro)]
+    panels = [engine.read_rates([NamedFile(*file)], convention="auto") for file in (domestic, euro)]
     fit = engine.calibrate(engine.Convergence, panels[0], euro=panels[1], method="recommended")
     assert [float(tab.box(k)) for k in "bc"] == pytest.approx([fit.model.b, fit.model.c], rel=1e-5)
     if not real:
@@ -101,7 +102,7 @@ def test_panels_and_box_follow_a_slider_that_is_still_held(visit):
 
 
 def test_an_axis_holds_the_lines_and_seldom_moves_under_a_slider(visit):
-    tab = visit()
+    tab = visit("?method=curve-first")  # whose κ moves the curve far
     shown = "document.querySelector('#curves-figure .js-plotly-plot')._fullLayout.yaxis.range"
     at_the_fit, ranges = tuple(tab.page.evaluate(shown)), set()
     for _ in range(10):
@@ -219,6 +220,8 @@ def test_matching_the_curve_and_the_two_factor_views(visit):
 def test_a_single_series_is_enough(visit):
     tab = visit().choose("data", "Prorok's series (simulated)")
     assert "Higher is better" in tab.text("#objective-caption")
+    assert "Correct the speed" not in tab.text("#report")
+    tab.choose("method", "Maximum likelihood")
     assert "corrected for bias" in tab.press("Correct the speed for bias").text("#report")
 
 
@@ -244,7 +247,7 @@ def test_the_report_and_its_script_give_the_pages_numbers(visit, tmp_path, monke
     monkeypatch.setattr(
         engine,
         "read_rates",
-        lambda path, read=engine.read_rates: read({name: euro_file()[1]}[path]),
+        lambda path, read=engine.read_rates, **how: read({name: euro_file()[1]}[path], **how),
     )
     (tmp_path / "fit.py").write_text(tab.tick("report", "Python").text("#script"))
     fit = runpy.run_path(str(tmp_path / "fit.py"))["fit"]

@@ -21,6 +21,7 @@ from components.ui.diagnostics_view import diagnostics_view
 from components.ui.formats import basis_points, number
 from components.ui.widgets import caption, fold, graph, notes, notice, statistic
 from engine import InputError
+from engine.calibration.estimators.registry import ESTIMATORS
 from engine.calibration.fit import Fit
 from engine.calibration.solvers.gaussian import has_closed_form
 from engine.statistics.diagnostics import diagnose_residuals
@@ -49,11 +50,14 @@ def _estimates(request: Request, fit: Fit) -> list[Component]:
     except Pending as pending:
         request.pending = pending
     sentences = [*errors.unidentified.values(), errors.method] if errors else []
-    if bias and not bias.values:
+    shrunk = ESTIMATORS[fit.method].shrinks_drift
+    if bias and shrunk:
+        sentences.append("This method needs no correction for bias. Maximum likelihood has one.")
+    elif bias and not bias.values:
         sentences.append(
             "This fit has no speed from a history alone, so there is no bias to correct."
         )
-    buttons = [] if bias else [action(BIAS.label, {BIAS.key: "1"})]
+    buttons = [] if bias or shrunk else [action(BIAS.label, {BIAS.key: "1"})]
     if errors:
         buttons += [exports.CSV.link("Download CSV"), exports.JSON.link("Download JSON")]
     left = [estimates_table(fit, errors, bias)]
