@@ -24,7 +24,7 @@ class Curves:
 
     tau: Array  # tenors, shared by the curves
     quotes: Array  # curves x tenors; 0 where missing
-    seen: NDArray[np.bool_]  # curves x tenors
+    seen: Array  # curves x tenors; 1, or 0 where missing, or a weight that `quotes` carry too
     terms: NDArray[np.bool_]  # 4 x curves; the betas in use
     low: Array  # 2 x curves; bounds on the log decay times
     high: Array
@@ -102,7 +102,7 @@ def _evaluate(curves: Curves, log_decays: Array, newton: bool) -> Point:
     fill_loadings(loadings, curves.tau, log_decays)
     work[2] = work[1]  # the second slope has no beta, which makes room for the level
     work[0], work[1] = curves.quotes, 1
-    if not curves.seen.all():
+    if not np.all(curves.seen == 1):
         work[1:7] *= curves.seen
     columns = work[1:7].swapaxes(0, 1)  # the first four have the betas
     sums = np.empty((6, 7, len(columns)))

@@ -9,20 +9,27 @@ import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from engine.arrays import Array, as_years
+from engine.checks import not_allowed
 from engine.curves.svensson import SvenssonCurve, svensson_yields
 from engine.curves.svensson_descent import Curves
 from engine.curves.svensson_search import (
     LARGE_BETA,
     NELSON_SIEGEL_QUOTES,
     SVENSSON_QUOTES,
+    held,
     search,
+    shared_decays,
 )
+from engine.curves.svensson_steadying import MARGIN_BP, steady
 from engine.data.numeric import as_numbers
 from engine.data.panel import RatePanel
 from engine.errors import InputError
 
 _LONGEST_DECAY = 0.6  # times the longest tenor: a hump peaks at 1.8 decay times
 _BATCH_CURVES, _BATCH_QUOTES = 350, 12_000  # the most fitted at once, which bounds the memory
+
+SHARED = "shared"
+Decays = float | Sequence[float] | str | None
 
 _UNFITTED = "There are too few quotes to fit a curve, so its values are NaN."
 _FLAT = "With one tenor the curve is flat at that quote."
@@ -34,6 +41,10 @@ _NELSON_SIEGEL = "With fewer than six tenors the curve is Nelson–Siegel, which
 _AT_EDGE = (
     "A decay time is at the edge of what the tenors can identify and was held there, "
     "which costs a little fit and steadies the curve beyond them."
+)
+_STEADIED = (
+    "The best fit swung away from the quotes between or before them, so the curve was held near "
+    "them there, which costs a little fit."
 )
 _OFFSETTING = "The betas are large and offset each other, so they mean little one by one."
 _LONG_END = "Beyond the longest tenor the curve moves far from the quotes; do not rely on it there."
@@ -85,22 +96,32 @@ class SvenssonCurves(Sequence[SvenssonCurve]):
 
 
 @overload
-def fit_svensson(tau: RatePanel) -> SvenssonCurves: ...
+def fit_svensson(tau: RatePanel, *, decays: Decays = None) -> SvenssonCurves: ...
 @overload
-def fit_svensson(tau: ArrayLike, yields: pd.DataFrame) -> SvenssonCurves: ...
-@overload
-def fit_svensson(tau: ArrayLike, yields: "pd.Series[float] | list[float]") -> SvenssonCurve: ...
-@overload
-def fit_svensson(tau: ArrayLike, yields: ArrayLike) -> SvenssonCurve | SvenssonCurves: ...
 def fit_svensson(
-    tau: ArrayLike | RatePanel, yields: ArrayLike | pd.DataFrame | None = None
+    tau: ArrayLike, yields: pd.DataFrame, *, decays: Decays = None
+) -> SvenssonCurves: ...
+@overload
+def fit_svensson(
+    tau: ArrayLike, yields: "pd.Series[float] | list[float]", *, decays: Decays = None
+) -> SvenssonCurve: ...
+@overload
+def fit_svensson(
+    tau: ArrayLike, yields: ArrayLike, *, decays: Decays = None
+) -> SvenssonCurve | SvenssonCurves: ...
+def fit_svensson(
+    tau: ArrayLike | RatePanel,
+    yields: ArrayLike | pd.DataFrame | None = None,
+    *,
+    decays: Decays = None,
 ) -> SvenssonCurve | SvenssonCurves:
     """The least-squares Svensson curve through a day's yields, or one curve for each date.
 
     The optimum is global over decay times from the shortest tenor to 0.6 of the longest, or up
     to four times beyond where that cuts the RMSE tenfold. Betas over three times the largest
-    quote are shrunk as far as 1% more RMSE allows. Under six quotes give Nelson–Siegel. A date
-    with under four is NaN, unless no date has more quotes.
+    quote are shrunk as far as 1% more RMSE allows. A curve that swings 20 bp beyond its quotes,
+    between or before them, is drawn back. Under six quotes give Nelson–Siegel. A date with under
+    four is NaN, unless no date has more quotes.
 
     Parameters
     ----------
@@ -109,6 +130,9 @@ def fit_svensson(
     yields : array of float, optional
         One yield a maturity, or dates × maturities, with NaN where missing. The curve keeps their
         unit. For discounting or `Shifted` they must be continuously compounded decimals.
+    decays : float, pair of float, or "shared", optional
+        Holds τ₁ and τ₂ at these years, or with one number τ₁ of a Nelson–Siegel curve. "shared"
+        finds the pair that suits all dates. The betas are then plain least squares.
 
     Returns
     -------
@@ -141,7 +165,7 @@ def fit_svensson(
         raise InputError("Give either a panel alone, or tau and yields.", "yields")
     years = as_years(tau)
     quotes = _as_quotes(yields, years)
-    curves = _fit(years, np.atleast_2d(quotes))
+    curves = _fit(years, np.atleast_2d(quotes), decays)
     curves.remarks.update({note: np.ones(len(curves)) for note in remarks})
     return curves[0] if quotes.ndim == 1 else curves
 
@@ -159,7 +183,17 @@ def _as_quotes(yields: ArrayLike | pd.DataFrame, tau: Array) -> Array:
     return quotes
 
 
-def _fit(tau: Array, quotes: Array) -> SvenssonCurves:
+def _as_decays(decays: Decays) -> Array:
+    try:
+        years = np.atleast_1d(as_years(decays if decays is not None else ()))
+    except InputError:
+        years = np.empty(0)
+    if years.shape not in ((1,), (2,)) or years.min() <= 0 or len(set(years)) < len(years):
+        raise not_allowed("decays", decays, f"one or two different times above 0, or {SHARED!r}")
+    return years
+
+
+def _fit(tau: Array, quotes: Array, decays: Decays) -> SvenssonCurves:
     seen = ~np.isnan(quotes)
     counts = (seen @ (tau[:, None] == np.unique(tau))).sum(axis=1)  # a repeated tenor counts once
     enough = counts >= min(NELSON_SIEGEL_QUOTES, counts.max())
@@ -167,25 +201,41 @@ def _fit(tau: Array, quotes: Array) -> SvenssonCurves:
     size = np.abs(np.nan_to_num(quotes)).max(axis=1, keepdims=True)
     size[size == 0] = 1
     curves = _problems(tau, quotes / size, counts)
+    log_decays = None
+    if isinstance(decays, str) and decays == SHARED:
+        log_decays = shared_decays(curves.take(rows), size[rows, 0])
+    elif decays is not None:
+        given = _as_decays(decays)
+        log_decays = np.log(given[[0, -1]])
+        curves.terms[3] = (counts >= NELSON_SIEGEL_QUOTES) & (len(given) == 2)
+    # The unit is not stated, but rates as decimals are below 0.5 and in percent below 100.
+    largest = np.nanmax(np.abs(quotes))
+    margin = MARGIN_BP * (1e-4 if largest < 0.5 else 1e-2 if largest < 100 else 1) / size[:, 0]
 
     parameters, rmse = np.full((len(quotes), 6), np.nan), np.full(len(quotes), np.nan)
-    at_edge = np.zeros(len(quotes))
+    at_edge, steadied = np.zeros((2, len(quotes)), dtype=bool)
     most = min(_BATCH_CURVES, 1 + _BATCH_QUOTES // len(tau))
     for batch in np.array_split(rows, -(-len(rows) // most)):
         part = curves.take(batch)
-        best = search(part)
+        if log_decays is None:
+            best = search(part)
+            steadied[batch] = steady(part, best, margin[batch])
+            bound = (best.log_decays == part.low) | (best.log_decays == part.high)
+            at_edge[batch] = (bound & part.searched & (np.abs(best.betas[2:]) > 1e-6)).any(axis=0)
+        else:
+            best = held(part, log_decays)
         parameters[batch] = np.hstack([best.betas.T * size[batch], np.exp(best.log_decays.T)])
         rmse[batch] = size[batch, 0] * np.sqrt(best.squares / seen[batch].sum(axis=1))
-        held = (best.log_decays == part.low) | (best.log_decays == part.high)
-        matters = part.searched & (np.abs(best.betas[2:]) > 1e-6)
-        at_edge[batch] = (held & matters).any(axis=0)
 
     remarks = {
         _UNFITTED: ~enough,
         _FLAT: enough & (counts == 1),
-        _THROUGH: enough & (counts > 1) & (counts < NELSON_SIEGEL_QUOTES),
-        _NELSON_SIEGEL: (counts >= NELSON_SIEGEL_QUOTES) & (counts < SVENSSON_QUOTES),
+        _THROUGH: enough & (counts > 1) & (counts < NELSON_SIEGEL_QUOTES) & ~steadied,
+        _NELSON_SIEGEL: (counts >= NELSON_SIEGEL_QUOTES)
+        & (counts < SVENSSON_QUOTES)
+        & ~curves.terms[3],
         _AT_EDGE: at_edge,
+        _STEADIED: steadied,
         _OFFSETTING: (np.abs(parameters[:, 1:4]) > LARGE_BETA * size).sum(axis=1) > 1,
         _LONG_END: _strays(parameters[:, 0], quotes),
         _SHORT_END: _strays(parameters[:, 0] + parameters[:, 1], quotes),
@@ -205,7 +255,7 @@ def _problems(tau: Array, quotes: Array, counts: Array) -> Curves:
     return Curves(
         tau=tau,
         quotes=np.nan_to_num(quotes),
-        seen=seen,
+        seen=1.0 * seen,
         terms=counts >= np.c_[[1, 2, 3, SVENSSON_QUOTES]],
         low=np.where(searched, low, fixed),
         high=np.where(searched, high, fixed),

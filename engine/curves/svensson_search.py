@@ -8,6 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.optimize import minimize
 
 from engine.arrays import Array
 from engine.curves.svensson_descent import (
@@ -28,6 +29,7 @@ _FINALISTS, _FINAL_STEPS = 3, 40
 _TAMING_COST = 0.01  # the share of the RMSE that smaller betas may cost
 _TAMING_RIDGES, _TAMING_STEPS = np.geomspace(1e-1, 1e-7, 9), 12
 _WIDENING, _DOUBT = 4.0, 1e-4
+_SHARED_DATES, _SHARED_GRID, _SHARED_STARTS = 500, 16, 4
 
 
 def search(curves: Curves) -> Point:
@@ -39,11 +41,11 @@ def search(curves: Curves) -> Point:
     spare = curves.seen.sum(axis=1) - curves.terms.sum(axis=0) - curves.searched.sum(axis=0)
     margin = np.log(_WIDENING) * curves.searched * (spare > 0)
     wide = replace(curves, low=curves.low - margin, high=curves.high + margin)
-    best = _optimum(wide)
+    best = optimum(wide)
     outside = (best.log_decays < curves.low) | (best.log_decays > curves.high)
     strayed = np.flatnonzero(outside.any(axis=0))
     if strayed.size:
-        inside = _optimum(curves.take(strayed))
+        inside = optimum(curves.take(strayed))
         # An F-test's p-value. Neighbouring tenors err together, so few of them count as spare.
         ratio = np.minimum(best.cost[strayed] / (inside.cost + TINY), 1)
         doubtful = np.flatnonzero(ratio ** (np.minimum(spare[strayed], 4) / 2) > _DOUBT)
@@ -55,7 +57,33 @@ def search(curves: Curves) -> Point:
     return best
 
 
-def _optimum(curves: Curves) -> Point:
+def held(curves: Curves, log_decays: Array) -> Point:
+    """The linear fit of each curve at the same two decay times."""
+    each = np.repeat(log_decays[:, None], len(curves.quotes), axis=1)
+    return descend(replace(curves, low=each, high=each), each, steps=0, newton=False)
+
+
+def shared_decays(curves: Curves, sizes: Array) -> Array:
+    """The log decay times with the least squared error over all curves, or a spread of many."""
+    rows = np.arange(len(sizes))[:: len(sizes) // _SHARED_DATES + 1]
+    curves, weights = curves.take(rows), (sizes[rows] / sizes.max()) ** 2
+
+    def log_cost(log_decays: Array) -> tuple[float, Array]:
+        fits = held(curves, log_decays)
+        cost = fits.cost @ weights + TINY
+        return float(np.log(cost)), 2 * fits.gradient @ weights / cost
+
+    grid = np.linspace(curves.low.min(), curves.high.max(), _SHARED_GRID)
+    seconds = grid if curves.terms[3].any() else grid[-1:]
+    starts = [np.array([first, second]) for first in grid for second in seconds if first != second]
+    starts.sort(key=lambda start: log_cost(start)[0])
+    bounds = [(grid[0], grid[-1])] * 2
+    ends = (minimize(log_cost, s, jac=True, bounds=bounds) for s in starts[:_SHARED_STARTS])
+    return np.asarray(min(ends, key=lambda end: end.fun).x)
+
+
+def optimum(curves: Curves) -> Point:
+    """The least-squares fit of each curve within the bounds on its decay times."""
     scouts = descend(curves.repeat(_BASINS), _basins(curves), _SCOUTING_STEPS, newton=False)
     starts = scouts.take(_lowest(scouts.cost, _BASINS, _FINALISTS)).log_decays
     finalists = descend(curves.repeat(_FINALISTS), starts, _FINAL_STEPS, newton=True)

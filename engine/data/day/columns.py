@@ -30,8 +30,18 @@ _COMPOUNDINGS = ("continuous", "annual", "semi-annual", "simple-act365", "simple
 class Agreement:
     """The convention in which rates best agree with discount factors, and where they do not."""
 
-    convention: str
+    convention: str | None
     apart: Array  # the difference in zero yield, or 0 where it is within day counts and rounding
+
+    def notes(self, taken: str, other: FileSeries) -> list[str]:
+        if not self.apart.any():
+            return []
+        places = listed(map(other.column.place, np.flatnonzero(self.apart).tolist()))
+        return [
+            f"The columns contradict each other: {taken} and {quoted(other.name)} give zero rates "
+            f"up to {1e4 * np.abs(self.apart).max():,.0f} bp apart, in {places}. Check which is "
+            "right."
+        ]
 
 
 def kind_of(series: FileSeries, years: Array) -> int:
@@ -114,21 +124,30 @@ def crossed_notes(found: list[FileSeries], taken: list[FileSeries]) -> list[str]
     return notes[:1]
 
 
-def compare(rates: Array, kind: int, factors: Array, years: Array) -> Agreement | None:
-    """`years` rise, and NaN marks a missing quote."""
-    known = np.isfinite(rates) & (factors > 0) & (years > 0)
-    if not known.any():
-        return None
-    tau = np.where(years > 0, years, 1e-9)
-    implied = -np.log(np.where(known, factors, np.nan)) / tau
+def counterpart(kinds: dict[FileSeries, int], taken: int) -> FileSeries | None:
+    """The one column of discount factors beside rates, or of rates beside discount factors."""
+    others = [
+        s for s, kind in kinds.items() if kind != OTHER and (kind == FACTOR) != (taken == FACTOR)
+    ]
+    others = [series for series in others if kinds[series] == ZERO] or others
+    return others[0] if len(others) == 1 else None
+
+
+def compare(rates: Array, are_zero: bool, factors: Array, years: Array) -> Agreement:
+    """NaN marks a missing quote."""
+    known = np.flatnonzero(np.isfinite(rates) & (factors > 0) & (years > 0))
+    known, apart = known[years[known].argsort()], np.zeros(len(years))
+    rates, tau = rates[known], years[known]
+    implied = -np.log(factors[known]) / tau
     gaps = {}
-    for convention in _COMPOUNDINGS + (tuple(COUPONS) if kind != ZERO else ()):
+    for convention in _COMPOUNDINGS + (() if are_zero else tuple(COUPONS)) if known.size else ():
         with contextlib.suppress(InputError):
             gaps[convention] = zero_yields(rates[None], tau, 365 * tau, convention)[0] - implied
     if not gaps:
-        return None
-    long = known & (years >= np.median(years[known]))
+        return Agreement(None, apart)
+    long = slice(len(tau) // 2, None)
     best = min(gaps, key=lambda name: round(float(np.median(np.abs(gaps[name][long]))), 6))
     # ACT/360, five days of settlement and holidays, and a factor's fourth decimal.
     slack = 3e-4 + np.abs(implied) * 0.02 + (np.abs(rates) * 5 / 365 + 1e-4) / tau
-    return Agreement(best, np.where(np.abs(gaps[best]) > slack, gaps[best], 0))
+    apart[known] = np.where(np.abs(gaps[best]) > slack, gaps[best], 0)
+    return Agreement(best if np.mean(apart[known] != 0) < 0.5 else None, apart)

@@ -13,7 +13,7 @@ from engine.data.arrays import Indices
 from engine.data.cells.forms import BLANK, TEXT
 from engine.data.cells.sheets import Sheet, open_sheets
 from engine.data.day import columns
-from engine.data.day.columns import FACTOR, OTHER, PAR, ZERO
+from engine.data.day.columns import FACTOR, PAR, ZERO
 from engine.data.day.rows import column_name, kept_rows, text_columns, without_repeats, years_to
 from engine.data.day.table import CurveTable, find_curve, on_rows
 from engine.data.extraction import opening_notes
@@ -147,27 +147,17 @@ def _from_table(table: CurveTable, sheet: Sheet, name: str, options: Options) ->
     }
     told = _told(taken[0], kind, places)
     notes += columns.crossed_notes(list(kinds), taken)
-    partners = [s for s in kinds if (kinds[s] == FACTOR) != (kind == FACTOR) and kinds[s] != OTHER]
-    if len(partners := [s for s in partners if kinds[s] == ZERO] or partners) == 1:
-        other = partners[0]
+    if other := columns.counterpart(kinds, kind):
         try:
             theirs = _numbers([other], kinds[other], context, options, in_workbook, [])[0]
         except InputError as error:
             notes.append(f"{quoted(other.name)} could not be compared with it. {error}")
         else:
-            order = years.argsort(kind="stable")
             rates, factors = (theirs, quotes) if kind == FACTOR else (quotes, theirs)
-            of_rates = kinds[other] if kind == FACTOR else kind
-            if found := columns.compare(rates[order], of_rates, factors[order], years[order]):
-                if kind != FACTOR and np.mean(found.apart != 0) < 0.5 and kind != PAR:
-                    told = Told(found.convention, f"column {quoted(other.name)}")
-                if found.apart.any():
-                    where = listed(map(table.grid.place, rows[order][found.apart != 0]))
-                    notes.append(
-                        f"The columns contradict each other: {names} and {quoted(other.name)} give "
-                        f"zero rates up to {1e4 * np.abs(found.apart).max():,.0f} bp apart, in "
-                        f"{where}. Check which is right."
-                    )
+            found = columns.compare(rates, ZERO in (kind, kinds[other]), factors, years)
+            notes += found.notes(names, other)
+            if found.convention and kind not in (FACTOR, PAR):
+                told = Told(found.convention, f"column {quoted(other.name)}")
     convention = DISCOUNT_FACTOR if kind == FACTOR else asked or told.convention or AS_QUOTED
     notes.append(_convention_note(convention, asked if asked == convention else None, told))
     if (blank := np.isnan(quotes)).any():

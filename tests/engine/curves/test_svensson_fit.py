@@ -5,7 +5,7 @@ from scipy.optimize import differential_evolution
 
 from engine.curves.svensson import SvenssonCurve
 from engine.curves.svensson_fit import fit_svensson
-from engine.data.panel import RatePanel
+from engine.data import RatePanel, read_rates
 from engine.errors import InputError
 from tests.shared_files import publisher_file
 
@@ -152,3 +152,77 @@ def test_a_panel_with_holes():
 def test_bad_input(tau, yields, message):
     with pytest.raises(InputError, match=message):
         fit_svensson(tau, yields)
+
+
+def test_flat_quotes_give_a_flat_curve_between_and_before_them():
+    curve = fit_svensson(
+        [7 / 365, 0.25, 0.5, 1, 2, 5], np.array([503, 504, 502, 502, 501, 501]) / 1e4
+    )
+    assert curve.yields(np.r_[0, np.geomspace(1e-3, 5, 200)]) == pytest.approx(0.0503, abs=6e-4)
+    assert curve.rmse < 1e-4
+    assert "held near" in curve.notes[0]
+
+
+def beyond_range(tau, quotes):
+    """How far each date's curve leaves the range of its quotes, within their span."""
+    grid, quoted = np.geomspace(tau[0], tau[-1], 300), np.where(np.isnan(quotes), np.nan, tau)
+    inside = (grid >= np.nanmin(quoted, 1)[:, None]) & (grid <= np.nanmax(quoted, 1)[:, None])
+    yields = fit_svensson(tau, quotes).yields(grid)
+    gaps = np.maximum(
+        yields - np.nanmax(quotes, 1)[:, None], np.nanmin(quotes, 1)[:, None] - yields
+    )
+    return np.where(inside, gaps, 0).max(axis=1)
+
+
+@pytest.mark.parametrize("unit", [1, 100])
+def test_rough_quotes_at_uneven_tenors_stay_within_their_range(unit):
+    rng = np.random.default_rng(4)
+    tau = np.array([1 / 365, 7 / 365, 0.25, 0.5, 1, 5, 30])
+    quotes = 0.04 + rng.normal(0, 1, (100, 7)) * np.geomspace(1e-4, 1e-2, 100)[:, None]
+    quotes[::3, 1] = quotes[::5, 4] = np.nan
+    assert beyond_range(tau, unit * quotes).max() < unit * 0.0025
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "canada_boc_money_market.csv",
+        "euribor_bank_of_finland_long_1999_2023.csv",
+        "euribor_daily_1998_2021_wide.csv",
+        "euribor_finnish_resave_1999.csv",
+        "us_diebold_li_fama_bliss.txt",
+        "us_h15_daily_cmt_1962_2024.csv",
+        "us_treasury_par_yield_2000.csv",
+        "wibor_long_stooq_1995_2026.csv",
+    ],
+)
+def test_real_curves_stay_within_their_range(name):
+    lost = "lost" if "finnish" in name else None
+    panel = read_rates(publisher_file(f"files/{name}"), decimal=lost, duplicates="mean")
+    known = np.isfinite(panel.tenors)
+    quotes = panel.rates.loc[:, known].dropna(thresh=4).to_numpy()
+    assert beyond_range(panel.tenors[known], quotes[:: len(quotes) // 800 + 1]).max() < 0.0025
+
+
+@pytest.mark.parametrize("decays", [1.37, (2, 7)])
+def test_held_decay_times_give_plain_least_squares(decays):
+    quotes, times = random_yields(1, seed=5)[0], np.broadcast_to(decays, 2)
+    betas = np.eye(4)[: 2 + np.size(decays)]
+    design = np.array([SvenssonCurve(*beta, *times).yields(BONDS) for beta in betas]).T
+    curve = fit_svensson(BONDS, quotes, decays=decays)
+    assert curve.yields(BONDS) == pytest.approx(design @ np.linalg.lstsq(design, quotes)[0])
+    assert (curve.tau1, curve.tau2) == pytest.approx(times)
+
+
+def test_shared_decay_times_are_recovered_from_a_noisy_panel():
+    rng = np.random.default_rng(6)
+    betas = rng.normal([0.05, 0, 0, 0], 0.02, (200, 4))
+    quotes = np.array([SvenssonCurve(*row, 1.5, 9).yields(BONDS) for row in betas])
+    curves = fit_svensson(BONDS, quotes + rng.normal(0, 1e-5, quotes.shape), decays="shared")
+    assert np.unique(curves.parameters[:, 4:], axis=0) == pytest.approx(np.c_[1.5, 9], rel=0.02)
+
+
+@pytest.mark.parametrize("decays", [0, -1, (2, 2), (1, 2, 3), "all"])
+def test_unusable_decay_times_get_a_sentence(decays):
+    with pytest.raises(InputError, match="one or two different times"):
+        fit_svensson(BONDS, TRUTH.yields(BONDS), decays=decays)
