@@ -1,15 +1,12 @@
-"""How often the martingale test fails a sound set: python -m benchmarks.martingale [seeds]."""
-
-import sys
+"""How often the martingale test fails a sound set: python -m benchmarks.martingale."""
 
 import engine
 
 CURVE = engine.Vasicek(kappa=0.2, theta=0.04, sigma=0.0, r0=0.02)
+# Each with its number of seeds.
 MODELS = {
-    "Hull–White, κ = 0.01, σ = 1%": engine.Vasicek(kappa=0.01, sigma=0.01),
-    "G2++, the defaults": engine.TwoFactorVasicek(),
-    "CIR++, κ = 0.01, σ = 0.06": engine.CIR(kappa=0.01, sigma=0.06),
-    "CIR++, κ = 0.1, σ = 0.06": engine.CIR(kappa=0.1, sigma=0.06),
+    "Hull–White, κ = 0.01, σ = 1%": (engine.Vasicek(kappa=0.01, sigma=0.01), 1000),
+    "CIR++, κ = 0.05, σ = 0.06": (engine.CIR(kappa=0.05, sigma=0.06), 300),
 }
 
 
@@ -22,8 +19,7 @@ def false_alarms(model: engine.Shifted, horizon: int, antithetic: bool, seeds: i
 
 
 if __name__ == "__main__":
-    seeds = int(sys.argv[1]) if sys.argv[1:] else 200
-    for name, base in MODELS.items():
+    for name, (base, seeds) in MODELS.items():
         for antithetic in (False, True):
             model = engine.Shifted(base, CURVE)
             rates = (f"{false_alarms(model, t, antithetic, seeds):.1%}" for t in (10, 60, 100))

@@ -140,15 +140,11 @@ def _limits(
     score = float(-stdtrit(draws - 1, chance))
     below, above = studentised_limits(tally.skewness(), draws, score)
     spreads = np.array([[e.stderr for e in t.estimates()] for t in (shared, mirrored)]).T
-    spreads *= draws**0.5
-
-    def lognormal_floor(scale: float) -> Array:
-        return np.array([1 - lognormal_shortfall(a, b, draws, score) for a, b in scale * spreads])
-
-    # One huge draw inflates the error, but must not excuse a low mean. So the allowance is at most
-    # twice, in yield, that of lognormals at the upper confidence limit of their spread.
-    deepest = lognormal_floor(math.sqrt((draws - 1) / chdtri(draws - 1, 1 - chance))) ** 2
-    floor = np.minimum(np.maximum(1 - below * errors / prices, deepest), lognormal_floor(1))
+    # At their upper confidence limit, since a sample whose mean is low tends to be narrow too.
+    spreads *= math.sqrt(draws * (draws - 1) / chdtri(draws - 1, 1 - chance))
+    lognormal = np.array([1 - lognormal_shortfall(a, b, draws, score) for a, b in spreads])
+    # One huge draw inflates the error, but must not excuse a low mean: at most it doubles the gap.
+    floor = np.clip(1 - below * errors / prices, lognormal**2, lognormal)
     return prices * np.maximum(floor - NEGLIGIBLE, 0), prices * (1 + NEGLIGIBLE) + above * errors
 
 

@@ -18,9 +18,10 @@ class WrongDrift(engine.Shifted):
     """Its paths run `error` above the rate that would reprice the curve."""
 
     error: float = 0.0
+    growing: float = 0.0  # a further error, which builds up by so much a year
 
     def shift_integral(self, t):
-        return super().shift_integral(t) + self.error * t
+        return super().shift_integral(t) + self.error * t + self.growing * t**2 / 2
 
 
 def failures(model, seeds, **terms):
@@ -29,10 +30,10 @@ def failures(model, seeds, **terms):
 
 
 @both_ways
-@pytest.mark.parametrize("horizon", [60, 100])
-def test_exact_sets_with_very_skewed_discount_factors_rarely_fail(horizon, antithetic):
+@pytest.mark.parametrize(("horizon", "paths"), [(60, 1000), (100, 1000), (100, 100), (10, 20)])
+def test_exact_sets_with_skewed_discount_factors_rarely_fail(horizon, paths, antithetic):
     model = engine.Shifted(SLOW, CURVE)
-    failed = failures(model, 150, horizon=horizon, steps=10, antithetic=antithetic)
+    failed = failures(model, 150, horizon=horizon, steps=5, paths=paths, antithetic=antithetic)
     assert failed <= stats.binom.ppf(0.99, 150, 0.01)
 
 
@@ -42,6 +43,11 @@ def test_exact_sets_with_very_skewed_discount_factors_rarely_fail(horizon, antit
 def test_a_drift_wrong_by_25_bp_over_ten_years_is_caught(base, error, antithetic):
     model = WrongDrift(base, CURVE, error)
     assert failures(model, 5, horizon=10, steps=20, antithetic=antithetic) == 5
+
+
+@pytest.mark.parametrize("error", [-0.0025, 0.0025])
+def test_antithetic_paths_catch_an_error_that_takes_ten_years_to_reach_25_bp(error):
+    assert failures(WrongDrift(SLOW, CURVE, growing=error / 10), 5, steps=20, antithetic=True) == 5
 
 
 @pytest.mark.parametrize("error", [-0.0025, 0.0025])
