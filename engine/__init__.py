@@ -22,6 +22,7 @@ from engine.models.convergence_cir import ConvergenceCIR
 from engine.models.convergence_ckls import ConvergenceCKLS
 from engine.models.dothan import Dothan
 from engine.models.fong_vasicek import FongVasicek
+from engine.models.hull_white import HullWhite
 from engine.models.shape import curve_shape
 from engine.models.shifted import Shifted
 from engine.models.structure import canonical_form, short_long_form
@@ -48,6 +49,7 @@ __all__ = [
     "ConvergenceCKLS",
     "Dothan",
     "FongVasicek",
+    "HullWhite",
     "InputError",
     "RatePanel",
     "Scenarios",

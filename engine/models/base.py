@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike
 from engine.arrays import Array, as_years
 from engine.checks import not_allowed, unchecked_floats
 from engine.errors import InputError
+from engine.models.cores.linear import transition
 from engine.models.dynamics import REAL, Dynamics
 from engine.models.laws.base import Law, PointLaw
 from engine.models.parameters import Parameter, Quantity, Role
@@ -425,6 +426,28 @@ class DeclaredModel(Model):
         """
         slowest = float(self.dynamics.speeds(REAL).min())
         return math.log(2) / slowest if slowest > 0 else None
+
+    def seen_from(self, t: float) -> Self:
+        """The model whose today is t years from now: itself, unless its coefficients vary."""
+        return self
+
+    def yields_along(self, tau: Array, times: Array) -> Callable[[Array], Array]:
+        """From states as paths × `times` × factors to yields as paths × times × `tau`."""
+        return lambda x: self.yields_at(tau, x.reshape(-1, x.shape[2])).reshape(*x.shape[:2], -1)
+
+    def joint_transition(self, dt: float, measure: str) -> tuple[Array, Array, Array]:
+        """(flow, offset as a column, covariance) of the factors and, last, the rate's integral.
+
+        It follows the linear part of the drift, and so is exact for a Gaussian model.
+        """
+        dynamics = self.dynamics
+        constant, reversion = dynamics.linear_drift(dynamics.linear_measure(measure))
+        generator, source = np.zeros((2, len(constant) + 1, len(constant) + 1))
+        generator[:-1, :-1], generator[-1, :-1] = reversion, -dynamics.weights
+        source[:-1, :-1] = dynamics.covariance
+        constant = np.append(constant, dynamics.offset)
+        flow, offset, covariance = transition(constant, generator, source, np.array([dt]))
+        return flow[0], offset.T, covariance[0]
 
     def exact_step(self, dt: float, measure: str) -> Step | None:
         """A draw from the true transition law, where there is one."""

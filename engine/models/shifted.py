@@ -1,9 +1,9 @@
 """Any model plus the function of time that makes it reprice a given curve."""
 
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Protocol, runtime_checkable
+from typing import Protocol, Self, runtime_checkable
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -79,6 +79,10 @@ class Shifted(Model):
     def base(self) -> DeclaredModel:
         return self.model.base
 
+    def with_base(self, base: DeclaredModel) -> Self:
+        """On the same curve, with other parameters."""
+        return replace(self, model=base)
+
     def shift(self, t: Array) -> Array:
         return self.forward_curve(t) - self.base.forward_curve(t)
 
@@ -92,7 +96,9 @@ class Shifted(Model):
             own = self.base.log_discount_at(tau, np.vstack([self.base.state, states]))
             return np.asarray(own[1:] - own[0] - tau * np.asarray(self.curve.yields(tau)))
         integral = self.shift_integral(np.append(t + tau, t))
-        return np.asarray(self.base.log_discount_at(tau, states) - (integral[:-1] - integral[-1]))
+        return np.asarray(
+            self.base.log_discount_at(tau, states, t) - (integral[:-1] - integral[-1])
+        )
 
     def forward_curve(self, tau: Array) -> Array:
         return np.asarray(self.curve.forwards(tau), dtype=float)

@@ -1,5 +1,7 @@
 """Explosive dynamics: models whose bond prices run out of all reason, and why they do."""
 
+import math
+
 from engine.errors import InputError
 from engine.models.base import Model, require_model
 from engine.models.dynamics import RISK_NEUTRAL
@@ -12,7 +14,7 @@ def explosive_note(model: Model) -> str:
 
     A rate with a floor may run away upwards too, but that keeps bond prices between 0 and 1.
     """
-    dynamics = model.base.dynamics
+    dynamics = model.base.seen_from(math.inf).dynamics
     speed = float(dynamics.speeds(RISK_NEUTRAL).min())
     if speed >= 0 or not dynamics.is_gaussian:
         return ""

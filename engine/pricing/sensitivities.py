@@ -44,7 +44,7 @@ def sensitivities(
     engine = supporting(model, [instrument], sampling)[0]
     parameters, found = model.base.parameters(), []
     for parameter in parameters:
-        value = getattr(model.base, parameter.name)
+        value = model.base.values()[parameter.name]
         bump = BUMP * max(abs(value), parameter.scale / 50)
         if not (moved := _neighbours(model, parameter.name, value, bump, instrument.end)):
             found.append(Sensitivity(parameter, None, 0.0, True))
@@ -75,6 +75,6 @@ def _neighbours(
 
 def _moved(model: Model, name: str, value: float, maturity: float) -> Model:
     base = model.base.with_values(**{name: value})
-    moved = replace(model, model=base) if isinstance(model, Shifted) else base
+    moved = model.with_base(base) if isinstance(model, Shifted) else base
     require_prices(moved, maturity, "maturity")
     return moved

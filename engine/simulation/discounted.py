@@ -11,7 +11,7 @@ import numpy as np
 from engine.arrays import Array
 from engine.checks import unchecked_floats, whole_number
 from engine.errors import InputError, require_choice
-from engine.models.base import Model, Step
+from engine.models.base import DeclaredModel, Model, Step
 from engine.models.cores.linear import lower_root
 from engine.models.dynamics import MEASURES, RISK_NEUTRAL
 from engine.simulation import integral_steps as steps
@@ -63,6 +63,8 @@ class DiscountedPaths:
         self.model, self.dates, self.measure = model, dates, measure
         self._dynamics = model.base.dynamics
         self._speed = self._dynamics.fastest_speed(measure)
+        # Only the exact step follows coefficients that change within it.
+        smooth = smooth and model.base.seen_from(math.inf) == model.base
         self.is_exact = self._dynamics.is_gaussian and not smooth
         self._is_bridged = model.base.has_exact_scheme and not smooth
         if steps_per_year is None:
@@ -77,9 +79,11 @@ class DiscountedPaths:
             )
         starts = np.append(0.0, dates[:-1]).tolist()
         self._legs = [self._leg(*ends) for ends in zip(starts, dates.tolist(), strict=True)]
+        self._seen = [model.base.seen_from(start) for start in starts]
         self.step_count = sum(count for count, _ in self._legs)
         with unchecked_floats():
-            self._steps = {dt: self._step(dt) for dt in {dt for _, dt in self._legs}}
+            step = cache(self._step)
+            self._steps = [step(m, dt) for m, (_, dt) in zip(self._seen, self._legs, strict=True)]
             self.shift_integrals = model.shift_integral(dates)
 
     def _leg(self, start: float, end: float) -> tuple[int, float]:
@@ -91,12 +95,12 @@ class DiscountedPaths:
         # Rounded, so that legs of equal length share one step.
         return count, float(f"{(end - start) / count:.13g}")
 
-    def _step(self, dt: float) -> Step:
+    def _step(self, model: DeclaredModel, dt: float) -> Step:
         if self.is_exact:
-            return steps.gaussian_step(self._dynamics, dt, self.measure)
+            return steps.gaussian_step(model, dt, self.measure)
         if self._is_bridged and dt > 0:
-            return steps.bridged_step(self.model.base, dt, self.measure)
-        return steps.split_step(self._dynamics, dt, self.measure)
+            return steps.bridged_step(model, dt, self.measure)
+        return steps.split_step(model, dt, self.measure)
 
     def require_affordable(self, paths: int, further_work: int = 0) -> None:
         work = self.step_count + further_work
@@ -126,12 +130,12 @@ class DiscountedPaths:
     @cached_property
     def control_variate(self) -> ControlVariate:
         dynamics, n = self._dynamics, len(self._dynamics.factors)
-        joint = cache(lambda dt: steps.joint_transition(dynamics, dt, self.measure))
+        joint = cache(lambda model, dt: model.joint_transition(dt, self.measure))
         mixing = lower_root(dynamics.correlation)
         mean, covariance = np.append(self.model.base.state, 0.0)[:, None], np.zeros((n, n))
         control = ControlVariate([], [], [])
-        for count, dt in self._legs:
-            (flow, offset, exact), (half, half_offset, _) = joint(dt), joint(dt / 2)
+        for model, (count, dt) in zip(self._seen, self._legs, strict=True):
+            (flow, offset, exact), (half, half_offset, _) = joint(model, dt), joint(model, dt / 2)
             for _ in range(count):
                 if self.is_exact:
                     loading = lower_root(exact)[:n]
@@ -154,12 +158,14 @@ class DiscountedPaths:
         control = np.zeros_like(states[:-1])
         moves = iter(self.control_variate.moves if controlled else ())
         shape = len(control) + self.is_exact, block.size // 2 if paired else block.size
-        for (count, dt), shift in zip(self._legs, self.shift_integrals, strict=True):
+        for (count, _), step, shift in zip(
+            self._legs, self._steps, self.shift_integrals, strict=True
+        ):
             for _ in range(count):
                 normals = driving.standard_normal(shape)
                 if paired:
                     normals = np.hstack([normals, -normals])
-                states = self._steps[dt](states, normals, other)
+                states = step(states, normals, other)
                 if controlled:
                     flow, loading = next(moves)
                     control = np.dot(flow, control) + np.dot(loading, normals)

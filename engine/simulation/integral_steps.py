@@ -9,39 +9,24 @@ import numpy as np
 
 from engine.arrays import Array
 from engine.models.base import DeclaredModel, Step
-from engine.models.cores.linear import lower_root, transition
+from engine.models.cores.linear import lower_root
 from engine.models.cores.positive import positive_draw
-from engine.models.dynamics import Dynamics
 from engine.simulation.schemes import EXACT, make_step
 
 # An exploding factor is held here, where its discount factor is zero, and not at infinity.
 CEILING = 1e6
 
 
-def joint_transition(dynamics: Dynamics, dt: float, measure: str) -> tuple[Array, Array, Array]:
-    """(flow, offset as a column, covariance) under the linear part of the drift."""
-    constant, reversion = dynamics.linear_drift(dynamics.linear_measure(measure))
-    reversion = np.pad(reversion, (0, 1))
-    reversion[-1, :-1] = -dynamics.weights
-    flow, offset, covariance = transition(
-        np.append(constant, dynamics.offset),
-        reversion,
-        np.pad(dynamics.covariance, (0, 1)),
-        np.array([dt]),
-    )
-    return flow[0], offset.T, covariance[0]
-
-
-def gaussian_step(dynamics: Dynamics, dt: float, measure: str) -> Step:
+def gaussian_step(model: DeclaredModel, dt: float, measure: str) -> Step:
     """Exact at any length. It takes a normal for each factor and one for the integral."""
-    flow, offset, covariance = joint_transition(dynamics, dt, measure)
+    flow, offset, covariance = model.joint_transition(dt, measure)
     root = lower_root(covariance)
     return lambda states, normals, _: flow @ states + offset + root @ normals
 
 
 def bridged_step(model: DeclaredModel, dt: float, measure: str) -> Step:
     """Exact factors. The integral is its conditional mean, plus half a step of their surprise."""
-    flow, offset, _ = joint_transition(model.dynamics, dt, measure)
+    flow, offset, _ = model.joint_transition(dt, measure)
     draw, weights = make_step(model, dt, EXACT, measure), model.dynamics.weights * dt / 2
 
     def step(states: Array, normals: Array, rng: np.random.Generator) -> Array:
@@ -54,12 +39,12 @@ def bridged_step(model: DeclaredModel, dt: float, measure: str) -> Step:
     return step
 
 
-def split_step(dynamics: Dynamics, dt: float, measure: str) -> Step:
+def split_step(model: DeclaredModel, dt: float, measure: str) -> Step:
     """Half a step of the exact linear drift, the shocks, and the other half.
 
     Euler's scheme errs in the mean by order dt, which would dwarf a variance-reduced interval.
     """
-    flow, offset, _ = joint_transition(dynamics, dt / 2, measure)
+    dynamics, (flow, offset, _) = model.dynamics, model.joint_transition(dt / 2, measure)
     mixing, floors = lower_root(dynamics.correlation), dynamics.floors
     curved = dynamics.linear_measure(measure) != measure
     ceilings = np.where(floors == 0, CEILING, np.inf)

@@ -1,6 +1,7 @@
 """Simulated paths of the short rate."""
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -89,11 +90,13 @@ def simulate(
 
     def fill(block: Block) -> None:
         own = by_time[:, :, block.start : block.start + block.size]
-        for index, states in enumerate(block.walk(step, state, steps), 1):
+        ahead = iter(moves)
+        for index, states in enumerate(block.walk(lambda *x: next(ahead)(*x), state, steps), 1):
             own[:, index] = states
 
     with unchecked_floats():
-        step = make_step(base, horizon / steps, scheme, measure)
+        step = cache(lambda seen: make_step(seen, horizon / steps, scheme, measure))
+        moves = [step(base.seen_from(t)) for t in times[:-1].tolist()]
         list(run_blocks(fill, split(paths, seed)))
         if not np.isfinite(by_time[:, -1]).all():
             remedy = "more steps, a shorter horizon" if scheme == EULER else "a shorter horizon"

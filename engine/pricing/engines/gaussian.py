@@ -42,7 +42,8 @@ class GaussianEngine(ClosedFormEngine):
     def formula(self, expiry: float, times: Array) -> Formula:
         base = cast(GaussianModel, self.model.base)
         covariance = base.transition(np.array([expiry]), RISK_NEUTRAL)[2][0]
-        return normal_formula(base, base.affine_terms(times - expiry)[1] @ lower_root(covariance))
+        loadings = base.seen_from(expiry).affine_terms(times - expiry)[1]
+        return normal_formula(base, loadings @ lower_root(covariance))
 
 
 def normal_formula(model: Model, exposures: Array) -> Formula:

@@ -1,7 +1,8 @@
 """The numbers of a scenario set, a few whole paths at a time."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -66,9 +67,12 @@ class Draws:
             shifts[:, column] = (model.shift_integral(times + tenor) - start) / tenor
         return shifts
 
+    @cached_property
+    def _yields(self) -> Callable[[Array], Array]:
+        return self.walk.model.base.yields_along(np.array([0.0, *self.tenors]), self.walk.dates)
+
     def _table(self, drawn: Array, shifts: Array) -> Array:
         """Paths × times × variables, from paths × (factors and discount factor) × times."""
-        flat = drawn.transpose(0, 2, 1).reshape(-1, drawn.shape[1])
-        rates = self.walk.model.base.yields_at(np.array([0.0, *self.tenors]), flat[:, :-1])
-        table = np.insert(rates, DISCOUNT, flat[:, -1], axis=1).reshape(len(drawn), *shifts.shape)
+        rates = self._yields(drawn[:, :-1].transpose(0, 2, 1))
+        table = np.insert(rates, DISCOUNT, drawn[:, -1], axis=2)
         return require_finite(table + shifts, "horizon")

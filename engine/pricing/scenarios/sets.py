@@ -14,6 +14,7 @@ from engine.arrays import Array
 from engine.errors import InputError, require_choice
 from engine.models.base import Model
 from engine.models.dynamics import REAL, RISK_NEUTRAL
+from engine.models.hull_white import HullWhite
 from engine.models.parameters import Unit
 from engine.models.shifted import Shifted
 from engine.pricing.explosive import require_prices
@@ -336,7 +337,7 @@ def record(scenarios: Scenarios) -> Iterator[str]:
     model = scenarios.model
     yield "Simulated scenarios from Short Rate Lab; not market data."
     yield f"model: {model.name}"
-    yield f"parameters: {recipe(model.base)}"
+    yield f"parameters: {recipe(model if isinstance(model, HullWhite) else model.base)}"
     if isinstance(model, Shifted):
         yield f"curve: {recipe(model.curve)}"
     yield from (f"{name}: {value}" for name, value in scenarios.values().items())
