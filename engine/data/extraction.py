@@ -216,7 +216,8 @@ def _needs_step(table: Table) -> InputError:
     seen = f" ({texts[0]} in {table.body.place(0)} is not one)" if texts else ""
     return InputError(
         f"No dates were found{seen}. To read the rows as a series without dates, set the time "
-        "step dt (Δt) in years: 1/252 for business days, 1/12 for months.",
+        "step dt (Δt) in years: 1/252 for business days, 1/12 for months. If they are one day's "
+        "curve, open it on the Market page, or read it with read_curve.",
         "dt",
         STEPS,
     )

@@ -10,6 +10,7 @@ from engine.data import vocabulary
 from engine.data.options import Options
 from engine.data.rates.conventions import COUPONS, DISCOUNT_FACTOR, zero_yields
 from engine.data.rates.factors import look_like_factors
+from engine.data.rates.near_zero import decimals_needed
 from engine.data.series.series import FileSeries
 from engine.data.words import any_word, fold, listed, quoted
 from engine.errors import InputError
@@ -100,6 +101,34 @@ def take(kinds: dict[FileSeries, int], options: Options) -> list[FileSeries]:
         "columns",
         names,
     )
+
+
+def require_unsplit(found: list[FileSeries], taken: FileSeries) -> None:
+    """Refuses whole numbers under a heading, with more of them under none."""
+    for after in found[found.index(taken) + 1 :][:1]:
+        whole = not any(np.any(series.column.numbers(0) % 1 > 0) for series in (taken, after))
+        if whole and taken.words and not after.words:
+            raise InputError(
+                f"The rates of {quoted(taken.name)} seem split at their decimal commas, from "
+                f"{taken.column.place(0)}. Part the columns with semicolons or tabs, or set the "
+                "separator if they are whole.",
+                "separator",
+                ["comma"],
+            )
+
+
+def require_unlike_factors(series: FileSeries, years: Array) -> None:
+    values = series.column.numbers(0)
+    values, years = values[np.isfinite(values)], years[np.isfinite(values)]
+    near_one = values.size > 1 and np.all(np.abs(values - 1) < 0.05) and decimals_needed(values) > 3
+    if near_one or look_like_factors(values, years):
+        raise InputError(
+            f"The numbers of {quoted(series.name)}, from {quoted(series.column.text(0, 0))} in "
+            f"{series.column.place(0)}, could be discount factors or rates near 1%. Set the "
+            "convention.",
+            "convention",
+            [DISCOUNT_FACTOR, *_COMPOUNDINGS, *COUPONS],
+        )
 
 
 def sides(found: list[FileSeries]) -> list[FileSeries]:

@@ -125,15 +125,11 @@ def _dates(grid: Grid, column: int, rows: Indices, dates: Dates) -> Maturities |
 def _counts(grid: Grid, column: int, rows: Indices, may_be_bare: bool) -> Maturities | None:
     counts, heading = grid.numbers(column)[rows], _heading(grid, column, rows[0])
     words = fold(heading)
-    beside = grid.take(rows, slice(column + 1, column + 2))
-    if beside.kinds.size and np.all(beside.kinds == TEXT):
-        which, labels = beside.labels(0)
-        units = np.array([unit_years(fold(label).rstrip(".")) for label in labels])[which]
-        if np.isfinite(units).all():
-            return Maturities(LABELS, (column, column + 1), heading, rows, counts * units)
+    if not np.any(counts % 0.5) and (with_units := _with_units(grid, column, rows, heading)):
+        return with_units
     patterns = vocabulary.TENOR, vocabulary.TIME, YEAR_FRACTION
     named = any(pattern.search(words) for pattern in patterns)
-    if counts.min() > 1650 and (named or vocabulary.DATE.search(words)):
+    if counts.min() > 1650 and (named or vocabulary.DATE.search(words) or "expir" in words):
         return _dates(grid, column, rows, numeric_dates(counts)[0])
     steps = np.diff(counts)
     if not named and not (
@@ -141,12 +137,19 @@ def _counts(grid: Grid, column: int, rows: Indices, may_be_bare: bool) -> Maturi
         and steps.size
         and (np.all(steps >= 0) or np.all(steps < 0))
         and 0 <= counts.min() <= 365
-        and np.mean(counts % 0.25 == 0) > 0.6
+        and np.mean(np.abs(counts - (12 * counts).round() / 12) < 0.004 * np.minimum(counts, 1))
+        > 0.7
     ):
         return None
     units_named = [unit_years(word) for word in re.findall(r"[a-z]{3,}|(?<=[(\[])[dwmy]\b", words)]
     stated = next((unit for unit in units_named if named and unit > 0), None)
     unit = stated or _unit_of(counts)
+    if stated == DAY:  # in 1,096 days the mark sets off thousands
+        forms = grid.cells.form_ids.take(grid.codes[rows, column])
+        counts = counts * [
+            1000 if grid.cells.forms[form].groupable and count % 1 else 1
+            for form, count in zip(forms, counts, strict=True)
+        ]
     years = counts * unit
     if unit == DAY and not np.any(counts[counts >= 30] % 30):  # months of 30 days
         years = np.where(counts >= 30, counts / 360, years)
@@ -154,6 +157,20 @@ def _counts(grid: Grid, column: int, rows: Indices, may_be_bare: bool) -> Maturi
         years = counts / 12
     guessed = None if stated else unit
     return Maturities(NAMED if named else BARE, (column,), heading, rows, years, guessed)
+
+
+def _with_units(grid: Grid, column: int, rows: Indices, heading: str) -> Maturities | None:
+    """Counts with their units in a column of their own."""
+    body = grid.take(rows, slice(_MOST_COLUMNS))
+    for other in np.flatnonzero((body.kinds == TEXT).mean(axis=0) > 0.5).tolist():
+        which, labels = body.labels(other)
+        units = np.array([unit_years(fold(label).rstrip(".")) for label in labels])[which]
+        known = np.isfinite(units)
+        # One unit throughout may be a history's frequency.
+        if known.mean() > 0.5 and (np.ptp(units[known]) or vocabulary.TENOR.search(fold(heading))):
+            years = body.numbers(column) * units
+            return Maturities(LABELS, (column, other), heading, rows[known], years[known])
+    return None
 
 
 def _unit_of(counts: Array) -> float:

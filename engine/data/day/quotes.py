@@ -1,5 +1,6 @@
 """One day's quotes from a file: of a curve's table, or of a history's last date."""
 
+import re
 from collections import Counter
 from dataclasses import dataclass, replace
 
@@ -14,6 +15,7 @@ from engine.data.cells.forms import BLANK, TEXT
 from engine.data.cells.sheets import Sheet, open_sheets
 from engine.data.day import columns
 from engine.data.day.columns import FACTOR, PAR, ZERO
+from engine.data.day.maturities import LABELS, NAMED
 from engine.data.day.rows import column_name, kept_rows, text_columns, without_repeats, years_to
 from engine.data.day.table import CurveTable, find_curve, on_rows
 from engine.data.extraction import opening_notes
@@ -55,6 +57,9 @@ def read_day(files: list[NamedFile], options: Options) -> DayQuotes:
     refusal, dated = None, options.dt is not None
     for sheet in open_sheets(files[0].content, options):
         table = find_curve(sheet.grid)
+        if not table and sheet.reading.separator and not options.separator:
+            unsplit = sheet.grid.is_number.sum(axis=1).max() < 2 and len(sheet.grid.rows) < 2_000
+            sheet, table = (unsplit and _split_again(files[0], options)) or (sheet, None)
         if table and (options.columns or not table.holds_options):
             return _from_table(table, sheet, files[0].name, options)
         refusal = refusal or _no_curve(sheet, table)
@@ -63,6 +68,16 @@ def read_day(files: list[NamedFile], options: Options) -> DayQuotes:
     if refusal and not dated:
         raise refusal
     return _last_date(files, options)
+
+
+def _split_again(file: NamedFile, options: Options) -> tuple[Sheet, CurveTable] | None:
+    """A line such as '1,2' or '1Y 2.5' passes for one cell, and no curve is one column."""
+    tabbed = re.sub(rb"(?<=[A-Za-z]) +(?=-?\d)", b"\t", file.content)
+    for content, separator in ((file.content, "comma"), (tabbed, "tab")):
+        sheet = next(open_sheets(content, replace(options, separator=separator)))
+        if (table := find_curve(sheet.grid)) and table.maturities.kind in (LABELS, NAMED):
+            return sheet, table
+    return None
 
 
 def _no_curve(sheet: Sheet, matrix: CurveTable | None) -> InputError:
@@ -130,6 +145,10 @@ def _from_table(table: CurveTable, sheet: Sheet, name: str, options: Options) ->
     if kind == FACTOR and (asked not in (None, DISCOUNT_FACTOR) or options.unit):
         # The user knows better than the look of the numbers, but not than their heading.
         kind = kind if asked == DISCOUNT_FACTOR or columns.is_priced(taken[0]) else columns.RATE
+    if sheet.reading.separator == "comma" and not options.separator:
+        columns.require_unsplit(list(kinds), taken[0])
+    if kind != FACTOR and not asked and not options.unit:
+        columns.require_unlike_factors(taken[0], nominal)
     names = listed(quoted(series.name) for series in taken)
     rest = listed(quoted(series.name) for series in kinds if series not in taken)
     notes.append(

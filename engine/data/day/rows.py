@@ -13,6 +13,7 @@ from engine.data.day.maturities import DATES, NAMED, UNIT_NAMES, Maturities, rea
 from engine.data.day.table import CurveTable, on_rows
 from engine.data.options import CHOICES, Options
 from engine.data.tenors import DAY
+from engine.data.vocabulary import SUMMARY
 from engine.data.words import any_word, counted, fold, listed, quoted
 from engine.errors import InputError
 
@@ -51,13 +52,17 @@ def column_name(table: CurveTable, column: int) -> str:
 def kept_rows(table: CurveTable, options: Options, notes: list[str]) -> Indices:
     """The rows with a maturity that `where` keeps, less FRAs and futures."""
     grid, rows = table.grid, table.maturities.rows
+    column = table.maturities.columns[0]
+    filled = np.asarray(grid.is_number.any(axis=1))
+    filled[rows[0] : rows[-1]] |= grid.kinds[rows[0] : rows[-1], column] >= DATE
     near = np.arange(rows[0], min(rows[-1] + 2, len(grid.rows)))
-    lost = near[grid.is_number[near][:, table.values].any(axis=1) & ~np.isin(near, rows)]
-    if lost.size:
-        column = table.maturities.columns[0]
+    if (lost := near[filled[near] & ~np.isin(near, rows)]).size:
         cited = listed(f"{grid.place(row)} ({quoted(grid.text(row, column))})" for row in lost)
-        notes.append(f"Left out {cited}: no maturity was found there. Write it like 3M or 10Y.")
+        notes.append(f"Left out {cited}: a maturity, such as 3M or 10Y, or a quote is missing.")
     columns, kept = text_columns(table), np.ones(len(rows), dtype=bool)
+    if any(SUMMARY.search(fold(text)) for text in grid.row_texts(rows[-1])[:1]):
+        kept[-1] = False
+        notes.append(f"Left out {grid.place(rows[-1])}: it sums up the others.")
     for name, value in options.where.items():
         cells = next((c.cells for c in columns if fold(c.name) == fold(name)), [])
         if not any(matches := [fold(cell) == fold(value) for cell in cells]):
@@ -115,6 +120,7 @@ def years_to(
         for other in table.others:
             exact = on_rows(other, rows)
             starts = other.kind == NAMED or (other.kind == DATES and years.min() == 0)
+            exact = np.where(np.isnan(exact), years, exact)
             if starts and np.all(np.abs(exact - years) < 0.02 + 0.03 * years):
                 notes.append(f"The times to maturity were taken from {quoted(other.heading)}.")
                 return exact

@@ -1,5 +1,6 @@
 """Finds one day's curve in a grid, and tells it from a history."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,6 +20,7 @@ from engine.errors import InputError
 
 MOST_ROWS = 20_000
 _MOST_CELLS, _HEADER_ROWS = 200_000, 30
+_MOST_DATES = 240  # spares a history the search
 _MATURITY_DATE = any_word(r"maturit\w+ expir\w* pillars? payment fallig\w* echeance")
 _OPTIONS = any_word(r"vols? volatilit\w+ strikes? stk atm")
 _CURVE = any_word(r"curves? term.structures? zinsstruktur\w* courbes? spot zeros? ufr llp")
@@ -78,7 +80,9 @@ def find_curve(grid: Grid) -> CurveTable | None:
 
 def is_plainly_a_curve(grid: Grid, options: Options) -> bool:
     """Whether `read_rates` would take maturities for times. One dated day is a sound panel."""
-    if options.layout or len(grid.rows) > 2_000 or not (table := find_curve(grid)):
+    if options.layout or len(grid.rows) > 2_000:
+        return False
+    if np.count_nonzero(grid.kinds == DATE) > _MOST_DATES or not (table := find_curve(grid)):
         return False
     found, above = table.maturities, table.above
     dated = any(other.kind == DATES and not other.years.any() for other in table.others)
@@ -97,7 +101,8 @@ def is_plainly_a_curve(grid: Grid, options: Options) -> bool:
         return False
     texts = above.cells.texts(above.codes[above.kinds == TEXT][:100])
     says_so = any(_CURVE.search(fold(text)) for text in texts) and found.years.min() > 0
-    return found.widen or (says_so and (found.kind == BARE or "year" in heading))
+    in_years = "year" in heading and found.years.min() == 1
+    return found.widen or in_years or (says_so and found.kind == BARE)
 
 
 def require_history(panel: RatePanel) -> None:
@@ -106,25 +111,36 @@ def require_history(panel: RatePanel) -> None:
         raise OneCurveError
 
 
-def _rank(found: Maturities) -> tuple[int, bool, int]:
-    counts_rows = found.kind == BARE and found.years[0] == 0
-    return found.kind, counts_rows, -np.unique(found.years).size
+def _rank(found: Maturities) -> tuple[int, int]:
+    return found.kind, -np.unique(found.years).size
 
 
 def _table(grid: Grid) -> CurveTable | None:
     found = sorted(candidates(grid), key=_rank)
     if not (varied := [one for one in found if one.kind != DATES or one.years.any()]):
         return None
+    # Of two bare columns before the rates, the first numbers the rows.
+    bare = [one for one in varied if one.kind == BARE]
+    if len(bare) > 1 and np.count_nonzero(grid.is_number[bare[0].rows[0]]) > 2:
+        varied = [
+            one for one in varied if one.kind != BARE or one.columns > min(b.columns for b in bare)
+        ]
     best = min(varied, key=lambda one: (one.kind == DATES and not _named_dates(one), *_rank(one)))
     if best.kind == BARE and any(one.kind == DATES for one in varied):
         best = next(one for one in varied if one.kind == DATES)
     others = [o for o in found if o is not best and 2 * np.isin(best.rows, o.rows).mean() > 1]
-    # A bare column after the maturities is their rates, however round.
-    others = [o for o in others if o.kind != BARE or o.columns < best.columns or _agree(best, o)]
+    # A bare column is the rates, however round, unless it numbers the rows or is the maturities.
+    others = [o for o in others if o.kind != BARE or _counts_rows(o, best) or _agree(best, o)]
     counts = grid.is_number[best.rows].sum(axis=0)
     counts[[column for one in (best, *others) for column in one.columns]] = 0
     values = np.flatnonzero(4 * counts > counts.max())
     return CurveTable(grid, best, tuple(others), values) if values.size else None
+
+
+def _counts_rows(found: Maturities, best: Maturities) -> bool:
+    return found.columns < best.columns and bool(
+        np.allclose(np.diff(found.years), found.guessed_unit or 1)
+    )
 
 
 def _named_dates(found: Maturities) -> bool:
@@ -152,6 +168,8 @@ def _is_history(table: CurveTable) -> bool:
             return not _named_dates(found)
         prices = vocabulary.DISCOUNT_FACTOR.search(words) and not tenor_years(words) > 0
         return not (found.widen or _named_dates(found) or prices)
+    if re.fullmatch(r"t|times?|steps?", fold(found.heading)) and found.years[0] == 0:
+        return not found.widen
     repeats = 2 * np.unique(found.years).size <= found.years.size
     if dates := [other for other in table.others if other.kind == DATES and other.years.any()]:
         return repeats or not any(_agree(found, other) for other in dates)

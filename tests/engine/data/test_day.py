@@ -36,6 +36,8 @@ UNDATED = {
     "a data frame": down(",tau,y", range(5), TAU, ZEROS),
     "called t": down("t,r", TAU, ZEROS),
     "count and unit": down("Term,Unit,Rate", [6, 1, 2, 5, 10], ["MO", *["YR"] * 4], PERCENT),
+    "unit and count": down("Rate,Unit,Term", PERCENT, ["MO", *["YR"] * 4], [6, 1, 2, 5, 10]),
+    "grouped days": down("Days;Yield", [183, 365, 730, "1,825", "3,650"], PERCENT, separator=";"),
     "months, then bare years": down("Tenor,Rate", ["3M", "6M", 1, 2, 5, 10], [1.7, *PERCENT]),
     "pasted": down("", LABELS, COMMAS, separator="\t"),
     "pasted numbers": down("", ["0,5", 1, 2, 5, 10], COMMAS, separator="\t"),
@@ -133,6 +135,8 @@ def test_discount_factors_tell_the_compounding_and_contradictions_are_noted():
         (b"Tenor,DF\n1Y,0.98\n2Y,-0.95\n", "'-0.95' in row 3.*above zero", None),
         (b"Tenor,Rate\n3M,0.05\n1Y,0.08\n5Y,0.15\n", "0.08% or 8%", "unit"),
         (b"Tenor,Rate\n1Y,2.1\n2Y,230\n5Y,2.5\n", "'230' in row 3", "unit"),
+        (b"Tenor,Rate\n1Y,2,1\n2Y,2,3\n", "split at their decimal commas", "separator"),
+        (down("Tenor,Rate", LABELS, FACTORS), "discount factors or rates", "convention"),
         (b"Dear all,\nthe curve follows.", "no table of numbers: row 1 reads 'Dear all", None),
         (b"2.13\n2.31\n2.27\n", "No maturities were found", None),
         (down("Maturity,Rate", DATES, PERCENT), "own date is not given", None),
@@ -145,6 +149,11 @@ def test_bad_input_gets_the_place_and_the_remedy(text, words, argument):
     with pytest.raises(InputError, match=words) as refusal:
         read_curve(text)
     assert refusal.value.argument == argument
+
+
+@pytest.mark.parametrize("text", [b"Maturity,Spot\n1,2\n2,3\n5,4", b"1Y 2.0\n2Y 3.0\n5Y 4.0"])
+def test_lines_that_pass_for_one_cell_are_split(text):
+    assert read_curve(text).quotes == (0.02, 0.03, 0.04)
 
 
 def test_the_remedies_work():
