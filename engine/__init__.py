@@ -12,6 +12,8 @@ from engine.curves.svensson_fit import fit_svensson
 from engine.curves.zero import zero_curve
 from engine.data import RatePanel, read_rates
 from engine.data.examples import load_example
+from engine.data.volatilities.files import read_volatilities
+from engine.data.volatilities.quotes import Volatilities
 from engine.errors import InputError
 from engine.models.afns import AFNS
 from engine.models.canonical_two_factor import CanonicalTwoFactor
@@ -30,6 +32,7 @@ from engine.models.two_factor_cir import TwoFactorCIR
 from engine.models.two_factor_mixed import TwoFactorMixed
 from engine.models.two_factor_vasicek import TwoFactorVasicek
 from engine.models.vasicek import Vasicek
+from engine.options.fit import calibrate_to_options
 from engine.pricing.instruments.bonds import Bond, BondOption
 from engine.pricing.instruments.swaps import Cap, Swap, Swaption
 from engine.pricing.scenarios import Scenarios
@@ -60,8 +63,10 @@ __all__ = [
     "TwoFactorMixed",
     "TwoFactorVasicek",
     "Vasicek",
+    "Volatilities",
     "bond_option",
     "calibrate",
+    "calibrate_to_options",
     "canonical_form",
     "curve_shape",
     "estimate",
@@ -71,6 +76,7 @@ __all__ = [
     "price",
     "read_curve",
     "read_rates",
+    "read_volatilities",
     "short_long_form",
     "simulate",
     "smith_wilson",

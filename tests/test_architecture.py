@@ -19,6 +19,7 @@ MAY_IMPORT = {
     "simulation": {"models"},
     "calibration": {"simulation", "models", "statistics", "curves", "data"},
     "pricing": {"simulation", "models"},
+    "options": {"calibration", "pricing", "models", "curves", "data"},
     "studies": {"calibration", "pricing", "simulation", "models", "statistics", "curves", "data"},
 }
 WEB = {"app", "components", "dash", "flask", "plotly"}

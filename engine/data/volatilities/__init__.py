@@ -1,0 +1,1 @@
+"""Swaption and cap quotes, from a table or a file."""

@@ -1,0 +1,1 @@
+"""Option quotes -> a calibrated model -> the risk of a price."""
