@@ -134,6 +134,8 @@ def test_lines_moved_by_a_slider_are_those_that_plotly_would_draw(visit, query):
     plots = "[...document.querySelectorAll('.panel .js-plotly-plot')]"
     drawn = f"""{plots}.map((plot) => [...plot.querySelectorAll(".cartesianlayer .trace path")]
         .map((path) => path.getAttribute("d") + path.getAttribute("transform")))"""
+    redraw = f"Promise.all({plots}.map((plot) => Plotly.redraw(plot))).then(() => {{}})"
+    tab.page.evaluate(redraw)  # Plotly's first drawing can leave an axis a pixel too long
     thumb = tab.field("lam_d" if query else "theta").get_by_role("slider")
     thumb.press("ArrowLeft")
     tab.settle().page.locator("#paths-figure .legendtoggle").first.click()
@@ -146,7 +148,7 @@ def test_lines_moved_by_a_slider_are_those_that_plotly_would_draw(visit, query):
     assert sum(a == b for a, b in zip(tab.page.evaluate(revisions), before[1], strict=True)) >= 3
     told = hover_on_the_mean(tab)
     assert "90% band" in told
-    tab.page.evaluate(f"Promise.all({plots}.map((plot) => Plotly.redraw(plot))).then(() => {{}})")
+    tab.page.evaluate(redraw)
     assert tab.page.evaluate(drawn) == moved
     assert hover_on_the_mean(tab) == told
 
