@@ -22,6 +22,16 @@ def normal_time_value(gap: Array, spread: Array) -> Array:
     return np.where(d < 40, value, 0.0)
 
 
+def gaps_and_annuities(model: Model, options: list[EuropeanOption]) -> tuple[Array, Array, float]:
+    """Today's value of each option's cash flows and of its annuity, and of the largest payment."""
+    legs = [leg for option in options for leg in (option.cash_flows, option.annuity)]
+    present = np.concatenate([leg.amounts for leg in legs])
+    present *= model.discount(np.concatenate([leg.times for leg in legs]))
+    firsts = np.cumsum([0] + [len(leg.times) for leg in legs[:-1]])
+    gaps, annuities = np.add.reduceat(present, firsts).reshape(-1, 2).T
+    return gaps, annuities, float(np.abs(present).max())
+
+
 def normal_volatility(
     model: Model, options: list[EuropeanOption], value: float, margin: float = 0.0
 ) -> float | None:
@@ -31,14 +41,10 @@ def normal_volatility(
     """
     if not any(option.expiry > 0 for option in options):
         return None
-    legs = [leg for option in options for leg in (option.cash_flows, option.annuity)]
-    present = np.concatenate([leg.amounts for leg in legs])
-    present *= model.discount(np.concatenate([leg.times for leg in legs]))
-    firsts = np.cumsum([0] + [len(leg.times) for leg in legs[:-1]])
-    gaps, annuities = np.add.reduceat(present, firsts).reshape(-1, 2).T
+    gaps, annuities, largest = gaps_and_annuities(model, options)
     scales = annuities * np.sqrt([option.expiry for option in options])
     time_value = value - np.maximum(gaps, 0).sum()
-    if not time_value > max(LEAST_TIME_VALUE * np.abs(present).max(), 2 * margin):
+    if not time_value > max(LEAST_TIME_VALUE * largest, 2 * margin):
         return None
 
     def excess(volatility: float) -> float:

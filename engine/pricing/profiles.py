@@ -6,6 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.interpolate import CubicSpline
 
 from engine.arrays import Array
 from engine.errors import InputError
@@ -14,7 +15,9 @@ from engine.pricing.bachelier import normal_volatility
 from engine.pricing.engines.base import Sampling
 from engine.pricing.engines.registry import supporting
 from engine.pricing.instruments.base import Instrument, Option
-from engine.pricing.valuation import has_closed_form, set_at_the_money
+from engine.pricing.instruments.exercise import BERMUDAN
+from engine.pricing.parallel import moved
+from engine.pricing.valuation import has_closed_form, quoted_as, set_at_the_money
 from engine.progress import FractionDone
 
 PATHS = 10_000
@@ -99,24 +102,38 @@ def _profile(
     sampling: Sampling,
     progress: FractionDone | None = None,
 ) -> PriceProfile:
-    found, size = supporting(model, options, sampling, progress)[0].values(options), options[0].size
+    found = supporting(model, options, sampling, progress)[0].values(options)
     volatilities = [
-        normal_volatility(model, option.options(), each.value / size, each.margin / size)
+        normal_volatility(model, *quoted_as(option, each))
         for option, each in zip(options, found, strict=True)
     ]
     values, margins = np.array([(each.value, each.margin) for each in found]).T
     columns = np.array(points, float), values, np.array(volatilities, float)
+    is_bermudan = options[0].exercise == BERMUDAN
+    note = "The volatility is that of each point's best European swaption." if is_bermudan else ""
     if not (paths := found[0].paths):
-        return PriceProfile(*columns)
-    return PriceProfile(*columns, margins, f"Every point is simulated on the same {paths:,} paths.")
+        return PriceProfile(*columns, note=note)
+    shared = f"{paths:,} paths from the same seed" if is_bermudan else f"the same {paths:,} paths"
+    return PriceProfile(*columns, margins, f"{note} Every point is simulated on {shared}.".strip())
 
 
 def by_shift(model: Model, instrument: Instrument) -> PriceProfile:
     """Every zero yield moved alike. The quote is the value gained from one basis point more."""
-    flows = _as_fixed(model, instrument).cash_flows()
+    own = _as_fixed(model, instrument)
+    if own.exercise == BERMUDAN:
+        return _by_shift_with_rights(model, own)
+    flows = own.cash_flows()
     present = instrument.size * flows.amounts * model.discount(flows.times)
-    moved = np.exp(-SHIFTS[:, None] * flows.times) * present
-    return PriceProfile(SHIFTS, moved.sum(axis=1), -BASIS_POINT * moved @ flows.times)
+    values = np.exp(-SHIFTS[:, None] * flows.times) * present
+    return PriceProfile(SHIFTS, values.sum(axis=1), -BASIS_POINT * values @ flows.times)
+
+
+def _by_shift_with_rights(model: Model, instrument: Instrument) -> PriceProfile:
+    """Priced again at fewer moves. The quote is the slope of a spline through them."""
+    shifts = SHIFTS[::4]
+    engines = (supporting(moved(model, by), [instrument], Sampling())[0] for by in shifts)
+    values = np.array([engine.values([instrument])[0].value for engine in engines])
+    return PriceProfile(shifts, values, BASIS_POINT * CubicSpline(shifts, values)(shifts, 1))
 
 
 def by_maturity(model: Model, instrument: Instrument) -> PriceProfile:
@@ -143,6 +160,12 @@ def _maturities(instrument: Instrument) -> list[float]:
 
 def _as_fixed(model: Model, instrument: Instrument) -> Instrument:
     struck = set_at_the_money(model, instrument)
-    if struck.options():
+    if isinstance(struck, Option):
         raise InputError("An option's cash flows are not fixed. Use its profiles.", "instrument")
+    if struck.exercise == BERMUDAN and not has_closed_form(model, struck):
+        raise InputError(
+            f"Under {model.name} each point would need a simulation of its own. For this profile "
+            "of a callable or puttable bond, use a Gaussian model of one or two factors.",
+            "model",
+        )
     return struck

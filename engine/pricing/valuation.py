@@ -8,13 +8,22 @@ from engine.errors import InputError
 from engine.models.base import Model
 from engine.models.parameters import Quantity
 from engine.pricing.bachelier import normal_volatility
-from engine.pricing.engines.base import MonteCarlo, Sampling, SimulationEngine
+from engine.pricing.black import black_volatility
+from engine.pricing.engines.base import (
+    Appraisal,
+    EarlyExercise,
+    MonteCarlo,
+    Sampling,
+    SimulationEngine,
+)
 from engine.pricing.engines.registry import supporting
 from engine.pricing.explosive import explosive_note, refusal, require_prices
 from engine.pricing.instruments.base import Instrument, Option
 from engine.pricing.instruments.bonds import BondOption
+from engine.pricing.instruments.exercise import EuropeanOption
+from engine.pricing.parallel import effective_figures
 from engine.progress import FractionDone
-from engine.simulation.estimates import NEGLIGIBLE
+from engine.simulation.estimates import NEGLIGIBLE, SampleMean
 
 # A bare number cannot show its error, so it takes more paths, and warns past this relative margin.
 BOND_OPTION_PATHS, BOND_OPTION_ERROR = 100_000, 0.005
@@ -22,6 +31,8 @@ DISAGREEMENT = (
     "Monte Carlo and the formula differ by more than four standard errors, which is more than "
     "chance explains."
 )
+# The share of the rights' value that a fitted rule of exercise may lose, without it being a fault.
+RULE_BIAS = 0.005
 
 Kind = TypeVar("Kind", bound=Instrument)
 
@@ -41,6 +52,8 @@ class Valuation:
     normal_volatility: float | None
     figures: tuple[Quantity, ...]
     notes: tuple[str, ...]
+    black_volatility: float | None = None
+    early_exercise: EarlyExercise | None = None
 
 
 def set_at_the_money(model: Model, instrument: Kind) -> Kind:
@@ -69,6 +82,16 @@ def caveats(model: Model) -> tuple[str, ...]:
     return tuple(filter(None, (approximate, explosive_note(model))))
 
 
+def quoted_as(option: Option, found: SampleMean) -> tuple[list[EuropeanOption], float, float]:
+    """The options that a volatility is implied from, with their unit value and its margin.
+
+    No formula turns a volatility into a Bermudan's price, so its best European stands in.
+    """
+    if isinstance(found, Appraisal) and (early := found.early_exercise) and early.best:
+        return [early.best], early.european / option.size, early.european_margin / option.size
+    return option.options(), found.value / option.size, found.margin / option.size
+
+
 def price(
     model: Model,
     instrument: Instrument,
@@ -78,7 +101,7 @@ def price(
     steps_per_year: int | None = None,
     progress: FractionDone | None = None,
 ) -> Valuation:
-    """Today's value of an instrument, by formula where there is one and else by Monte Carlo.
+    """Today's value of an instrument, by formula or grid where there is one, else by Monte Carlo.
 
     Parameters
     ----------
@@ -103,13 +126,22 @@ def price(
         value : float
             In the notional's money: the closed form if there is one, else the Monte Carlo price.
         closed_form : float or None
-            None without a formula.
+            None without a formula. For early exercise it is the grid's value, if there is a grid.
         method : str
             Which formula was used, or why none was.
         monte_carlo : object or None
             Its `value`, `stderr`, 95% `interval`, `paths`, and the `trace` of its convergence.
         normal_volatility : float or None
             The implied Bachelier volatility, as a decimal per √year. None without time value.
+            For a Bermudan it is that of the best European swaption, and so is the next.
+        black_volatility : float or None
+            The implied lognormal volatility. None also unless forward and strike are above zero.
+        early_exercise : object or None
+            For a Bermudan, a callable or a puttable. `rights` is what they add to the price, so an
+            issuer's call is negative. `european` is the same for the best single date, which is
+            `european_expiry`, and `extra` is the rest. With a call and a put, `european` nets each
+            side's best, and has no expiry. By `times` there are the risk-neutral `probabilities`
+            that exercise comes then, which are the sum of `by_holder` and `by_issuer`.
         instrument : instrument
             With its strike filled in.
         figures : tuple
@@ -136,23 +168,47 @@ def price(
     sampling = Sampling(Sampling.paths if paths is None else paths, seed)
     engines, size = supporting(model, [instrument], sampling, progress), instrument.size
     best, notes = engines[0], caveats(model)
-    exact = None if isinstance(best, SimulationEngine) else best.values([instrument])[0].value
-    simulated, value, margin = None, exact or 0.0, 0.0
+    exact = None if isinstance(best, SimulationEngine) else best.values([instrument])[0]
+    found, simulated = exact or SampleMean(0.0), None
     if exact is None or paths is not None:
         simulator = next((each for each in engines if isinstance(each, SimulationEngine)), None)
         if simulator is None:
             raise InputError("No engine simulates this instrument. Give no paths.", "paths")
         simulated = simulator.simulate(instrument, steps_per_year)
-        notes += simulated.notes
-        if exact is None:
-            value, margin = simulated.value, simulated.margin
-        elif simulated.contradicts(exact, NEGLIGIBLE * size):
-            notes += (DISAGREEMENT,)
-    volatility = normal_volatility(model, instrument.options(), value / size, margin / size)
-    if volatility is None and isinstance(instrument, Option):
-        notes += ("The option has no measurable time value, so no volatility is implied.",)
-    how, figures = best.method(instrument), tuple(instrument.figures(model))
-    return Valuation(instrument, value, exact, how, simulated, volatility, figures, notes)
+        found, notes = exact or simulated, notes + simulated.notes
+    early = found.early_exercise if isinstance(found, Appraisal) else None
+    slack = NEGLIGIBLE * size + (RULE_BIAS * abs(early.rights) if early else 0)
+    if exact and simulated and simulated.contradicts(exact.value, slack):
+        notes += (DISAGREEMENT,)
+    figures, normal, black = instrument.figures_at(model, found.value), None, None
+    if isinstance(instrument, Option):
+        options, unit, margin = quoted_as(instrument, found)
+        if (normal := normal_volatility(model, options, unit, margin)) is None:
+            which = "Its best European swaption" if early else "The option"
+            notes += (f"{which} has no measurable time value, so no volatility is implied.",)
+        else:
+            black = black_volatility(model, options, unit, instrument.level, instrument.direction)
+        if early and normal:
+            expiry = options[0].expiry
+            notes += (
+                "A Bermudan has no implied volatility of its own. That given is of its best "
+                f"European swaption, {expiry:.4g}y into {instrument.end - expiry:.4g}y.",
+            )
+    elif early and exact and exact.value > 0:
+        figures += effective_figures(best, instrument, exact.value)
+    how, formula = best.method(instrument), exact.value if exact else None
+    return Valuation(
+        instrument,
+        found.value,
+        formula,
+        how,
+        simulated,
+        normal,
+        tuple(figures),
+        notes,
+        black,
+        early,
+    )
 
 
 def bond_option(model: Model, kind: str, strike: float, expiry: float, maturity: float) -> float:

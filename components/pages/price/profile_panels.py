@@ -7,11 +7,13 @@ from components.pages.price.fields import CONTRACT_KEYS
 from components.pages.price.requests import PriceRequest, price_request
 from components.server.channels import Channel, Request
 from components.ui.formats import with_unit
+from engine import InputError
 from engine.pricing.instruments.base import Option
 from engine.pricing.profiles import PriceProfile, by_maturity, by_shift
 
 PANELS = ("price-first", "price-second")
 PARTS = {"title": "children", "figure": "figure", "caption": "children"}
+FIXED_TITLES = "Against a parallel move of the curve", "Against the maturity"
 RESOLUTION = 1e-7  # of the notional
 
 Panel = tuple[str, Figure, str]
@@ -22,7 +24,10 @@ def view(request: Request) -> dict[str, object]:
     if isinstance(wanted.struck, Option):
         panels = _option_panels(wanted, wanted.struck, runs.attempt(runs.option_profiles, request))
     else:
-        panels = [_shift_panel(wanted), _maturity_panel(wanted)]
+        try:
+            panels = [_shift_panel(wanted), _maturity_panel(wanted)]
+        except InputError as error:
+            panels = [(title, blank(str(error)), "") for title in FIXED_TITLES]
     return {
         f"{name}-{part}": value
         for name, panel in zip(PANELS, panels, strict=True)
@@ -67,7 +72,7 @@ def _shift_panel(wanted: PriceRequest) -> Panel:
     slopes = Plotted("Change for +1 bp", profile.quotes)
     figure = profile_figure(moves, Plotted("Price", profile.values), slopes, 0)
     text = "The whole curve moves at once, which the model's own factors need not do."
-    return "Against a parallel move of the curve", figure, text
+    return FIXED_TITLES[0], figure, text
 
 
 def _maturity_panel(wanted: PriceRequest) -> Panel:
@@ -80,7 +85,7 @@ def _maturity_panel(wanted: PriceRequest) -> Panel:
         quotes = Plotted(title, first.unit.scale * profile.quotes, 1e-3)
     years = Plotted("Maturity (years)", profile.points)
     figure = profile_figure(years, prices, quotes, instrument.end)
-    return "Against the maturity", figure, "Every other term is held."
+    return FIXED_TITLES[1], figure, "Every other term is held."
 
 
 CHANNEL = Channel(

@@ -66,6 +66,9 @@ def _description(instrument: Instrument) -> str:
     parts = []
     for term in instrument.terms():
         value = getattr(instrument, term.name)
+        # An option that is not taken says nothing, and nor does the price at which it would be.
+        if getattr(instrument, term.name.replace("_price", "_from")) is None:
+            continue
         if term.choices:
             parts.append(next(label for each, label in term.choices.items() if each == value))
         else:
@@ -107,7 +110,7 @@ def _figures(wanted: PriceRequest, valuation: Valuation | None) -> list[Componen
     names = {"PV01": "Underlying swap's PV01"} if isinstance(instrument, Option) else {}
     entries += [
         (names.get(f.symbol, f.symbol), quantity(f.value, f.unit, 5), f.meaning)
-        for f in instrument.figures(wanted.model)
+        for f in (valuation.figures if valuation else instrument.figures(wanted.model))
     ]
     return [statistic(*entry) for entry in entries]
 

@@ -2,10 +2,15 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from typing import Self
 
+import numpy as np
+
+from engine.arrays import Array
 from engine.models.base import Model
 from engine.pricing.instruments.base import Instrument
+from engine.pricing.instruments.exercise import HOLDER, ISSUER, EuropeanOption, ExerciseDate
 from engine.pricing.terms import SEED, Declared, Term, count_between, declare
 from engine.progress import FractionDone
 from engine.simulation.blocks import Block, split
@@ -29,8 +34,54 @@ class Sampling(Declared):
         return split(2 * self.pairs, self.seed)
 
 
+@dataclass(frozen=True, eq=False)
+class EarlyExercise:
+    """What the rights to exercise are worth to the holder, and when they are used. See `price`."""
+
+    times: Array
+    by_holder: Array
+    by_issuer: Array
+    rights: float
+    european: float
+    european_margin: float
+    best: EuropeanOption | None = field(repr=False)  # None if both sides have rights
+
+    @classmethod
+    def of(
+        cls,
+        dates: list[ExerciseDate],
+        chances: dict[int, Array],
+        rights: float,
+        european: float,
+        best: dict[int, EuropeanOption],
+        margin: float = 0.0,
+    ) -> Self:
+        times, (only, *other) = np.array([date.time for date in dates]), best.values()
+        single = None if other else only
+        return cls(times, chances[HOLDER], chances[ISSUER], rights, european, margin, single)
+
+    @property
+    def probabilities(self) -> Array:
+        return self.by_holder + self.by_issuer
+
+    @property
+    def extra(self) -> float:
+        return self.rights - self.european
+
+    @property
+    def european_expiry(self) -> float | None:
+        return self.best.expiry if self.best else None
+
+
 @dataclass(frozen=True)
-class MonteCarlo(SampleMean):
+class Appraisal(SampleMean):
+    """A value, with what was learnt of any early exercise."""
+
+    early_exercise: EarlyExercise | None = field(default=None, kw_only=True, compare=False)
+
+
+@dataclass(frozen=True)
+class MonteCarlo(Appraisal):
     """`trace` is the estimate as the paths come in, at evenly spaced logarithms of their count.
 
     The first note describes the time step. Any others are reasons to doubt the interval.

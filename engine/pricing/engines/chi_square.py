@@ -11,8 +11,6 @@ from engine.models.dynamics import RISK_NEUTRAL
 from engine.models.laws.chi_square import ChiSquareLaw
 from engine.pricing.engines.closed_form import SCAN, ClosedFormEngine, Formula, exercise_region
 from engine.pricing.engines.gaussian import normal_formula
-from engine.pricing.instruments.base import Instrument
-from engine.pricing.instruments.exercise import EUROPEAN
 
 # A χ² this narrow against its mean is normal, and its own probabilities lose their digits.
 NORMAL_BELOW = 1e-5
@@ -21,10 +19,10 @@ NORMAL_BELOW = 1e-5
 class ChiSquareEngine(ClosedFormEngine):
     law = "non-central χ²"
 
-    def supports(self, instrument: Instrument) -> bool:
+    def has_formula(self) -> bool:
         first, *others = (base := self.model.base).dynamics.factors
         is_root = first.power == 0.5 and first.weight > 0 and not others
-        return instrument.exercise == EUROPEAN and isinstance(base, RiccatiModel) and is_root
+        return isinstance(base, RiccatiModel) and is_root
 
     def formula(self, expiry: float, times: Array) -> Formula:
         """The factor at expiry is a scaled non-central χ² under every forward measure."""

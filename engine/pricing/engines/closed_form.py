@@ -7,6 +7,7 @@ region of exercise is searched for and not assumed, so cash flows may have any s
 
 from abc import abstractmethod
 from collections.abc import Callable, Sequence
+from itertools import islice
 from typing import ClassVar
 
 import numpy as np
@@ -15,7 +16,7 @@ from engine.arrays import Array
 from engine.checks import unchecked_floats
 from engine.pricing.engines.base import PricingEngine
 from engine.pricing.instruments.base import Instrument
-from engine.pricing.instruments.exercise import EuropeanOption
+from engine.pricing.instruments.exercise import EUROPEAN, EuropeanOption
 from engine.simulation.estimates import SampleMean
 
 SCAN = 64
@@ -27,6 +28,13 @@ Formula = Callable[[Array], float]
 
 class ClosedFormEngine(PricingEngine):
     law: ClassVar[str]
+
+    @abstractmethod
+    def has_formula(self) -> bool:
+        """Whether its model is one that it has the formula for."""
+
+    def supports(self, instrument: Instrument) -> bool:
+        return instrument.exercise == EUROPEAN and self.has_formula()
 
     @abstractmethod
     def formula(self, expiry: float, times: Array) -> Formula:
@@ -41,6 +49,16 @@ class ClosedFormEngine(PricingEngine):
         return f"Jamshidian's decomposition, with the {self.law} law."
 
     def values(self, instruments: Sequence[Instrument]) -> list[SampleMean]:
+        options = [each.options() for each in instruments]
+        values = iter(self.option_values([option for own in options for option in own]))
+        return [
+            SampleMean(
+                each.size * (each.cash_flows().value(self.model) + sum(islice(values, len(own))))
+            )
+            for each, own in zip(instruments, options, strict=True)
+        ]
+
+    def option_values(self, options: Sequence[EuropeanOption]) -> list[float]:
         known: dict[tuple[float, bytes], tuple[Array, Formula]] = {}
 
         def value(option: EuropeanOption) -> float:
@@ -54,10 +72,7 @@ class ClosedFormEngine(PricingEngine):
             return max(formula(present), intrinsic) if in_doubt else intrinsic
 
         with unchecked_floats():
-            units = [
-                i.cash_flows().value(self.model) + sum(map(value, i.options())) for i in instruments
-            ]
-        return [SampleMean(i.size * unit) for i, unit in zip(instruments, units, strict=True)]
+            return list(map(value, options))
 
 
 def exercise_region(

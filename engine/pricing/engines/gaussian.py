@@ -13,8 +13,6 @@ from engine.models.cores.linear import lower_root
 from engine.models.dynamics import RISK_NEUTRAL
 from engine.pricing.engines.closed_form import SCAN, ClosedFormEngine, Formula, exercise_region
 from engine.pricing.explosive import refusal
-from engine.pricing.instruments.base import Instrument
-from engine.pricing.instruments.exercise import EUROPEAN
 
 REACH = 8.5  # standard deviations
 SPACINGS = (2.0, 1.0, 0.5, 0.25)
@@ -29,8 +27,8 @@ TOO_WILD = "Bond prices at expiry vary too wildly to value an option on them."
 class GaussianEngine(ClosedFormEngine):
     law = "normal"
 
-    def supports(self, instrument: Instrument) -> bool:
-        return instrument.exercise == EUROPEAN and isinstance(self.model.base, GaussianModel)
+    def has_formula(self) -> bool:
+        return isinstance(self.model.base, GaussianModel)
 
     def coupon_method(self) -> str:
         if (factors := len(self.model.base.state)) == 1:

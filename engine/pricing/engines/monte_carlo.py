@@ -105,8 +105,19 @@ def work_per_path(
     return steps + sum(len(option.cash_flows.times) for option in options)
 
 
-def _finite_means(tally: Tally, instruments: Sequence[Instrument]) -> list[SampleMean]:
-    pairs = zip(instruments, tally.estimates(), strict=True)
+def traced(tally: Tally, draws: Iterator[Array], pairs: int) -> Iterator[list[SampleMean]]:
+    """Adds the draws to the tally, and gives its estimates at evenly spaced logarithms."""
+    marks = np.unique(np.geomspace(FIRST_TRACED, pairs, TRACE_POINTS).round()).astype(int)
+    for drawn in draws:
+        cuts = marks - tally.draws
+        for part in np.split(drawn, cuts[(cuts > 0) & (cuts < drawn.shape[2])], axis=2):
+            tally.add(part[0], part[1])
+            if tally.draws in marks:
+                yield tally.estimates()
+
+
+def _finite_means(units: list[SampleMean], instruments: Sequence[Instrument]) -> list[SampleMean]:
+    pairs = zip(instruments, units, strict=True)
     means = [SampleMean(each.size * e.value, each.size * e.stderr, e.paths) for each, e in pairs]
     require_finite(np.array([(e.value, e.stderr) for e in means]), "maturity")
     return means
@@ -138,7 +149,7 @@ class MonteCarloEngine(SimulationEngine):
         tally = Tally(len(instruments), paths_per_draw=2)
         for drawn in draws:
             tally.add(*drawn)
-        return _finite_means(tally, instruments)
+        return _finite_means(tally.estimates(), instruments)
 
     def simulate(self, instrument: Instrument, steps_per_year: int | None) -> MonteCarlo:
         model, sampling = self.model, self.sampling
@@ -146,15 +157,9 @@ class MonteCarloEngine(SimulationEngine):
         last_expiry = max((option.expiry for option in instrument.options()), default=0.0)
         witnesses = [Bond(maturity=last_expiry)] if last_expiry > SAME_DATE else []
         payoffs = Payoffs(model, [instrument, *witnesses], steps_per_year)
-        counts = np.geomspace(FIRST_TRACED, sampling.pairs, TRACE_POINTS)
-        marks = np.unique(counts.round()).astype(int)
-        tally, trace = Tally(1 + len(witnesses), paths_per_draw=2), []
-        for drawn in self._draws(payoffs, payoffs.draw):
-            cuts = marks - tally.draws
-            for part in np.split(drawn, cuts[(cuts > 0) & (cuts < drawn.shape[2])], axis=2):
-                tally.add(part[0], part[1])
-                if tally.draws in marks:
-                    trace.append(_finite_means(tally, [instrument, *witnesses])[0])
+        tally = Tally(1 + len(witnesses), paths_per_draw=2)
+        marks = traced(tally, self._draws(payoffs, payoffs.draw), sampling.pairs)
+        trace = [_finite_means(means, [instrument, *witnesses])[0] for means in marks]
         last, notes = trace[-1], [payoffs.paths.bias_note()]
         if witnesses and tally.estimates()[1].contradicts(model.discount(last_expiry), NEGLIGIBLE):
             notes.append(

@@ -8,6 +8,8 @@ from engine.pricing.engines.base import PricingEngine, Sampling
 from engine.pricing.engines.chi_square import ChiSquareEngine
 from engine.pricing.engines.discounting import DiscountingEngine
 from engine.pricing.engines.gaussian import GaussianEngine
+from engine.pricing.engines.grid import GridEngine
+from engine.pricing.engines.longstaff_schwartz import LongstaffSchwartzEngine
 from engine.pricing.engines.monte_carlo import MonteCarloEngine
 from engine.pricing.instruments.base import Instrument
 from engine.progress import FractionDone
@@ -16,7 +18,9 @@ ENGINES: list[type[PricingEngine]] = [
     DiscountingEngine,
     GaussianEngine,
     ChiSquareEngine,
+    GridEngine,
     MonteCarloEngine,
+    LongstaffSchwartzEngine,
 ]
 
 

@@ -10,7 +10,13 @@ from engine.errors import InputError
 from engine.models.base import Model
 from engine.models.parameters import Quantity
 from engine.pricing.instruments.cash_flows import SAME_DATE, CashFlows
-from engine.pricing.instruments.exercise import EUROPEAN, NO_EXERCISE, EuropeanOption
+from engine.pricing.instruments.exercise import (
+    EUROPEAN,
+    MOST_DATES,
+    NO_EXERCISE,
+    EuropeanOption,
+    ExerciseDate,
+)
 from engine.pricing.terms import Declared
 
 SCHEDULE_NOTE = (
@@ -23,6 +29,7 @@ SCHEDULE_NOTE = (
 class Instrument(Declared, ABC):
     """Its value is `notional` times that of its `cash_flows` and its `options`.
 
+    With Bermudan exercise only one of the options can be used, as `exercise_dates` sets out.
     Engines read `exercise` to tell whether they can price it.
     """
 
@@ -69,11 +76,26 @@ class Instrument(Declared, ABC):
         return CashFlows(np.empty(0), np.empty(0))
 
     def options(self) -> list[EuropeanOption]:
+        return [option for date in self.exercise_dates() for option in date.rights.values()]
+
+    def exercise_dates(self) -> list[ExerciseDate]:
         return []
+
+    def _require_few_dates(self, count: int) -> None:
+        if count > MOST_DATES:
+            raise InputError(
+                f"{count:,} exercise dates are past the limit of {MOST_DATES}. Use fewer payments "
+                "a year, or a shorter maturity.",
+                "frequency",
+            )
 
     @abstractmethod
     def figures(self, model: Model) -> list[Quantity]:
         """What is quoted beside the price."""
+
+    def figures_at(self, model: Model, value: float) -> list[Quantity]:
+        """`figures`, with any that need the price."""
+        return self.figures(model)
 
 
 @dataclass(frozen=True)
@@ -93,6 +115,11 @@ class Option(Instrument):
     def level(self) -> float:
         """Its strike, once that is set."""
         return given(vars(self)["strike"])
+
+    @property
+    def direction(self) -> int:
+        """1 if it gains when the underlying rises, and otherwise −1."""
+        return 1 if vars(self)["kind"] in ("call", "cap", "payer") else -1
 
     @property
     def horizon(self) -> float:

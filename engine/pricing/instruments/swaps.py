@@ -1,4 +1,4 @@
-"""Swaps, and the options on their rates: caps, floors and European swaptions."""
+"""Swaps, and the options on their rates: caps, floors and swaptions."""
 
 from dataclasses import dataclass, replace
 from typing import ClassVar, Self
@@ -10,10 +10,23 @@ from engine.models.parameters import Quantity, Unit
 from engine.pricing.instruments.base import Instrument, Option, given
 from engine.pricing.instruments.cash_flows import CashFlows, schedule
 from engine.pricing.instruments.common import EXPIRY, FREQUENCY, MATURITY, NOTIONAL, START, STRIKE
-from engine.pricing.instruments.exercise import EuropeanOption
+from engine.pricing.instruments.exercise import (
+    BERMUDAN,
+    EUROPEAN,
+    HOLDER,
+    EuropeanOption,
+    ExerciseDate,
+)
 from engine.pricing.terms import Term, declare
 
 SIDE = Term("payer", "Side", choices={"payer": "Pay fixed", "receiver": "Receive fixed"})
+
+EXERCISE = Term(
+    EUROPEAN,
+    "Exercise",
+    choices={EUROPEAN: "European", BERMUDAN: "Bermudan"},
+    hint="A Bermudan may also be exercised on each later payment date.",
+)
 
 
 def _swap(start: float, annuity: CashFlows, rate: float, pays_fixed: bool) -> CashFlows:
@@ -171,6 +184,9 @@ class Swaption(OnSwapDates, Option):
         Fixed payments a year. Dates are counted back from maturity.
     notional : float, default 1
         In money, as the price then is.
+    exercise : {"european", "bermudan"}, default "european"
+        A Bermudan may be exercised at expiry or on any later payment date before maturity, into
+        the swap that remains. It may have up to 600 such dates.
 
     Examples
     --------
@@ -192,8 +208,18 @@ class Swaption(OnSwapDates, Option):
     maturity: float = declare(MATURITY)
     frequency: int = declare(FREQUENCY)
     notional: float = declare(NOTIONAL)
+    exercise: str = declare(EXERCISE)
 
-    def options(self) -> list[EuropeanOption]:
-        annuity = self._annuity()
-        swap = _swap(self.expiry, annuity, given(self.strike), self.kind == "payer")
-        return [EuropeanOption(self.expiry, swap, annuity)]
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if self.exercise == BERMUDAN:
+            self._require_few_dates(len(self._annuity().times))
+
+    def exercise_dates(self) -> list[ExerciseDate]:
+        whole, dates = self._annuity(), []
+        later = whole.times[:-1].tolist() if self.exercise == BERMUDAN else []
+        for i, time in enumerate([self.expiry, *later]):
+            annuity = CashFlows(whole.times[i:], whole.amounts[i:])
+            swap = _swap(time, annuity, given(self.strike), self.kind == "payer")
+            dates.append(ExerciseDate(time, {HOLDER: EuropeanOption(time, swap, annuity)}))
+        return dates

@@ -42,7 +42,7 @@ class PlainSum(PricingEngine):
 
 
 @dataclass(frozen=True, kw_only=True)
-class American(engine.Swaption):
+class American(engine.Cap):
     exercise = "American"
 
 
@@ -72,7 +72,9 @@ def test_profiles_and_sensitivities_use_an_outside_engine(registered):
 
 @pytest.mark.parametrize("ask", [engine.price, by_strike, by_expiry, sensitivities])
 def test_a_pair_that_no_engine_supports_is_refused(ask):
-    said = r"No pricing engine supports this swaption \(exercise: American\) under Vasicek. Choose"
+    said = (
+        r"No pricing engine supports this cap or floor \(exercise: American\) under Vasicek. Choose"
+    )
     with pytest.raises(engine.InputError, match=said) as caught:
         ask(VASICEK, American())
     assert caught.value.argument == "instrument"

@@ -166,3 +166,27 @@ def test_a_seasoned_bonds_figures(coupon):
             "Clean price": theirs.cleanPrice(),
         }
     )
+
+
+@pytest.mark.parametrize(("kind", "strike"), [("payer", 0.02), ("receiver", 0.035)])
+def test_black_volatilities_reprice_swaptions_and_caps(kind, strike):
+    model, _, curve = hull_white()
+    ours = engine.price(model, engine.Swaption(kind=kind, strike=strike, expiry=3, maturity=8))
+    theirs = ql.Swaption(their_swap(kind, strike, 3, 8, 1, curve), ql.EuropeanExercise(date(3)))
+    quote = ql.QuoteHandle(ql.SimpleQuote(ours.black_volatility))
+    theirs.setPricingEngine(ql.BlackSwaptionEngine(curve, quote, DAYS))
+    assert theirs.NPV() == pytest.approx(ours.value, abs=1e-10)
+
+    kind = "cap" if kind == "payer" else "floor"
+    ours = engine.price(model, engine.Cap(kind=kind, strike=strike, start=3, maturity=8))
+    theirs = their_cap(kind, strike, 3, 8, 4, curve)
+    quote = ql.QuoteHandle(ql.SimpleQuote(ours.black_volatility))
+    theirs.setPricingEngine(ql.BlackCapFloorEngine(curve, quote, DAYS))
+    assert theirs.NPV() == pytest.approx(ours.value, abs=1e-10)
+
+
+def test_a_negative_forward_or_strike_has_no_black_volatility():
+    for option in engine.Cap(strike=0.02, start=1 / 12), engine.Swaption(strike=-0.001):
+        result = engine.price(hull_white()[0], option)
+        assert result.normal_volatility > 0
+        assert result.black_volatility is None
