@@ -47,6 +47,7 @@ class Book:
         self._quote = owner[self._firsts]
         self.option = np.arange(len(paid)) if is_cap else owner
         self.expiries, self._discounts = begun[self._firsts], at_start[self._firsts]
+        self.distinct_expiries = np.unique(self.expiries, return_inverse=True)
         self.last_expiries = begun[firsts + counts - 1] if is_cap else starts
         self.lives = paid - self.expiries[self.option]
         is_last = np.append(np.diff(self.option) > 0, True)

@@ -76,6 +76,10 @@ class Family(ABC):
         """The same points with the factors exchanged, if there are two."""
         return []
 
+    def look_alikes(self, values: Array) -> list[Array]:
+        """Other points that the rough formula cannot tell from this one."""
+        return []
+
     def model_notes(self, model: Model) -> list[str]:
         return []
 
@@ -154,7 +158,7 @@ class TwoFactorFamily(Family):
 
 class SquareRootFamily(Family):
     title = "CIR++"
-    searches = (6, 3)
+    searches = (4, 1)
     unknowns = (
         Unknown("kappa", "κ", 1e-4, 10.0, 0.05, 0),
         Unknown("theta", "θ", 1e-4, 0.5, 0.01, 0),
@@ -172,6 +176,11 @@ class SquareRootFamily(Family):
     def model(self, values: Array, curve: Curve) -> Model:
         kappa, theta, sigma, r0 = values.tolist()
         return Shifted(CIR(kappa=kappa, theta=theta, sigma=sigma, r0=r0), curve)
+
+    def look_alikes(self, values: Array) -> list[Array]:
+        """Only σ²θ and σ²r₀ set the variance. The factor's level sets the skew."""
+        level = max(values[1], values[3])
+        return [values * (new / level) ** np.array([0, 1, -0.5, 1]) for new in (0.01, 0.04, 0.15)]
 
     def model_notes(self, model: Model) -> list[str]:
         """Feller's condition, and where the shift puts the rate's floor."""

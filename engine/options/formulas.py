@@ -19,7 +19,7 @@ _WEIGHTS = _WEIGHTS / _WEIGHTS.sum()
 
 def one_factor(book: Book, kappa: float, sigmas: Array, times: Array, rough: bool) -> Array:
     """Hull–White, with sigmas[i] until times[i] and the last for ever."""
-    expiries, which = np.unique(book.expiries, return_inverse=True)
+    expiries, which = book.distinct_expiries
     left = np.maximum(expiries[:, None] - np.concatenate([[0], times, [np.inf]]), 0)
     variances = (-np.diff(decay(2 * kappa, left)) @ sigmas**2)[which]
     loadings = decay(kappa, book.lives)

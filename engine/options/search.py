@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property, partial
 
 import numpy as np
-from scipy.optimize import least_squares
+from scipy.optimize import least_squares, leastsq
 
 from engine.arrays import Array
 from engine.data.arrays import Mask
@@ -35,37 +35,37 @@ class Search:
         for done, start in enumerate(ranked):
             progress(0.5 * done / len(ranked), "Searching for the best region")
             found.append(self.descend(start, rough=True))
-        found.sort(key=self.cost)
+        found = sorted(found, key=self.cost) if found[1:] else found
         distinct = found[:1]
         for values in found[1:]:
             if not any(np.allclose(values, other, rtol=0.05, atol=1e-4) for other in distinct):
                 distinct.append(values)
-        polished = []
-        for done, values in enumerate(distinct[:exact]):
-            progress(0.5 + 0.5 * done / exact, "Fitting exact prices")
+        polished, chosen = [], distinct[:exact] + self.family.look_alikes(found[0])
+        for done, values in enumerate(chosen):
+            progress(0.5 + 0.5 * done / len(chosen), "Fitting exact prices")
             polished.append(self.descend(values))
-        return min(polished, key=self.cost)
+        return min(polished, key=self.cost) if polished[1:] else polished[0]
 
     def descend(self, start: Array, rough: bool = False) -> Array:
         """The nearest minimum."""
         if not self.free.any():
             return self.held
 
-        def errors(x: Array) -> Array:
-            return self.errors(self._values(x), rough)
-
         low, high = self._bounds
-        tolerance = 1e-5 if rough else 1e-10
-        x = least_squares(
-            errors,
-            self._coordinates(start[self.free]).clip(low, high),
-            bounds=(low, high),
-            x_scale="jac",
-            ftol=tolerance,
-            xtol=tolerance,
-            gtol=1e-10,
-            max_nfev=40 if rough else 150,
-        ).x
+
+        def errors(x: Array) -> Array:
+            return self.errors(self._values(x.clip(low, high)), rough)
+
+        first = self._coordinates(start[self.free]).clip(low, high)
+        tolerance, steps = (1e-4, 40) if rough else (1e-9, 150)
+        stop = {"ftol": tolerance, "xtol": tolerance}
+        # MINPACK has little overhead but no bounds, so a search that meets one is done again.
+        most = steps * (len(first) + 1)
+        x = leastsq(errors, first, full_output=True, maxfev=most, epsfcn=1e-14, factor=1, **stop)[0]
+        if not ((low < x) & (x < high)).all():
+            x = least_squares(
+                errors, first, bounds=(low, high), x_scale="jac", max_nfev=steps, **stop
+            ).x
         values = self._values(x)
         if not rough:  # the method stays strictly inside its bounds
             ends = self._limits

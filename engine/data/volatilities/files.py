@@ -111,7 +111,7 @@ def read_volatilities(
             page = _page(each)
             found = page and (
                 find_list(page, " ".join(names), instrument, quote, column)
-                or find_matrix(page, " ".join(names), instrument, layout)
+                or find_matrix(page, " ".join(names), instrument, quote, layout)
             )
         except InputError as error:
             if error.argument:

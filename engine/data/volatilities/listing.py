@@ -115,17 +115,13 @@ def _choose(
         return list(headings).index(fold(column))
     kinds = {c: words.one_of(words.KIND_WORDS, headings[c]) for c in values}
     if quote is None and set(KINDS) <= set(kinds.values()):
-        raise _both_kinds()
+        raise InputError(words.BOTH_KINDS, "quote", KINDS)
     values = [c for c in values if quote and kinds[c] == quote] or values
     values = [c for c in values if words.MID.search(headings[c])] or values
     if values[1:]:
         message = "Several columns could hold the volatilities. Set the column."
         raise InputError(message, "column", choices)
     return values[0]
-
-
-def _both_kinds() -> InputError:
-    return InputError("The file has normal and Black quotes. Set which to read.", "quote", KINDS)
 
 
 def _read(
@@ -197,7 +193,7 @@ def _rows(
         kinds = np.array([words.one_of(words.KIND_WORDS, text) for text in texts])
         if set(KINDS) <= set(kinds):
             if quote is None:
-                raise _both_kinds()
+                raise InputError(words.BOTH_KINDS, "quote", KINDS)
             rows = rows[kinds == quote]
             notes.append(f"Only the rows of {quote} quotes were read.")
     keys = [tuple(row) for row in page.words[rows][:, list(roles.values())]]

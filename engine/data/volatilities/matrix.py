@@ -1,6 +1,8 @@
 """Matrices: swaptions by expiry and tenor, and caps by maturity and strike."""
 
 import re
+from collections.abc import Iterator
+from itertools import islice
 
 import numpy as np
 
@@ -8,20 +10,44 @@ from engine.arrays import Array
 from engine.data.arrays import Indices
 from engine.data.volatilities import words
 from engine.data.volatilities.page import FoundQuotes, QuotePage, Where
-from engine.data.volatilities.quotes import CAP, INSTRUMENTS, SWAPTION
+from engine.data.volatilities.quotes import CAP, INSTRUMENTS, KINDS, SWAPTION
 from engine.errors import InputError
 
 DOWN, ACROSS = LAYOUTS = ("expiries-down", "expiries-across")
-_HEADER_ROWS = 60
+_HEADER_ROWS, _MOST_MATRICES = 60, 20
 
 
 def find_matrix(
-    page: QuotePage, names: str, instrument: str | None, layout: str | None
+    page: QuotePage, names: str, instrument: str | None, quote: str | None, layout: str | None
 ) -> FoundQuotes | None:
-    """The first row of periods or strikes that has rows of numbers under it, each with a label."""
+    """The first matrix, or the first whose title names the kind of quote that is wanted."""
+    matrices = list(islice(_matrices(page), _MOST_MATRICES))
+    if not matrices:
+        return None
+    kinds = [words.one_of(words.KIND_WORDS, page.above(top)) for top, *_ in matrices]
+    if quote is None and set(KINDS) <= set(kinds):
+        raise InputError(words.BOTH_KINDS, "quote", KINDS)
+    top, across, down, side = matrices[kinds.index(quote) if quote and quote in kinds else 0]
+    found = _read(page, page.along(down, side), page.along(top, across), names, instrument, layout)
+    if matrices[1:]:
+        found.notes.append(f"Of several matrices, only the one in row {top + 1} was read.")
+    skipped = [c for c in range(across[0], page.width) if c not in across]
+    if lost := [c for c in skipped if page.is_number[down, c].any()]:
+        found.notes.append(f"The column under {page.cite(top, lost[0])} was not read.")
+    return found
+
+
+def _matrices(page: QuotePage) -> Iterator[tuple[int, Indices, Indices, int]]:
+    """Rows of periods or strikes over labelled rows of numbers.
+
+    Each is the heading's row and columns, and the labels' rows and column.
+    """
     marks = page.is_period | page.is_number
     marks |= np.vectorize(lambda text: bool(words.AT_THE_MONEY.fullmatch(text)))(page.words)
-    for top in range(min(page.height - 1, _HEADER_ROWS)):
+    end = -1
+    for top in range(page.height - 1):
+        if not end < top < end + _HEADER_ROWS:
+            continue
         across = np.flatnonzero(marks[top, 1:]) + 1
         if page.is_period[top, across].any() and page.is_number[top, across].any():
             continue
@@ -33,29 +59,21 @@ def find_matrix(
         labels = marks[first, left] if labels is None else labels
         if not labels.any() or not page.is_number[first, across].any():
             continue
-        side = int(np.flatnonzero(labels)[-1])
-        down, notes = _rows(page, top, across)
-        found = _read(
-            page, page.along(down, side), page.along(top, across), names, instrument, layout
-        )
-        found.notes += notes
-        skipped = [c for c in range(across[0], page.width) if c not in across]
-        if lost := [c for c in skipped if page.is_number[down, c].any()]:
-            found.notes.append(f"The column under {page.cite(top, lost[0])} was not read.")
-        return found
-    return None
+        if (down := _rows(page, top, across)).size:
+            end = down[-1]
+            yield top, across, down, int(np.flatnonzero(labels)[-1])
 
 
-def _rows(page: QuotePage, top: int, across: Indices) -> tuple[Indices, list[str]]:
+def _rows(page: QuotePage, top: int, across: Indices) -> Indices:
     """The rows with numbers, down to the next table's heading."""
-    rows: list[int] = []
-    for row in range(top + 1, page.height):
-        again = page.is_period[row, across].any()
-        if again or (page.words[row, across] == page.words[top, across]).all():
-            return np.array(rows), [f"Another table begins in row {row + 1}, and was not read."]
-        if page.is_number[row, across].any():
-            rows.append(row)
-    return np.array(rows), []
+    below = slice(top + 1, None)
+    again = page.is_period[below, across].any(axis=1)
+    again |= (page.words[below, across] == page.words[top, across]).all(axis=1)
+    return (
+        top
+        + 1
+        + np.flatnonzero(page.is_number[below, across].any(axis=1) & ~np.maximum.accumulate(again))
+    )
 
 
 def _read(

@@ -37,6 +37,9 @@ class QuotePage:
     def __init__(self, grid: Grid) -> None:
         self.grid = grid
         self.texts = np.array([grid.row_texts(row) for row in range(len(grid.rows))], dtype=object)
+        heading = self.texts[max(int(grid.is_number.any(axis=1).argmax()) - 1, 0)]
+        if not heading[-1] and all(label_years(text) > 0 for text in heading[:-1]):
+            heading[:] = np.roll(heading, 1)  # it lacks its corner cell
         self.words = np.vectorize(fold, otypes=[object])(self.texts)
         self.numbers = np.where(grid.kinds == NUMBER, grid.cells.numbers.take(grid.codes), np.nan)
         self.periods = np.vectorize(label_years, otypes=[float])(self.texts)
@@ -44,7 +47,9 @@ class QuotePage:
         self.height, self.width = self.texts.shape
 
     def above(self, row: int) -> str:
-        return " ".join(filter(None, self.words[:row].ravel()))
+        """The words between this row and any table before it."""
+        first = np.flatnonzero(self.is_number[:row].sum(axis=1) > 1).max(initial=-1) + 1
+        return " ".join(filter(None, self.words[first:row].ravel()))
 
     def cite(self, row: int, column: int) -> str:
         return f"{quoted(self.texts[row, column])} (row {row + 1}, column {column + 1})"

@@ -77,6 +77,8 @@ class Volatilities:
             raise InputError(
                 f"There are {len(self):,} quotes. Give from 1 to {MOST_QUOTES:,}.", "table"
             )
+        self._arrays = {"shift": np.zeros(len(self))}
+        self._arrays |= {str(name): column.to_numpy() for name, column in self._table.items()}
         self._check()
         self.notes: tuple[str, ...] = tuple(self._doubts(len(given) - len(self)))
 
@@ -86,7 +88,7 @@ class Volatilities:
 
     @property
     def labels(self) -> list[str]:
-        times = self._table[TIMES[self.instrument]].to_numpy().tolist()
+        times = np.transpose([self.column(name) for name in TIMES[self.instrument]]).tolist()
         noun = " cap" if self.instrument == CAP else ""
         return [
             " into ".join(map(period, row)) + noun + ("" if np.isnan(k) else f" at {100 * k:.4g}%")
@@ -95,9 +97,7 @@ class Volatilities:
 
     def column(self, name: str) -> Array:
         """One of the table's columns; `shift` is 0 if there is none."""
-        if name == "shift" and name not in self._table:
-            return np.zeros(len(self))
-        return np.array(self._table[name], dtype=float)
+        return np.array(self._arrays[name], dtype=float)
 
     def select(self, keep: ArrayLike) -> "Volatilities":
         """The quotes for which `keep`, one truth value a quote, is true."""

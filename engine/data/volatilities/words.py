@@ -27,6 +27,7 @@ KIND_WORDS = {
     "normal": any_word(r"(?<!log.)norm(?:al)?(?:vols?)? bachelier nvols? bpvols?"),
     "black": any_word(r"black\w* log.?normal\w* lnvols? sln shifted"),
 }
+BOTH_KINDS = "The file has normal and Black quotes. Set which to read."
 SHIFTED = any_word(r"shift\w* displace\w* sln")
 SHIFT_SIZE = re.compile(
     r"(?:shift\w*|displacement)(?: of| by)?[ :=(]*(\d+(?:[.,]\d+)?) ?(%|bp|)"
