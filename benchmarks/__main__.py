@@ -25,7 +25,9 @@ def line(row: Row) -> str:
 
 def main() -> int:
     topics = sys.argv[1:] or sorted(
-        path.stem for path in Path(__file__).parent.glob("[a-z]*.py") if path.stem != "harness"
+        path.stem
+        for path in Path(__file__).parent.glob("[a-z]*.py")
+        if path.stem not in ("harness", "coverage")
     )
     print("| work | ours | against | ratio | target |\n| --- | --- | --- | --- | --- |")
     missed = 0

@@ -26,7 +26,7 @@ CURVE_ERROR = (0.005, 0.015)
 OVER_COMPONENTS = ((2.0, 0.001), (5.0, 0.005))  # a multiple of what they leave, and a margin
 YIELD_OUTSIDE = (0.03, 0.10)
 PRICING_SPEED = (math.log(2) * 4, math.log(2) * 12)  # half-lives of a quarter and of a month
-VOLATILITY_RATIO = (1.5, 3.0)
+VOLATILITY_RATIO, NOISY_RATIO = (1.5, 3.0), 1.25
 MEDIAN_OUTSIDE = (0.01, 0.03)
 BAND_WIDTH = (0.25, 0.5)  # beyond the history's range
 LEAST_BAND = 0.05  # of the history's range
@@ -175,7 +175,9 @@ class Review:
         share = signal_share(self.model, self.problem.sample, self.result.states)
         mean, spread = float(self.residuals.mean()), float(self.residuals.std()) * math.sqrt(share)
         ratio = 1 / spread if spread else math.inf
-        if gravity := _gravity(max(ratio, spread), VOLATILITY_RATIO):
+        # Noise that was taken for volatility is a known bias, and not a matter of chance.
+        biased = share < 1 and ratio > NOISY_RATIO
+        if gravity := _gravity(max(ratio, spread), VOLATILITY_RATIO) or int(biased):
             steps = np.diff(self.problem.sample.clock) * self.problem.sample.dt
             moves = math.sqrt(share * np.var(np.diff(self._rates) / np.sqrt(steps)))
             name = "filtered short rate" if self.problem.method.filters else "short rate"

@@ -47,6 +47,17 @@ def test_a_short_window_leaves_the_drift_in_doubt():
     assert said(fit, "prices")[0] == "sound"
 
 
+def test_noise_that_is_taken_for_volatility_is_named():
+    states = simulated.factors(VASICEK, 1000, "B")
+    panel = simulated.curves(VASICEK, states, 6e-4, freq="B", exact_short=False)
+    papers = engine.calibrate(engine.Vasicek, panel, sigma_from="history")
+    assert said(papers, "prices")[0] == "doubtful"
+    assert "net of quote noise" in said(papers, "prices")[1]
+    assert (
+        said(engine.calibrate(engine.Vasicek, panel, method="recommended"), "prices")[0] == "sound"
+    )
+
+
 def test_a_miss_on_the_last_date_is_cured_by_matching_the_curve():
     panel = data("vasicek")[0]
     rates = panel.rates.copy()
