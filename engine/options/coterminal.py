@@ -11,7 +11,8 @@ from engine.models.hull_white import HullWhite
 from engine.models.shifted import Curve
 from engine.options.fit import OptionFit, calibrate_to_options
 from engine.pricing.instruments.base import Instrument
-from engine.pricing.instruments.cash_flows import SAME_DATE, schedule
+from engine.pricing.instruments.cash_flows import SAME_DATE
+from engine.pricing.instruments.swaps import Swaption
 
 USUAL_KAPPA = 0.03
 
@@ -73,14 +74,9 @@ def coterminal_quotes(quotes: Volatilities, instrument: Instrument) -> Volatilit
 
 
 def _exercise_dates(instrument: Instrument) -> Array:
-    terms = vars(instrument)
-    firsts = [terms[name] for name in ("call_from", "put_from") if terms.get(name) is not None]
-    if instrument.key == SWAPTION:
-        later = schedule(terms["expiry"], instrument.end, terms["frequency"])[:-1]
-        dates = np.append(terms["expiry"], later if instrument.exercise == "bermudan" else [])
-    else:
-        dates = schedule(0, instrument.end, terms["frequency"])[:-1] if firsts else np.empty(0)
-        dates = dates[dates > min(firsts, default=0) - SAME_DATE]
+    if isinstance(instrument, Swaption):
+        instrument = replace(instrument, strike=0.0)  # a blank one has no cash flows yet
+    dates = np.array([date.time for date in instrument.exercise_dates()])
     if not (dates := dates[dates >= 1 / 366]).size:
         raise InputError(
             "Only a swaption, or a callable or puttable bond, with an exercise date after today "

@@ -1,7 +1,7 @@
 """What a price gains or loses when the curve's quotes or the option quotes move.
 
-Differences are central, over a basis point each way. The strike is held, and an engine that
-simulates uses the same random numbers on both sides.
+The strike is held. Differences are central, over a basis point each way. An engine that simulates
+takes one short step instead, on the same random numbers.
 """
 
 from collections.abc import Callable
@@ -16,7 +16,7 @@ from engine.models.base import Model
 from engine.models.shifted import Curve, Shifted
 from engine.options.fit import OptionFit
 from engine.options.search import BP
-from engine.pricing.engines.base import Sampling
+from engine.pricing.engines.base import Sampling, SimulationEngine
 from engine.pricing.engines.registry import supporting
 from engine.pricing.instruments.base import Instrument
 from engine.pricing.sensitivities import PATHS
@@ -25,6 +25,7 @@ from engine.progress import FractionDone
 
 KEY_TENORS = np.array([0.25, 0.5, 1, 2, 3, 5, 7, 10, 15, 20, 30, 50])
 MOST_BUCKETS = 40
+SHORT_STEP = 0.1  # of a basis point
 
 
 @dataclass(frozen=True)
@@ -141,11 +142,17 @@ def _risk(
     progress: FractionDone | None,
     method: str,
 ) -> Risk:
-    found = []
+    engine, found = supporting(moved(0 * whole), [instrument], sampling)[0], []
+    simulates = isinstance(engine, SimulationEngine)
+    if simulates and instrument.exercise_dates()[1:]:
+        method += " The rule of exercise is held too, and the interval leaves out its error."
     for weight in whole, *parts.values():
-        engine = supporting(moved(-BP * weight), [instrument], sampling)[0]
-        change = engine.change(moved(BP * weight), instrument)
-        found.append((change.value / 2, change.margin / 2))
+        if simulates:  # from one model, so that all buckets share one rule of exercise
+            change, width = engine.change(moved(SHORT_STEP * BP * weight), instrument), SHORT_STEP
+        else:
+            below = replace(engine, model=moved(-BP * weight))
+            change, width = below.change(moved(BP * weight), instrument), 2
+        found.append((change.value / width, change.margin / width))
         if progress:
             progress(len(found) / (1 + len(parts)))
     total, *rest = found

@@ -58,13 +58,27 @@ class Search:
 
         first = self._coordinates(start[self.free]).clip(low, high)
         tolerance, steps = (1e-4, 40) if rough else (1e-9, 150)
-        stop = {"ftol": tolerance, "xtol": tolerance}
         # MINPACK has little overhead but no bounds, so a search that meets one is done again.
         most = steps * (len(first) + 1)
-        x = leastsq(errors, first, full_output=True, maxfev=most, epsfcn=1e-14, factor=1, **stop)[0]
+        x = leastsq(
+            errors,
+            first,
+            full_output=True,
+            maxfev=most,
+            epsfcn=1e-14,
+            factor=1,
+            ftol=tolerance,
+            xtol=tolerance,
+        )[0]
         if not ((low < x) & (x < high)).all():
             x = least_squares(
-                errors, first, bounds=(low, high), x_scale="jac", max_nfev=steps, **stop
+                errors,
+                first,
+                bounds=(low, high),
+                x_scale="jac",
+                max_nfev=steps,
+                ftol=tolerance,
+                xtol=tolerance,
             ).x
         values = self._values(x)
         if not rough:  # the method stays strictly inside its bounds

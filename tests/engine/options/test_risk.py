@@ -69,3 +69,10 @@ def test_a_calibrated_swaption_has_bacheliers_vega_at_its_own_expiry():
     assert risk.value == pytest.approx(bachelier, rel=1e-6)
     np.testing.assert_allclose([b.value for b in risk.buckets], [0, bachelier, 0], atol=1e-3)
     assert vega(fit, BOND).value == pytest.approx(0, abs=1e-6)
+
+
+def test_a_simulated_bermudans_key_rates_add_up():
+    model = engine.Shifted(engine.CIR(kappa=0.05, sigma=0.06), CURVE)
+    risk = dv01(model, engine.Swaption(maturity=5, exercise="bermudan"))
+    assert sum(bucket.value for bucket in risk.buckets) == pytest.approx(risk.value, rel=1e-3)
+    assert "rule of exercise" in risk.method
