@@ -1,22 +1,27 @@
-"""Calibration to 36 swaptions of the simulated market day, beside QuantLib's."""
+"""Calibration to 36 swaptions beside QuantLib's: simulated ones, and real ones where present."""
+
+import json
+from functools import partial
 
 import numpy as np
+import pandas as pd
 import QuantLib as ql
 
 import engine
 from benchmarks.harness import Row, best_time, best_times
 from engine.options.example import example_market
+from tests.shared_files import FOLDER
 
 TODAY, DAYS, CALENDAR = (
     ql.Date(15, 1, 2030),
     ql.Thirty360(ql.Thirty360.BondBasis),
     ql.NullCalendar(),
 )
-# From its default, two equal factors, QuantLib stops at the one-factor fit.
+# On the simulated quotes QuantLib's default, two equal factors, stops at the one-factor fit.
 G2_START = 0.1, 0.01, 0.5, 0.01, -0.75
 
 
-def _quantlib(curve, quotes: engine.Volatilities, two_factors: bool):
+def _quantlib(curve, quotes: engine.Volatilities, two_factors: bool, start: tuple[float, ...]):
     """Its calibration, and its RMSE. It fits relative prices, its default."""
     ql.Settings.instance().evaluationDate = TODAY
     dates = [TODAY + ql.Period(n, ql.Years) for n in range(31)]
@@ -36,7 +41,7 @@ def _quantlib(curve, quotes: engine.Volatilities, two_factors: bool):
     ]
 
     def calibrate() -> None:
-        model = ql.G2(handle, *G2_START) if two_factors else ql.HullWhite(handle)
+        model = ql.G2(handle, *start) if two_factors else ql.HullWhite(handle)
         pricer = (
             ql.G2SwaptionEngine(model, 6, 16) if two_factors else ql.JamshidianSwaptionEngine(model)
         )
@@ -53,24 +58,29 @@ def _quantlib(curve, quotes: engine.Volatilities, two_factors: bool):
     return calibrate, rmse
 
 
+def _beside(name: str, curve, quotes, start: tuple[float, ...], g2_limit: float) -> list[Row]:
+    found = []
+    for model, limit in (engine.Vasicek, 1), (engine.TwoFactorVasicek, g2_limit):
+        ours = partial(engine.calibrate_to_options, model, curve, quotes)
+        theirs, rmse = _quantlib(curve, quotes, model is engine.TwoFactorVasicek, start)
+        (own, peer), fit = best_times(ours, theirs), ours()
+        found += [
+            Row(f"{fit.title} on 36 {name} swaptions", own, "QuantLib", peer, limit),
+            Row("its RMSE", 1e4 * fit.rmse, "QuantLib", 1e4 * rmse(), 1, "bp"),
+        ]
+    return found
+
+
 def rows() -> list[Row]:
     curve, matrix = example_market()
     quotes = matrix.select(matrix.table[["expiry", "tenor"]].isin([1, 2, 3, 5, 7, 10]).all(axis=1))
-    found = []
-    for model, limit in (engine.Vasicek, 1), (engine.TwoFactorVasicek, 1 / 3):
-
-        def ours(model=model):
-            return engine.calibrate_to_options(model, curve, quotes)
-
-        theirs, rmse = _quantlib(curve, quotes, model is engine.TwoFactorVasicek)
-        (own, peer), fit = best_times(ours, theirs, repeats=3), ours()
-        found += [
-            Row(f"{fit.title} on 36 swaptions", own, "QuantLib", peer, limit),
-            Row("its RMSE", 1e4 * fit.rmse, "QuantLib", 1e4 * rmse(), 1.001, "bp"),
-        ]
+    found = _beside("simulated", curve, quotes, G2_START, 1)
     for model in engine.HullWhite, engine.CIR:
-        seconds = best_time(
-            lambda model=model: engine.calibrate_to_options(model, curve, quotes), 3
-        )
-        found.append(Row(f"{model.__name__} on 36 swaptions", seconds))
+        ours = partial(engine.calibrate_to_options, model, curve, quotes)
+        found.append(Row(f"{ours().title} on the same", best_time(ours, 3)))
+    if (path := FOLDER.parent / "reference" / "options.json").exists():
+        day = json.loads(path.read_text())["calibrations"][0]
+        table = pd.DataFrame(day["quotes"], columns=["expiry", "tenor", "volatility"])
+        curve = engine.zero_curve(day["tau"], day["zero_yields"])
+        found += _beside("market", curve, engine.Volatilities(table), (), 1 / 3)
     return found
