@@ -224,7 +224,7 @@ class Review:
             yield Finding(
                 FORECASTS,
                 1,
-                f"A window of {years:.2g} years cannot tell the real-world drift, which {rests}. "
+                f"A {years:.2g}-year window cannot tell the real-world drift, which {rests}. "
                 + self._or_recommended(f"fit {PRIOR_YEARS:g} years or more"),
             )
 

@@ -39,6 +39,8 @@ def with_shrunk_drift(
     problem: Problem, model: DeclaredModel, states: Array, sample: Sample, free: set[str]
 ) -> DeclaredModel:
     """The model with the same curves, whose coordinates in `free` give the prior's drift."""
+    if not free:  # even rounding could take a fit at the edge of finite prices over it
+        return model
     roles, dynamics, values, years = problem.roles, model.dynamics, model.values(), sample.years
     means = shrunk_level(states, years)
     if problem.Model.submodel:  # the rate reverts to the sub-model's, plus a spread

@@ -67,6 +67,8 @@ def curves_then_history(
     usual = curve_starts(transform)
     seen = criteria.seen_by_curves(usual[0])
     points = [transform.encode(start.model) for start in starts] or usual
+    if not (near or any(np.isfinite(criteria.residuals(x, matched)).all() for x in points)):
+        points = usual  # another problem's fit need not be a model of this one
     x = best_curves(criteria, points, seen, matched, near, progress)
     x = settled(
         maximise(
