@@ -8,6 +8,7 @@ from typing import Self, cast
 
 import numpy as np
 
+from engine.arrays import Array
 from engine.checks import as_number, not_allowed
 from engine.errors import InputError
 from engine.models.base import DeclaredModel, Model
@@ -77,6 +78,11 @@ class HullWhite(Shifted):
             )
         object.__setattr__(self, name, values if np.iterable(given) else values[0])
         return values
+
+    def log_discount_at(self, tau: Array, states: Array, t: float = 0.0) -> Array:
+        if t == 0 and states.shape == (1, 1) and states[0, 0] == 0:  # today: the curve alone
+            return np.asarray(-tau * np.asarray(self.curve.yields(tau), dtype=float))[None]
+        return super().log_discount_at(tau, states, t)
 
     def with_base(self, base: DeclaredModel) -> Self:
         steps = cast(SteppedFactor, base)

@@ -5,10 +5,14 @@ from dataclasses import dataclass
 from functools import cache, cached_property, reduce
 
 import numpy as np
-from scipy.fft import irfftn, rfftn
+from numpy.typing import NDArray
+from scipy.fft import irfft, irfftn, rfft, rfftn
 from scipy.special import ndtr
 
 from engine.arrays import Array
+
+# In single precision, as every date's are kept.
+Shares = NDArray[np.float32]
 
 # The transform is periodic, so values fade to zero over the last standard deviation or two.
 FADE_AT, FADE_OVER = 1.3, 0.3
@@ -26,6 +30,12 @@ class Lattice:
     @cached_property
     def shape(self) -> tuple[int, ...]:
         return tuple(map(len, self.axes))
+
+    @cached_property
+    def cells(self) -> tuple[Array, Array]:
+        """The matrix from factors to counts of cells, and the first node in such counts."""
+        first, second = np.transpose([axis[:2] for axis in self.axes])
+        return np.linalg.inv(self.root * (second - first)), first / (second - first)
 
     def linear(self, slopes: Array) -> Array:
         """slopes · node, at every node."""
@@ -59,25 +69,29 @@ class Convolution:
         self, before: Lattice, after: Lattice, flow: Array, drift: Array, covariance: Array
     ) -> None:
         self._before, self._after = before, after
-        spacings = np.array([axis[1] - axis[0] for axis in after.axes])
-        to_cells = np.linalg.inv(after.root * spacings)
+        to_cells, first = after.cells
         squares, splines = _waves(after.shape)
         spread = (to_cells @ covariance @ to_cells.T).ravel()
-        exponent = np.clip(spread @ squares / -2, -200, 0).reshape(splines.shape)
+        exponent = (spread @ squares / -2).clip(-200, 0).reshape(splines.shape)
         self._filter = np.exp(exponent) / splines
-        origins = to_cells @ drift - np.array([axis[0] for axis in after.axes]) / spacings
+        origins = to_cells @ drift - first
         self._corners, self._weights, offsets = np.zeros(1, int), [], np.zeros(1, int)
         moves = zip(to_cells @ flow @ before.root, origins, after.shape, strict=True)
         for slopes, origin, size in moves:
-            place = np.clip(before.linear(slopes).ravel() + origin, 1, size - 2.001)
+            place = (before.linear(slopes).ravel() + origin).clip(1, size - 2.001)
             cell = place.astype(int)
             way = place - cell
-            self._weights.append(SPLINE @ [np.ones_like(way), way, way * way, way * way * way])
+            powers = np.empty((4, len(way)))
+            powers[0], powers[1], powers[2] = 1, way, way * way
+            np.multiply(powers[2], way, out=powers[3])
+            self._weights.append(SPLINE @ powers)
             self._corners = self._corners * size + (cell - 1)
             offsets = np.add.outer(offsets * size, np.arange(4))
         self._offsets = offsets.reshape(-1, 4)
 
     def _smoothed(self, values: Array) -> Array:
+        if values.ndim == 1:  # half the time of the general call
+            return np.asarray(irfft(rfft(values) * self._filter))
         return np.asarray(irfftn(rfftn(values) * self._filter, values.shape))
 
     def _rows(self) -> Iterator[tuple[Array | float, np.ndarray]]:
@@ -126,7 +140,10 @@ def positive_part(gain: Array) -> Array:
     return part
 
 
-def positive_share(gain: Array) -> Array:
+def positive_share(gain: Array) -> Shares:
     """How much of each node's cell has a gain above zero."""
-    slope = np.abs(np.gradient(gain, axis=0))
-    return np.asarray(np.where(slope > 0, np.clip(0.5 + gain / slope, 0, 1), gain > 0))
+    share, middle = (gain > 0).astype(np.float32), gain[1:-1]
+    rise = np.abs(gain[2:] - gain[:-2])
+    crossed = np.nonzero(4 * np.abs(middle) < rise)
+    share[1:-1][crossed] = 0.5 + 2 * middle[crossed] / rise[crossed]
+    return share

@@ -1,6 +1,6 @@
 """A model whose zero yields have all moved alike, and a price's slopes in that move."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -35,7 +35,8 @@ def effective_figures(
     engine: PricingEngine, instrument: Instrument, value: float
 ) -> list[Quantity]:
     """Duration and convexity by pricing again, so that exercise responds to the move."""
-    down, up = (engine.change(moved(engine.model, by), instrument).value for by in (-MOVE, MOVE))
+    engines = (replace(engine, model=moved(engine.model, by)) for by in (-MOVE, MOVE))
+    down, up = (each.values([instrument])[0].value - value for each in engines)
     duration, convexity = (down - up) / (2 * MOVE * value), (down + up) / (MOVE**2 * value)
     return [
         Quantity("Effective duration", "−P′/P, moving the curve ±10 bp", duration, Unit.YEARS),

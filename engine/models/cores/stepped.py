@@ -69,6 +69,8 @@ class SteppedFactor(GaussianModel):
         return replace(self, kappa=values[: len(self.kappa)], sigma=values[len(self.kappa) :])
 
     def seen_from(self, t: float) -> Self:
+        if not self.times:
+            return self
         times = tuple(time - t for time in self.times if time - t > ROUNDING)
         left = slice(-1 - len(times), None)
         return replace(self, kappa=self.kappa[left], sigma=self.sigma[left], times=times)
@@ -86,6 +88,8 @@ class SteppedFactor(GaussianModel):
 
     def _moments_at(self, tau: Array) -> tuple[Array, ...]:
         starts, kappa, sigma, moments = self._pieces
+        if not self.times:
+            return _moments(kappa[0], sigma[0], tau)
         piece = np.searchsorted(starts[1:], tau)
         own = _moments(kappa[piece], sigma[piece], tau - starts[piece])
         return tuple(_joined(moments[:, piece], own))

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
+from itertools import groupby
 from typing import NamedTuple, cast
 
 import numpy as np
@@ -17,11 +18,11 @@ from engine.pricing.engines.gaussian import TOO_WILD, GaussianEngine
 from engine.pricing.explosive import refusal
 from engine.pricing.instruments.base import Instrument
 from engine.pricing.instruments.exercise import BERMUDAN, HOLDER, ISSUER, ExerciseDate
-from engine.pricing.lattice import Convolution, Lattice, positive_part, positive_share
+from engine.pricing.lattice import Convolution, Lattice, Shares, positive_part, positive_share
 from engine.simulation.estimates import SampleMean
 
 # By the number of factors. The first axis runs across the boundary of exercise.
-NODES = {1: (1024,), 2: (160, 64)}
+NODES = {1: (512,), 2: (160, 64)}
 REACH = 7.5  # standard deviations
 # Past this standard deviation of a log bond price, the grid's far values drown its near ones.
 WILDEST = 3.0
@@ -66,7 +67,7 @@ class Induction:
         self._stages = list(_stages(model, dates, nodes))
         today = Lattice(np.eye(len(nodes)), (np.zeros(1),) * len(nodes))
         self._befores = [today, *(stage.lattice for stage in self._stages[:-1])]
-        self._shares: list[dict[int, Array]] = []
+        self._shares: list[dict[int, Shares]] = []
         self.europeans = {side: np.full(len(dates), -np.inf) for side in (HOLDER, ISSUER)}
         value = np.zeros(nodes)
         for i, stage in reversed(list(enumerate(self._stages))):
@@ -77,9 +78,9 @@ class Induction:
                 payoff = stage.payoff(side)
                 gain = payoff - side * waiting
                 value += side * positive_part(gain)
-                shares[side] = positive_share(gain).astype(np.float32)
+                shares[side] = positive_share(gain)
                 self.europeans[side][i] = np.vdot(weights, np.maximum(payoff, 0))
-            self._shares.insert(0, cast(dict[int, Array], shares))
+            self._shares.insert(0, shares)
             value = Convolution(self._befores[i], lattice, *stage.move).expected(value)
         self.rights = value.item()
 
@@ -92,7 +93,7 @@ class Induction:
             step = Convolution(self._befores[i], stage.lattice, flow, 0 * drift, covariance)
             alive = step.carried(alive)
             for side, share in shares.items():
-                found[side][i] = np.clip(np.vdot(alive, share), 0, 1)
+                found[side][i] = min(max(float(np.vdot(alive, share)), 0), 1)
             alive *= 1 - sum(shares.values())
         return found
 
@@ -103,16 +104,17 @@ def _stages(model: Model, dates: list[ExerciseDate], nodes: tuple[int, ...]) -> 
     payments = [date.payments for date in dates]
     cuts = np.cumsum([len(times) for times in payments])[:-1]
     all_discounts = np.split(model.discount(np.concatenate(payments)), cuts)
-    ahead = [date.time for date in dates[1:]] + [dates[-1].time]
+    ticks = [np.linspace(0, 1, count) for count in nodes]
+    models = [base.seen_from(date.time) for date in dates]
     now, seen, total, covered = 0.0, base, np.zeros((n + 1, n + 1)), np.zeros((n, n))
-    for date, discounts, following in zip(dates, all_discounts, ahead, strict=True):
+    by_date = zip(dates, models, all_discounts, _loadings(models, dates), strict=True)
+    for date, then, discounts, loadings in by_date:
         flow, _, shocks = joint(seen, round(date.time - now, 12))
         total = flow @ total @ flow.T + shocks
         move = Move(flow[:n, :n], -shocks[:n, n], shocks[:n, :n])
         covered = move.flow @ covered @ move.flow.T + move.covariance
         covered += (LEAST_VARIANCE + LEAST_SHARE * covered.trace()) * np.eye(n)
-        now, seen = date.time, base.seen_from(date.time)
-        loadings = seen.affine_terms(np.append(date.payments, following) - now)[1]
+        now, seen = date.time, then
         variances = np.einsum("ki,ij,kj->k", loadings, total[:n, :n], loadings)
         if not (variances.max() < WILDEST**2 and np.isfinite(covered).all()):
             raise refusal(model, TOO_WILD, "maturity")
@@ -121,9 +123,21 @@ def _stages(model: Model, dates: list[ExerciseDate], nodes: tuple[int, ...]) -> 
         slopes, forward_mean = -loadings @ root, -np.linalg.solve(root, total[:n, n])
         # Each payment's own measure puts the node's mean elsewhere, and all must be covered.
         means = np.vstack([np.zeros(n), forward_mean + slopes])
-        axes = map(np.linspace, means.min(axis=0) - REACH, means.max(axis=0) + REACH, nodes)
+        ends = zip(means.min(axis=0) - REACH, means.max(axis=0) + REACH, ticks, strict=True)
+        axes = (low + (high - low) * tick for low, high, tick in ends)
         lattice, onward = Lattice(root, tuple(axes)), (levels[-1], slopes[-1])
         yield Stage(date, move, lattice, discounts, levels[:-1], slopes[:-1], forward_mean, onward)
+
+
+def _loadings(models: list[GaussianModel], dates: list[ExerciseDate]) -> Iterator[Array]:
+    """By date, those of the bond to each payment and, last, of the bond to the next date."""
+    pairs = zip(dates, [*dates[1:], dates[-1]], strict=True)
+    lives = (np.append(date.payments, following.time) - date.time for date, following in pairs)
+    for model, run in groupby(models):  # one call serves all the dates that share a model
+        taus = [next(lives) for _ in run]
+        distinct, places = np.unique(np.concatenate(taus).round(12), return_inverse=True)
+        found = model.affine_terms(distinct)[1][places]
+        yield from np.split(found, np.cumsum([len(tau) for tau in taus])[:-1])
 
 
 def _root(covariance: Array, loadings: Array) -> Array:
@@ -178,7 +192,7 @@ class GridEngine(PricingEngine):
             if values.max() >= 0
         }
         exact = GaussianEngine(self.model, self.sampling).option_values(list(best.values()))
-        european, rights = float(np.dot(list(best), exact)), induction.rights
+        european, rights = float(np.dot(list(best), exact)) + 0.0, induction.rights
         if len(best) == 1:  # the grid's error must not put many rights below one of them
             rights = (max if HOLDER in best else min)(rights, european)
         chances = induction.probabilities()

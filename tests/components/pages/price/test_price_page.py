@@ -186,3 +186,14 @@ def test_the_price_stands_beside_its_grade(in_background):
 def test_only_a_link_with_scenario_keys_points_to_their_page():
     assert "Scenarios page" in words(layout({"price.scenarios.paths": "50"}))
     assert "Scenarios page" not in words(layout({"price.paths": "50"}))
+
+
+@pytest.mark.parametrize("model", ["vasicek", "cir"])
+def test_a_callable_bond_is_priced_with_its_own_figures(model):
+    query = f"{UNFITTED}&model={model}&price.instrument=bond&price.coupon=4&price.call_from=1"
+    text = words(show(quote, query)["price-result"])
+    assert "callable from 1" in text
+    assert "put" not in text.split("Closed form")[0]
+    assert amount(text, "Monte Carlo") < amount(text, "Straight price")
+    panels = show(profile_panels, query)
+    assert bool(panels["price-first-caption"]) == (model == "vasicek")
