@@ -39,6 +39,8 @@ def two_factors(book: Book, kappas: Array, sigmas: Array, rho: float, rough: boo
     if rough:
         return book.rough_volatilities(variances)
     spread = np.sqrt(np.maximum(variances, 1e-300))
+    if len(book.lives) == len(spread):  # caplets: one payment moves in one direction
+        return book.volatilities(_normal(book, spread / book.weights, 0.0))
     along = np.array([a * first + b * both, a * both + b * second]) / spread
     across = np.array([b, -a]) * np.sqrt(np.maximum(first * second - both**2, 0)) / spread
     along, across = ((loadings * each[:, book.option]).sum(axis=0) for each in (along, across))

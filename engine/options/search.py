@@ -57,7 +57,7 @@ class Search:
             return self.errors(self._values(x.clip(low, high)), rough)
 
         first = self._coordinates(start[self.free]).clip(low, high)
-        tolerance, steps = (1e-4, 40) if rough else (1e-9, 150)
+        tolerance, steps = (1e-4, 40) if rough else (1e-8, 100)
         # MINPACK has little overhead but no bounds, so a search that meets one is done again.
         most = steps * (len(first) + 1)
         x = leastsq(
