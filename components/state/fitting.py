@@ -1,23 +1,19 @@
 """The fit that the state asks for, and the model that the sliders make of it."""
 
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import Any
 
-import numpy as np
-
 from components.background.jobs import Job
+from components.state.curves import MarketCurve, todays_curve
 from components.state.fields import Flag, State, parse_number
 from components.state.forecast_band import ForecastBand, forecast_band
 from components.state.keys import FIT_KEYS
 from components.state.selection import TRADEOFF, Selection, held, model_class, select
-from components.ui.formats import basis_points
-from engine import InputError, Shifted, calibrate, fit_svensson
+from components.state.sources import curve_source
+from engine import InputError, Shifted, calibrate
 from engine.calibration.estimators.registry import ESTIMATORS, is_slow, why_not
 from engine.calibration.fit import Fit
 from engine.calibration.inference.verdict import PRICES, Judgement
-from engine.curves.svensson import SvenssonCurve
-from engine.data import RatePanel
 from engine.models.base import DeclaredModel, Model
 from engine.progress import Progress
 
@@ -75,7 +71,7 @@ class Current:
     """`model` is what the page shows: the sliders' values, shifted if that is asked for.
 
     Where the data cannot be fitted, `fit` is None, `failure` says why, and the sliders start
-    from the model's defaults.
+    from the model's defaults. `market` is the curve that is matched, if one is.
     """
 
     model: Model
@@ -83,6 +79,7 @@ class Current:
     failure: InputError | None
     selection: Selection | None
     band: ForecastBand | None = None
+    market: MarketCurve | None = None
 
     @property
     def left_fit(self) -> bool:
@@ -106,13 +103,12 @@ def current(state: State) -> Current:
     except InputError as error:
         failure = error
     declared = with_sliders(fit.model if fit else chosen(), state)
-    model: Model = declared
-    if SHIFTED.read(state):
-        if selection is None:
-            raise InputError("There is no market curve to match. Choose data.", SHIFTED.key)
-        day = fit.history.index[-1] if fit else selection.panel.rates.index[-1]
-        model = Shifted(declared, market_curve(selection.panel, day))
-    return Current(model, fit, failure, selection, band)
+    if not SHIFTED.read(state):
+        return Current(declared, fit, failure, selection, band)
+    if selection is None and curve_source(state) is None:
+        raise InputError("There is no market curve to match. Choose data.", SHIFTED.key)
+    market = todays_curve(state)
+    return Current(Shifted(declared, market.curve), fit, failure, selection, band, market)
 
 
 def with_sliders(model: DeclaredModel, state: State) -> DeclaredModel:
@@ -120,29 +116,12 @@ def with_sliders(model: DeclaredModel, state: State) -> DeclaredModel:
     return model.with_values(**{p.name: parse_number(state[p.name], p.name, p.name) for p in given})
 
 
-def market_curve(panel: RatePanel, day: object) -> SvenssonCurve:
-    """A smooth curve through that date's quotes."""
-    quotes = panel.rates.to_numpy()[panel.rates.index.get_loc(day)]
-    known = np.isfinite(quotes) & np.isfinite(panel.tenors)
-    if not known.any():
-        raise InputError(
-            "There is no market curve to match: no quote on this date has a known tenor.",
-            SHIFTED.key,
-        )
-    return _svensson(tuple(panel.tenors[known].tolist()), tuple(quotes[known].tolist()))
-
-
-def matching_notes(model: Model) -> list[str]:
-    if not (isinstance(model, Shifted) and isinstance(model.curve, SvenssonCurve)):
+def matching_notes(now: Current) -> list[str]:
+    if now.market is None:
         return []
+    market, model = now.market, now.model
     return [
-        f"{model.name} is {model.base.title} plus a function of time. It reprices a smooth curve "
-        f"that passes within {basis_points(model.curve.rmse, 2)} (RMSE) of the last date's quotes. "
-        "Past the longest tenor that curve is an extrapolation.",
-        *model.curve.notes,
+        f"{model.name} is {model.base.title} plus a function of time. It reprices the curve of "
+        f"{market.origin()}, which {market.description()}.",
+        *market.doubts,
     ]
-
-
-@lru_cache(maxsize=64)
-def _svensson(tau: tuple[float, ...], quotes: tuple[float, ...]) -> SvenssonCurve:
-    return fit_svensson(list(tau), list(quotes))

@@ -3,12 +3,13 @@
 from engine.models.registry import MODELS
 from engine.pricing.instruments.registry import INSTRUMENTS
 
-# `data` and `euro` also cover how the file is read (data.unit), and `hold` each held value.
+# `data`, `euro` and `curve` also cover how the file is read (data.unit), and `hold` each value.
 DATA_KEYS = ("data", "euro", "from", "to", "dt")
 OPTION_KEYS = ("short", "short_as", "tenors", "weights", "sigma_from")
 FIT_KEYS = (*DATA_KEYS, *OPTION_KEYS, "model", "method", "tradeoff", "hold")
 PARAMETER_KEYS = tuple(sorted({p.name for model in MODELS.values() for p in model.parameters()}))
-MODEL_KEYS = (*FIT_KEYS, *PARAMETER_KEYS, "shifted")
+CURVE_KEYS = ("curve", "curve_kind", "curve_ufr", "curve_llp")
+MODEL_KEYS = (*FIT_KEYS, *PARAMETER_KEYS, *CURVE_KEYS, "shifted")
 TERM_KEYS = tuple(sorted({f"price.{t.name}" for i in INSTRUMENTS.values() for t in i.terms()}))
 SCENARIO_PREFIX = "price.scenarios."
 
@@ -22,6 +23,8 @@ RESETS = {
     "data": [*_NEW_PANEL, "data.", "dt", "method", "tradeoff"],
     "data.": _NEW_PANEL,
     "euro": [*_NEW_FIT, "euro.", "short", "tenors", "hold."],
+    "curve": ["curve.", "curve_llp"],
+    "curve.sheet": ["curve.columns", "curve.where"],
     "model": [*_NEW_FIT, "hold.", "method", "tradeoff", "study.methods", "study.samples"],
     "method": [*_NEW_FIT, "tradeoff"],
     "price.instrument": [key for key in TERM_KEYS if key != "price.notional"],

@@ -1,4 +1,4 @@
-"""From the `data` and `euro` keys to a panel: an example or an upload, and how to read it."""
+"""What the `data`, `euro` and `curve` keys name: an example or an upload, and how to read it."""
 
 import re
 from collections.abc import Mapping
@@ -16,8 +16,8 @@ from engine.data import NamedFile, RatePanel, read_rates
 from engine.data.examples import EXAMPLES
 from engine.progress import Progress
 
-DOMESTIC, EURO = "data", "euro"
-SLOT_KEY = "slot"  # which of the two the Data page shows
+DOMESTIC, EURO, CURVE = "data", "euro", "curve"
+SLOT_KEY = "slot"  # which history the Data page shows
 DEFAULT_EXAMPLE = next(iter(EXAMPLES))
 DEFAULT_PAIR = next(key for key, example in EXAMPLES.items() if example.euro)
 TEXT_KEYWORDS = (
@@ -68,7 +68,7 @@ class Source:
         return [EXAMPLES[self.id].file()] if self.is_example else services().uploads.files(self.id)
 
     def keywords(self) -> dict[str, Any]:
-        """The arguments of `read_rates`, as plain values."""
+        """The arguments of `read_rates` and `read_curve`, as plain values."""
         keywords: dict[str, Any] = {k: self.choices[k] for k in TEXT_KEYWORDS if k in self.choices}
         for keyword in (k for k in PAIR_KEYWORDS if k in self.choices):
             if len(self.choices[keyword]) >= LONGEST_VALUE:  # the state has cut it short
@@ -121,6 +121,11 @@ def domestic_source(state: State, paired: bool = False) -> Source:
     """`paired` says that a euro panel is wanted too, which changes the default example."""
     default = DEFAULT_PAIR if paired else DEFAULT_EXAMPLE
     return Source(DOMESTIC, state.get(DOMESTIC, default), _under(state, DOMESTIC))
+
+
+def curve_source(state: State) -> Source | None:
+    """None where today's curve is the last date of the Workbench's data."""
+    return Source(CURVE, state[CURVE], _under(state, CURVE)) if CURVE in state else None
 
 
 def euro_source(state: State, paired: bool = False) -> Source | None:

@@ -12,7 +12,7 @@ from components.ui.controls import action, page_link
 from components.ui.data_warnings import data_warnings
 from components.ui.formats import basis_points, duration, number, quantity
 from components.ui.widgets import caption, equations, notation, notes, notice
-from engine import InputError, Shifted
+from engine import InputError
 from engine.data import convention_sentence
 from engine.pricing.instruments.base import Instrument, Option
 
@@ -40,7 +40,15 @@ def model_summary(now: Current) -> list[Component]:
     return [
         html.Div([html.Dl(parameters), status], className="summary"),
         caption([_origin(now), _miss(now), " ", page_link("Change this on the Workbench", "")]),
+        *_matched(now),
     ]
+
+
+def _matched(now: Current) -> list[Component]:
+    if now.market is None:
+        return []
+    sentence = f"Today's curve: {now.market.origin()}. It {now.market.description()}. "
+    return [caption([sentence, page_link("Change this on the Market page", "market")])]
 
 
 def _origin(now: Current) -> str:
@@ -51,9 +59,8 @@ def _origin(now: Current) -> str:
     dates = now.fit.history.index if now.fit else now.selection.panel.rates.index
     sentences = [f"Data: {titles}."]
     if isinstance(dates, pd.DatetimeIndex) and now.fit:
-        sentences.append(
-            f"Fitted from {dates[0]:%Y-%m-%d} to {dates[-1]:%Y-%m-%d}, which is taken as today."
-        )
+        today = "" if now.market and now.market.is_separate else ", which is taken as today"
+        sentences.append(f"Fitted from {dates[0]:%Y-%m-%d} to {dates[-1]:%Y-%m-%d}{today}.")
     reading = now.selection.panel.reading
     if not now.selection.source.is_example and reading:
         sentences.append(f"Quotes: {convention_sentence(reading)}")
@@ -62,15 +69,16 @@ def _origin(now: Current) -> str:
 
 def _miss(now: Current) -> str:
     """A fit over many dates can be far from the last one, and every price then is too."""
-    if now.fit is None or now.fit.market is None:
+    if now.market or now.fit is None or now.fit.market is None:
         return ""
     with suppress(InputError):  # no bond price at some tenor
         gaps = now.model.yields(now.fit.tenors) - now.fit.market.iloc[-1].to_numpy()
         if np.isfinite(gaps).any():
             rmse = basis_points(float(np.sqrt(np.nanmean(gaps**2))))
-            matched = isinstance(now.model, Shifted)
-            remedy = "" if matched else "; “Match the market curve” narrows the gap"
-            return f" Today's model yields miss the market's by {rmse} (RMSE){remedy}."
+            return (
+                f" Today's model yields miss the market's by {rmse} (RMSE); “Match the market "
+                "curve” closes the gap."
+            )
     return ""
 
 
@@ -104,19 +112,15 @@ def not_calibrated(now: Current, results: str) -> list[str]:
 
 def reach(now: Current) -> float:
     """The longest tenor that the model's curve was made to follow."""
-    if now.fit is None or now.selection is None:
-        return 0.0
-    if isinstance(now.model, Shifted):
-        panel = now.selection.panel
-        quoted = panel.rates.loc[now.fit.history.index[-1]].notna().to_numpy()
-        return float(np.nanmax(panel.tenors[quoted]))
-    return 0.0 if now.fit.market is None else float(np.max(now.fit.tenors))
+    if now.market:
+        return now.market.reach
+    return 0.0 if now.fit is None or now.fit.market is None else float(np.max(now.fit.tenors))
 
 
 def about_the_model(now: Current) -> list[Component]:
     model = now.model
     sentences = [note for note in model.notes() if note != model.base.price_caveat]
-    sentences += matching_notes(model)
+    sentences += matching_notes(now)
     parts = [
         equations(model.base.sde),
         caption(model.base.usage),

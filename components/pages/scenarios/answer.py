@@ -9,7 +9,7 @@ from components.pages.price.runs import attempt
 from components.pages.scenarios import caveats, exports, runs
 from components.pages.scenarios.fields import FAN_KEYS, FAN_TENOR, frequency_of, scenarios
 from components.server.channels import Channel, Request
-from components.state.fitting import current, matching_notes
+from components.state.fitting import current
 from components.ui.data_warnings import data_warnings
 from components.ui.formats import duration
 from components.ui.verdict import graded
@@ -50,7 +50,7 @@ def view(request: Request) -> dict[str, object]:
         *data_warnings(now.selection),
         *(notice(each, "warning") for each in sentences),
     ]
-    model = [*model_summary(now), *map(caption, matching_notes(now.model))]
+    model = [*model_summary(now), *map(caption, now.market.doubts if now.market else ())]
     shown: dict[str, object] = {"scenarios-answer": answer, "scenarios-model": model}
     if isinstance(test, str):
         return shown | {"scenarios-test-figure": blank(test), "scenarios-test-notes": []}

@@ -16,13 +16,19 @@ from engine.pricing.scenarios.files import LONG, WIDE, commented
 from engine.pricing.scenarios.sets import record
 
 
+def _one_cell(name: str) -> str:
+    """A separator in the user's file name would start a cell, which could be a formula."""
+    return re.sub(r'[\s,;"]+', " ", name)
+
+
 def _provenance(wanted: Scenarios, now: Current) -> list[str]:
     comments = ["data: none; the model was not calibrated"]
     if now.fit and now.selection:
-        # A separator in the user's file name would start a cell, which could be a formula.
-        title = re.sub(r'[\s,;"]+', " ", now.selection.source.title())
+        title = _one_cell(now.selection.source.title())
         moved = "; the parameters have left the fit" if now.left_fit else ""
         comments = [f"data: {title} ({span(now.fit.history.index)}){moved}"]
+    if market := now.market:
+        comments.append(f"market curve: {_one_cell(market.origin())}; it {market.description()}")
     if judgement := now.judgement(use := caveats.use(wanted)):
         grade = f"the fit is {judgement.grade} for {use}."
         comments.append(" ".join(["verdict:", grade, *judgement.reasons]))

@@ -14,8 +14,9 @@ from components.figures.curves import (
 from components.figures.style import Figure
 from components.pages.workbench.premium_view import premium_view
 from components.pages.workbench.scene import Scene, SubModelFit
+from components.state.curves import curve_on
 from components.state.fields import subset
-from components.state.fitting import calibration, market_curve
+from components.state.fitting import calibration
 from components.state.keys import FIT_KEYS
 from components.state.selection import METHOD
 from components.ui.date_controls import row_on
@@ -62,6 +63,8 @@ def _yields(scene: Scene) -> tuple[Figure, str]:
     if errors.size:
         miss = basis_points(float(np.sqrt(np.mean(errors**2))))
         text = f"On {day} the model misses the market's dots by {miss} (RMSE)."
+    if scene.now.market and scene.now.market.is_separate:
+        remarks.append(f"The matched model follows {scene.now.market.origin()} instead.")
     return curves_figure(grid, parts), " ".join([text, *remarks])
 
 
@@ -93,9 +96,13 @@ def _submodel(
     model: Model | None = part.model if today else _on(day, part.model, part.evaluation.factors)
     name = METHOD.options[fit.method] if scene.two_stage and not scene.now.left_fit else "Model"
     shown = [(name, model)]
-    if model and isinstance(scene.model, Shifted) and not is_euro and scene.now.selection:
-        matched = Shifted(model, market_curve(scene.now.selection.panel, day))
-        shown = [(matched.name, matched), (model.name, model)]
+    if model and not is_euro and (market := scene.now.market) and scene.now.selection:
+        if not market.is_separate:
+            panel = scene.now.selection.panel
+            curve = market.curve if today else curve_on(market.source, panel, day, scene.state)
+            shown = [(scene.model.name, Shifted(model, curve)), (model.name, model)]
+        elif today:  # the dots are the history's, so the errors are the unmatched model's
+            shown = [(model.name, model), (f"{scene.model.name}, on today's curve", scene.model)]
     for other in others:
         if same := other.euro if is_euro else other:
             shown.append((METHOD.options[other.method], _on(day, same.model, same.factors)))

@@ -107,5 +107,5 @@ def model_notes(scene: Scene) -> list[Component]:
         )
     if collapses(scene.declared):
         sentences.append(ONE_FACTOR)
-    sentences += [*matching_notes(model), *_jump_note(model, scene)]
+    sentences += [*matching_notes(scene.now), *_jump_note(model, scene)]
     return [notes(filter(None, sentences))] if any(sentences) else []

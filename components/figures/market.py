@@ -1,0 +1,57 @@
+"""One day's curve: its rates, its discount factors, and what matching it adds to a model."""
+
+import numpy as np
+
+from components.figures import style
+from components.figures.style import Figure, Trace
+from engine.arrays import Array
+from engine.curves.base import QuotedCurve, YieldCurve
+from engine.curves.smith_wilson import SmithWilsonCurve
+from engine.data.rates.conventions import DISCOUNT_FACTOR
+
+RATE = "%{x:.3~f} y<br>%{y:.3f}%"
+FACTOR = "%{x:.3~f} y<br>%{y:.6f}"
+PAST_THE_QUOTES = 1.15
+CONVERGENCE_YEARS = 60  # after the last liquid point, by which Smith–Wilson has long settled
+
+
+def maturities(curve: YieldCurve, quoted: QuotedCurve) -> Array:
+    """Densest at the short end, where the quotes are, and a little past the last of them."""
+    end = PAST_THE_QUOTES * quoted.tenors[-1]
+    if isinstance(curve, SmithWilsonCurve):
+        end = max(quoted.tenors[-1], curve.tenors[-1] + CONVERGENCE_YEARS)
+    return np.union1d(end * np.linspace(0, 1, 500) ** 2, quoted.tenors[:500])
+
+
+def rates_figure(curve: YieldCurve, quoted: QuotedCurve) -> Figure:
+    tau, tenors = maturities(curve, quoted), np.array(quoted.tenors)
+    factors = quoted.convention == DISCOUNT_FACTOR
+    quotes = quoted.yields(tenors) if factors else np.array(quoted.quotes)
+    traces = [
+        style.line(tau, 100 * curve.forwards(tau), "Forward", style.ORANGE, RATE, 1.4),
+        style.line(tau, 100 * curve.yields(tau), "Zero", style.BLUE, RATE, 2.4),
+        _dots(tenors, 100 * quotes, "Quotes, as zero yields" if factors else "Quotes", RATE),
+    ]
+    return _by_maturity(traces, "Rate (%)", curve, tau)
+
+
+def discount_figure(curve: YieldCurve, quoted: QuotedCurve) -> Figure:
+    tau, tenors = maturities(curve, quoted), np.array(quoted.tenors)
+    traces = [
+        style.line(tau, curve.discount(tau), "Discount factor", style.BLUE, FACTOR, 2.4),
+        _dots(tenors, quoted.discount(tenors), "From the quotes", FACTOR),
+    ]
+    return _by_maturity(traces, "Price of 1", curve, tau)
+
+
+def _dots(tenors: Array, values: Array, name: str, hover: str) -> Trace:
+    return style.points(tenors, values, name, style.GREY, hover, size=7 if len(tenors) < 45 else 4)
+
+
+def _by_maturity(traces: list[Trace], title: str, curve: YieldCurve, tau: Array) -> Figure:
+    """The maturities past the last quote that the curve follows are shaded."""
+    beyond = {"type": "rect", "yref": "paper", "y0": 0, "y1": 1, "layer": "below"}
+    beyond |= {"x0": curve.tenors[-1], "x1": float(tau[-1]), "line": {"width": 0}}
+    x = style.axis("Maturity (years)", range=[-0.01 * float(tau[-1]), float(tau[-1])])
+    shade = beyond | {"fillcolor": style.faded(style.GREY, 0.12)}
+    return style.figure(traces, x, style.axis(title), shapes=[shade])

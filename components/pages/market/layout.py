@@ -1,0 +1,41 @@
+"""The Market page's frame. Its channels fill it."""
+
+from dash import html
+from dash.development.base_component import Component
+
+from components.pages.market import answer
+from components.state.fields import State
+from components.ui.widgets import caption, card, graph, sidebar_page
+
+
+def _panel(name: str, title: str) -> Component:
+    figure, line = graph(id=f"market-{name}-figure"), caption(id=f"market-{name}-caption")
+    return card(title, figure, line, class_name="panel")
+
+
+def _curve_section() -> list[Component]:
+    return [
+        answer.CHANNEL.mount(),
+        html.Div(id="market-answer", className="card"),
+        html.Div(
+            [
+                _panel("rates", "Quotes, zero and forward rates"),
+                _panel("discount", "Discount factors"),
+            ],
+            className="panels",
+        ),
+    ]
+
+
+def _curve_controls() -> list[Component]:
+    return [html.Div(id="market-source", className="stack")]
+
+
+def layout(_: State) -> Component:
+    sidebar = [
+        *_curve_controls(),
+    ]
+    content = [
+        *_curve_section(),
+    ]
+    return sidebar_page(sidebar, content)
