@@ -125,7 +125,14 @@ def _own_share(sample: Sample, spreads: Array) -> float:
     if sample.short in sample.labels or len(changes) < 4 * changes.shape[1]:
         return 1.0
     own, others = changes[:, 0], changes[:, 1:]
-    return float(np.divide(np.var(own - others @ np.linalg.lstsq(others, own)[0]), np.var(own)))
+    return float(np.divide(np.var(unexplained(own, others)), np.var(own)))
+
+
+def unexplained(values: Array, by: Array) -> Array:
+    """A regression's residuals."""
+    if not np.isfinite(by).all():  # LAPACK would print a complaint before failing
+        raise np.linalg.LinAlgError
+    return np.asarray(values - by @ np.linalg.lstsq(by, values)[0])
 
 
 def signal_share(model: DeclaredModel, sample: Sample, factors: Array) -> float:

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from engine.arrays import Array
-from engine.calibration.objectives.likelihood import factor_steps
+from engine.calibration.objectives.likelihood import factor_steps, unexplained
 from engine.calibration.problem import HORIZON, Problem
 from engine.models.base import DeclaredModel
 from engine.models.cores.linear import transition
@@ -76,8 +76,7 @@ class Penalties:
         (lengths, which), weights = self.sample.steps, model.dynamics.weights
         root = np.sqrt(lengths[which])[:, None]
         basis = np.column_stack([np.ones(len(root)), factors[:-1] - factors.mean(axis=0)]) * root
-        changes = np.diff(factors, axis=0) / root
-        shocks = changes - basis @ np.linalg.lstsq(basis, changes)[0]
+        shocks = unexplained(np.diff(factors, axis=0) / root, basis)
         expected = (factor_steps(model, self.sample, factors)[1] / root[..., None] ** 2).mean(
             axis=0
         )
