@@ -8,7 +8,7 @@ const lab = {
   callbacks: window.dash_clientside.lab,
   commands: {},
   listeners: [],
-  config: { prefix: "/", resets: {}, kept: {}, blank: {} },
+  config: { prefix: "/", resets: {}, kept: {}, blank: {}, slots: [] },
   // `wanted` is what the controls ask for. `state` is what is shown and shared; it stays behind
   // while a settling channel has yet to succeed on a change.
   wanted: Object.fromEntries(new URLSearchParams(location.search)),
@@ -44,10 +44,13 @@ const lab = {
 
   // `byControl` says that the control already shows the new value.
   change(changes, byControl = false) {
-    lab.wanted = lab.changed(lab.wanted, changes);
-    if (!Object.keys(changes).some(lab.mustSettle)) lab.state = lab.changed(lab.state, changes);
-    lab.showProblem("link", null);
-    lab.sync(!byControl);
+    const atOnce = !Object.keys(changes).some(lab.mustSettle);
+    // The results are about to be redrawn on the last good data, so the controls must name those.
+    const withdrawn = atOnce && lab.refused() && lab.config.slots.some((slot) => lab.wanted[slot] !== lab.state[slot]);
+    lab.wanted = lab.changed(withdrawn ? lab.state : lab.wanted, changes);
+    if (atOnce) lab.state = lab.changed(lab.state, changes);
+    lab.showProblem("link", withdrawn ? "The data that were refused are set aside, and the page is back on the data before them. They are still in the menu." : null);
+    lab.sync(withdrawn || !byControl);
     lab.publish();
   },
 

@@ -7,31 +7,44 @@
 
   const megabytes = (bytes) => (bytes / 1e6).toLocaleString("en", { maximumFractionDigits: 1 });
 
-  // dcc.Upload drops an oversize file without a word, so it is stopped here first, with one.
+  // Whether an upload of this size may start. dcc.Upload would drop an oversize file without a word.
+  function admit(area, size) {
+    const limit = lab.config.maxUploadBytes;
+    const slot = `upload:${area.dataset.upload}`;
+    if (size > limit) {
+      const sizes = `This upload is ${megabytes(size)} MB, and the limit is ${megabytes(limit)} MB.`;
+      lab.showProblem(slot, `${sizes} Cut it to the dates and tenors that you need.`);
+      return false;
+    }
+    area.dataset.reading = "";
+    clearTimeout(patience);
+    const seconds = 60 + size / SLOWEST_BYTES_A_SECOND;
+    patience = setTimeout(() => lab.failUpload("The upload has had no answer. Try it again."), 1000 * seconds);
+    lab.showProblem(slot, null);
+    return true;
+  }
+
   function checkSize(event) {
     const area = event.target.closest?.("[data-upload]");
     const files = [...(event.dataTransfer?.files ?? event.target.files ?? [])];
-    if (!area || !files.length) return;
-    const size = files.reduce((sum, file) => sum + file.size, 0);
-    const limit = lab.config.maxUploadBytes;
-    const slot = `upload:${area.dataset.upload}`;
-    if (size <= limit) {
-      area.dataset.reading = "";
-      clearTimeout(patience);
-      const seconds = 60 + size / SLOWEST_BYTES_A_SECOND;
-      patience = setTimeout(() => lab.failUpload("The upload has had no answer. Try it again."), 1000 * seconds);
-      return lab.showProblem(slot, null);
-    }
+    if (!area || !files.length || admit(area, files.reduce((sum, file) => sum + file.size, 0))) return;
     event.preventDefault();
     event.stopPropagation();
     if (event.target.files) event.target.value = "";
-    lab.showProblem(
-      slot,
-      `This upload is ${megabytes(size)} MB, and the limit is ${megabytes(limit)} MB. Cut it to the dates and tenors that you need.`,
-    );
   }
   document.addEventListener("change", checkSize, true);
   document.addEventListener("drop", checkSize, true);
+
+  lab.commands.paste = ({ dataset: { slot } }) => {
+    const text = document.getElementById(`paste-${slot}`).value;
+    if (!text.trim()) return lab.showProblem(`upload:${slot}`, "The box is empty. Copy the cells in your spreadsheet, and paste them here.");
+    const cells = new Blob([text]);
+    if (!admit(document.querySelector(`[data-upload="${slot}"]`), cells.size)) return;
+    const filename = [`Pasted at ${new Date().toTimeString().slice(0, 8)}`];
+    const reader = new FileReader();
+    reader.onload = () => lab.setProps({ upload: slot }, { filename, contents: [reader.result] });
+    reader.readAsDataURL(cells);
+  };
 
   lab.failUpload = (sentence) => {
     for (const area of document.querySelectorAll("[data-reading]")) {
@@ -41,12 +54,16 @@
   };
 
   // What the server has to say after an upload or a removal.
-  lab.callbacks.onUpload = ({ slot, receipt, removed, changes, problem, link }) => {
+  lab.callbacks.onUpload = ({ slot, receipt, removed, changes, problem, link, destination }) => {
     const owned = lab.remembered("uploads") ?? {};
     if (receipt) owned[receipt.id] = receipt.removal_token;
     delete owned[removed];
     lab.remembered("uploads", owned);
     document.querySelectorAll("[data-reading]").forEach((area) => delete area.dataset.reading);
+    if (destination) {
+      const state = lab.changed(lab.intended(), destination.changes);
+      return location.assign(lab.config.prefix + destination.path + lab.query(state));
+    }
     // On the Data page, a refused file is opened so that its reading can be settled.
     if (link?.path === lab.config.path) return lab.change(link.changes);
     if (removed) {

@@ -4,6 +4,7 @@ A view just calls its job. If the result is slow and not yet there, `Pending` te
 to start the one background callback (components/background), and to ask again when that is done.
 """
 
+import copy
 import hashlib
 import json
 import os
@@ -72,7 +73,7 @@ class Job(Generic[Result]):
         else:  # a background run must reach the shared cache, whatever its process remembers
             outcome = self._shared(key, state)
         if isinstance(outcome, InputError):
-            raise InputError(str(outcome), outcome.argument, outcome.choices)
+            raise copy.copy(outcome)
         return cast(Result, outcome)
 
     def run(self, state: State, progress: Progress) -> Result:
@@ -106,7 +107,7 @@ class Job(Generic[Result]):
         try:
             return self.compute(state, _progress.get() or quietly)
         except InputError as error:
-            return InputError(str(error), error.argument, error.choices)
+            return copy.copy(error)  # without its traceback, which holds the data
 
 
 def forget_stale_results() -> None:

@@ -61,18 +61,16 @@ class MarketCurve:
         return self.curve.tenors[-1]
 
     @property
-    def notes(self) -> list[str]:
-        return list(dict.fromkeys((*self.quoted.notes, *self.curve.notes)))
-
-    @property
     def doubts(self) -> list[str]:
-        """The notes, less those on how a separate file was read, which the Market page has."""
-        return [] if self.is_separate and self.curve is self.quoted else list(self.curve.notes)
+        """The notes, less those on how a separate file was read, which the Market page lists."""
+        read = self.quoted.notes
+        own = [note for note in self.curve.notes if note not in read]
+        return own if self.is_separate else [*read, *own]
 
     def origin(self) -> str:
         title = self.source.title()
         title = title if self.source.is_example else quoted(title, 80)
-        return f"{title} on {self.day}" if self.day else title
+        return f"{title}, as of {self.day}" if self.day else title
 
     def description(self) -> str:
         """Completes “The curve …”."""

@@ -18,6 +18,7 @@ from components.state.fields import state_of
 from components.state.keys import RESETS
 from components.state.start import BLANK, KEPT, START
 from components.ui.controls import attributes, in_browser, page_link, problem_slot
+from components.ui.uploader import ACCEPTORS
 from components.ui.widgets import notice
 
 STORES = ("boot", "removal", "upload-result", "job-order", "job-progress", "job-cancel", "job-done")
@@ -74,6 +75,7 @@ def open_page(pathname: str, search: str) -> tuple[Component, dict[str, object]]
         "start": start,
         "kept": KEPT,
         "blank": BLANK,
+        "slots": list(ACCEPTORS),
         "maxUploadBytes": settings().max_upload_mb * MEGABYTE,
     }
     if page is None:

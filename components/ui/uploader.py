@@ -1,23 +1,24 @@
 """The control that chooses, uploads and removes a slot's data."""
 
 import base64
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import asdict
+from functools import partial
 from typing import Any
 
 from dash import MATCH, Input, Output, State, callback, dcc, html, no_update, set_props
 from dash.development.base_component import Component
 
-from components.server.capacity import UnavailableError
+from components.server.capacity import FILES, UnavailableError
 from components.server.services import services
 from components.server.settings import MEGABYTE, settings
 from components.state.fields import Choice
-from components.state.sources import DOMESTIC, EURO, SLOT_KEY, Source
+from components.state.sources import CURVE, DOMESTIC, EURO, SLOT_KEY, Source
 from components.state.start import kept_choices
 from components.ui.controls import attributes, dropdown, problem_slot
-from engine import InputError
-from engine.data import NamedFile
+from engine import InputError, read_curve
+from engine.data import NamedFile, OneCurveError, require_history
 from engine.data.examples import EXAMPLES
 from engine.data.limits import MAX_FILES
 from engine.data.words import counted
@@ -25,7 +26,16 @@ from engine.data.words import counted
 
 def data_picker(slot: str, label: str, chosen: Source | None, known: Sequence[str]) -> Component:
     """The examples and the uploads with ids in `known`, above an area to drop new files on."""
-    options = {} if chosen else {"": "Choose or upload a file"}
+    prompt = "" if chosen else "Choose or upload a file"
+    parts = [source_menu(slot, label, chosen, known, prompt), drop_area(slot)]
+    return html.Div([*parts, problem_slot(f"upload:{slot}")], className="picker")
+
+
+def source_menu(
+    slot: str, label: str, chosen: Source | None, known: Sequence[str], unset: str = ""
+) -> Component:
+    """`unset` names the option that removes the slot's key."""
+    options = {"": unset} if unset else {}
     for source_id in (*([chosen.id] if chosen else []), *known):
         with suppress(InputError, UnavailableError):
             if source_id not in EXAMPLES:
@@ -34,7 +44,10 @@ def data_picker(slot: str, label: str, chosen: Source | None, known: Sequence[st
     if chosen:
         options.setdefault(chosen.id, "Data that are not on this server")
     shown, credit = (chosen.id, chosen.credit()) if chosen else ("", "")
-    menu = dropdown(Choice(slot, label, options, shown), {}, credit)
+    return dropdown(Choice(slot, label, options, shown), {}, credit)
+
+
+def drop_area(slot: str) -> Component:
     days = settings().retention_days
     lifetime = "until removed" if days is None else f"for {counted(days, 'day')}"
     invitation = [
@@ -42,7 +55,22 @@ def data_picker(slot: str, label: str, chosen: Source | None, known: Sequence[st
         html.Span(f"Anyone with the link sees them {lifetime}."),
     ]
     area = dcc.Upload(html.Button(invitation, className="drop"), id={"upload": slot}, multiple=True)
-    parts = [menu, html.Div(area, **attributes(data_upload=slot)), problem_slot(f"upload:{slot}")]
+    return html.Div(area, **attributes(data_upload=slot))
+
+
+def paste_picker(slot: str, label: str, example: str) -> Component:
+    """A drop area, and a box whose cells are uploaded through it as a file.
+
+    Place it outside what a channel redraws, so that the text outlives a refusal.
+    """
+    box = f"paste-{slot}"
+    cells = html.Textarea(id=box, placeholder=example, rows=4, spellCheck="false", wrap="off")
+    button = html.Button("Use these cells", **attributes(data_command="paste", data_slot=slot))
+    parts = [
+        drop_area(slot),
+        html.Div([html.Label(label, htmlFor=box), cells, button], className="field paste"),
+        problem_slot(f"upload:{slot}"),
+    ]
     return html.Div(parts, className="picker")
 
 
@@ -63,26 +91,49 @@ def removal_button(chosen: Source | None, owned: Sequence[str]) -> list[Componen
 def receive(contents: list[str] | None, names: list[str], target: dict[str, str]) -> object:
     if not contents:
         return no_update
-    slot = EURO if target["upload"] == EURO else DOMESTIC
-    set_props("upload-result", {"data": {"slot": slot, **_accept(slot, contents, names)}})
+    slot = target["upload"] if target["upload"] in ACCEPTORS else DOMESTIC
+    try:
+        result = ACCEPTORS[slot](_decoded(contents, names))
+    except (InputError, UnavailableError) as error:
+        result = {"problem": str(error)}
+    set_props("upload-result", {"data": {"slot": slot, **result}})
     return None  # or the same file, chosen again, would not be noticed
 
 
-def _accept(slot: str, contents: list[str], names: list[str]) -> dict[str, object]:
-    try:
-        receipt = services().uploads.save(_decoded(contents, names))
-    except (InputError, UnavailableError) as error:
-        return {"problem": str(error)}
+def _accept_history(slot: str, files: list[NamedFile]) -> dict[str, object]:
+    receipt = services().uploads.save(files)
     result: dict[str, object] = {"receipt": asdict(receipt)}
     try:
-        Source(slot, receipt.id, kept_choices(slot)).panel()
+        require_history(Source(slot, receipt.id, kept_choices(slot)).panel())
     except InputError as error:
+        if isinstance(error, OneCurveError) and len(files) == 1:
+            return result | {"destination": {"path": "market", "changes": {CURVE: receipt.id}}}
         changes = {slot: receipt.id, SLOT_KEY: slot}
         link = {"label": "Open it on the Data page", "path": "data", "changes": changes}
         return result | {"problem": str(error), "link": link}
     except UnavailableError:
         pass  # It is stored, and the page will say why it cannot be shown yet.
     return result | {"changes": {slot: receipt.id}}
+
+
+def _accept_curve(files: list[NamedFile]) -> dict[str, object]:
+    """A doubt that a control can settle is opened. Anything worse leaves the page as it is."""
+    try:
+        with FILES.place():
+            read_curve(files)
+    except InputError as error:
+        if not error.choices:
+            raise
+    receipt = services().uploads.save(files)
+    return {"receipt": asdict(receipt), "changes": {CURVE: receipt.id}}
+
+
+# By slot: stores the files, and says what assets/uploads.js is to do next.
+ACCEPTORS: dict[str, Callable[[list[NamedFile]], dict[str, object]]] = {
+    DOMESTIC: partial(_accept_history, DOMESTIC),
+    EURO: partial(_accept_history, EURO),
+    CURVE: _accept_curve,
+}
 
 
 def _decoded(contents: list[str], names: list[str]) -> list[NamedFile]:

@@ -1,32 +1,64 @@
 """Today's curve in a sentence and two figures, and the ways on from it."""
 
+import numpy as np
 from dash import html
+from dash.development.base_component import Component
 
 from components.figures.market import discount_figure, rates_figure
+from components.figures.style import blank
 from components.server.channels import Channel, Request
 from components.state.curves import CURVE_INPUTS, MarketCurve, todays_curve
 from components.state.fitting import SHIFTED
+from components.state.sources import CURVE
 from components.ui.controls import page_link
-from components.ui.formats import duration, percent
-from components.ui.widgets import caption
+from components.ui.data_controls import CONVENTIONS
+from components.ui.formats import duration, percent, typeset
+from components.ui.widgets import caption, card, fold, notes, notice, table
+from engine import InputError
+from engine.data.rates.conventions import DISCOUNT_FACTOR
+from engine.data.rates.conversion import AS_QUOTED
 
+FIGURES = "market-rates-figure", "market-discount-figure"
+CAPTIONS = "market-rates-caption", "market-discount-caption"
 MATCHED = {SHIFTED.key: "1"}
+NO_CURVE = "There is no curve yet."
+MOST_ROWS = 200
 
 
 def view(request: Request) -> dict[str, object]:
-    market = todays_curve(request.state)
+    try:
+        market = todays_curve(request.state)
+    except InputError as error:
+        if error.argument in request.state.keys() - {SHIFTED.key}:
+            raise
+        return _without_curve(error, CURVE in request.state)
     onward = [
         page_link("Price on this curve", "price", MATCHED, "button primary"),
         page_link("Scenarios from this curve", "scenarios", MATCHED, "button"),
     ]
+    curves = market.curve, market.quoted
     return {
         "market-answer": [
             html.P(_headline(market), className="lead", role="status"),
-            caption(f"It {market.description()}. {market.source.credit()}"),
+            caption(f"The curve {market.description()}. {market.source.credit()}"),
+            *(notice(sentence, "warning") for sentence in market.doubts),
             html.Div(onward, className="tools"),
         ],
-        "market-rates-figure": rates_figure(market.curve, market.quoted),
-        "market-discount-figure": discount_figure(market.curve, market.quoted),
+        "market-quotes": _quotes(market),
+        **dict(zip(FIGURES, (rates_figure(*curves), discount_figure(*curves)), strict=True)),
+        **dict(zip(CAPTIONS, _captions(market), strict=True)),
+    }
+
+
+def _without_curve(error: InputError, is_separate: bool) -> dict[str, object]:
+    """The last curve does not stay, as it would pass for that of the file in the sidebar."""
+    why = "The file is kept. The sentence among its controls says what to settle."
+    lead = html.P(NO_CURVE, className="lead", role="status")
+    return {
+        "market-answer": [lead, caption(why) if is_separate else notice(str(error), "warning")],
+        "market-quotes": [],
+        **dict.fromkeys(FIGURES, blank(NO_CURVE)),
+        **dict.fromkeys(CAPTIONS, ""),
     }
 
 
@@ -34,13 +66,51 @@ def _headline(market: MarketCurve) -> str:
     ends = dict.fromkeys((market.curve.tenors[0], market.reach))
     points = [f"{percent(market.curve.yields(tau))} at {duration(tau)}" for tau in ends]
     course = f"run from {points[0]} to {points[1]}" if points[1:] else f"are {points[0]}"
-    return f"Zero yields {course}, on the curve of {market.origin()}."
+    return f"{market.origin()}: zero yields {course}."
+
+
+def _captions(market: MarketCurve) -> tuple[str, str]:
+    convention = market.quoted.convention
+    own = convention not in (AS_QUOTED, DISCOUNT_FACTOR)
+    dots = f", and the dots are as quoted: {CONVENTIONS[convention]}" if own else ""
+    return (
+        f"The lines compound continuously{dots}. The shaded part is extrapolated.",
+        "What 1, paid at each maturity, is worth today.",
+    )
+
+
+def _quotes(market: MarketCurve) -> list[Component]:
+    quoted, curve = market.quoted, market.curve
+    tenors = np.array(quoted.tenors[:MOST_ROWS])
+    given = _factor if quoted.convention == DISCOUNT_FACTOR else _rate
+    columns = (
+        map(duration, tenors),
+        map(given, quoted.quotes),
+        map(_rate, curve.yields(tenors)),
+        map(_rate, curve.forwards(tenors)),
+        map(_factor, curve.discount(tenors)),
+    )
+    headers = "Maturity", "Quote", "Zero yield", "Forward rate", "Discount factor"
+    title = f"The first {MOST_ROWS} quotes" if quoted.tenors[MOST_ROWS:] else "The quotes"
+    numbers = fold(title, table("The quotes", headers, zip(*columns, strict=False)))
+    read = f"The quotes are those of {market.day}, the last date in the Workbench's window."
+    sentences = quoted.notes if market.is_separate else (read,)
+    return [card("What was read", notes(sentences), numbers)]
+
+
+def _rate(value: float) -> str:
+    return typeset(f"{100 * value:.4f}", "%")
+
+
+def _factor(value: float) -> str:
+    return f"{value:.6f}"
 
 
 CHANNEL = Channel(
     "market-answer",
     CURVE_INPUTS,
-    {"market-answer": "children"}
-    | dict.fromkeys(("market-rates-figure", "market-discount-figure"), "figure"),
+    dict.fromkeys(("market-answer", "market-quotes", *CAPTIONS), "children")
+    | dict.fromkeys(FIGURES, "figure"),
     view,
+    settles=True,
 )

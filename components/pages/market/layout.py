@@ -3,9 +3,13 @@
 from dash import html
 from dash.development.base_component import Component
 
-from components.pages.market import answer
+from components.pages.market import answer, setup
 from components.state.fields import State
+from components.state.sources import CURVE
+from components.ui.uploader import paste_picker
 from components.ui.widgets import caption, card, graph, sidebar_page
+
+PASTE_EXAMPLE = "Maturity\tSpot\n1Y\t\t2.10%\n10Y\t\t2.85%"
 
 
 def _panel(name: str, title: str) -> Component:
@@ -16,6 +20,7 @@ def _panel(name: str, title: str) -> Component:
 def _curve_section() -> list[Component]:
     return [
         answer.CHANNEL.mount(),
+        setup.CHANNEL.mount(),
         html.Div(id="market-answer", className="card"),
         html.Div(
             [
@@ -24,11 +29,16 @@ def _curve_section() -> list[Component]:
             ],
             className="panels",
         ),
+        html.Div(id="market-quotes"),
     ]
 
 
 def _curve_controls() -> list[Component]:
-    return [html.Div(id="market-source", className="stack")]
+    return [
+        html.Div(id="market-source", className="stack"),
+        paste_picker(CURVE, "Or paste maturities and rates", PASTE_EXAMPLE),
+        html.Div(id="market-setup", className="stack"),
+    ]
 
 
 def layout(_: State) -> Component:
