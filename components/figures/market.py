@@ -5,6 +5,7 @@ import numpy as np
 from components.figures import style
 from components.figures.style import Figure, Trace
 from engine.arrays import Array
+from engine.calibration.curve_fit import CurveFit
 from engine.curves.base import QuotedCurve, YieldCurve
 from engine.curves.smith_wilson import SmithWilsonCurve
 from engine.data.rates.conventions import DISCOUNT_FACTOR
@@ -42,6 +43,34 @@ def discount_figure(curve: YieldCurve, quoted: QuotedCurve) -> Figure:
         _dots(tenors, quoted.discount(tenors), "From the quotes", FACTOR),
     ]
     return _by_maturity(traces, "Price of 1", curve, tau)
+
+
+def shift_figure(times: Array, market: Array, own: Array, name: str) -> Figure:
+    """Of the market's forward rates and the unmatched model's."""
+    shaded = {"fill": "tozeroy", "fillcolor": style.faded(style.GREEN, 0.14)}
+    traces = [
+        style.line(times, 100 * market, "Market forward", style.ORANGE, RATE, 1.4),
+        style.line(times, 100 * own, f"{name} forward", style.PINK, RATE, 1.6, "dash"),
+        style.line(times, 100 * (market - own), "φ(t), the gap", style.GREEN, RATE, 2.2) | shaded,
+    ]
+    return style.figure(traces, style.axis("Time (years)"), style.axis("Rate (%)"))
+
+
+def drift_figure(times: Array, drift: Array, name: str) -> Figure:
+    """The axis leaves out the spikes between close quotes, which would flatten all the rest."""
+    trace = style.line(times, 100 * drift, name, style.GREEN, f"{RATE} a year", 1.8)
+    usual = 100 * drift[times >= min(1, times[-1] / 4)]
+    y = style.axis(f"{name} (% a year)", range=style.steady([0], usual))
+    return style.figure([trace], style.axis("Time (years)"), y, showlegend=False)
+
+
+def curve_fit_figure(fit: CurveFit) -> Figure:
+    tau = fit.tenors[-1] * np.linspace(0, 1, 120) ** 2
+    traces = [
+        style.line(tau, 100 * fit.model.yields(tau), fit.model.title, style.PINK, RATE, 2.2),
+        _dots(fit.tenors, 100 * fit.table["market"].to_numpy(), "Market", RATE),
+    ]
+    return style.figure(traces, style.axis("Maturity (years)"), style.axis("Zero yield (%)"))
 
 
 def _dots(tenors: Array, values: Array, name: str, hover: str) -> Trace:

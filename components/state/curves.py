@@ -11,7 +11,7 @@ from components.state.fields import Choice, Number, State, under_keys
 from components.state.keys import CURVE_KEYS, DATA_KEYS
 from components.state.selection import MODEL, sources, windowed
 from components.state.sources import CURVE, Source, curve_source
-from components.ui.formats import basis_points, duration, percent
+from components.ui.formats import basis_points, maturity, percent
 from engine import InputError, fit_svensson, read_curve, smith_wilson, zero_curve
 from engine.calibration.inputs.sample import row_name
 from engine.curves.base import LONGEST_TENOR, QuotedCurve, YieldCurve
@@ -75,7 +75,7 @@ class MarketCurve:
     def description(self) -> str:
         """Completes “The curve …”."""
         curve = self.curve
-        quotes = f"{counted(len(curve.tenors), 'quote')} up to {duration(self.reach)}"
+        quotes = f"{counted(len(curve.tenors), 'quote')} up to {maturity(self.reach)}"
         if isinstance(curve, SvenssonCurve):
             miss = basis_points(round(curve.rmse, 8), 2)
             return f"is Svensson's, within {miss} (RMSE) of {quotes}"
@@ -167,7 +167,7 @@ def _of_kind(quotes: QuotedCurve, state: State) -> YieldCurve:
     ufr, liquid = UFR.read(state) / 100, tenors <= LAST_LIQUID.read(state) + 1e-9
     if not liquid.any():
         raise InputError(
-            f"The last liquid point is before the first quote, at {duration(tenors[0])}. Raise it.",
+            f"The last liquid point is before the first quote, at {maturity(tenors[0])}. Raise it.",
             LAST_LIQUID.key,
         )
     with under_keys(ufr=UFR.key, alpha=UFR.key, tau=KIND.key, yields=KIND.key):

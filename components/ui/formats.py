@@ -56,6 +56,12 @@ def probability(value: float) -> str:
     return "< 0.01%" if 0 < value < 1e-4 else percent(value, 2)
 
 
+def maturity(years: float) -> str:
+    """As `duration`, but in days where a quote is that short."""
+    label = duration(years)
+    return f"{365 * years:.0f} d" if 1 / 400 < years < 1 and label.endswith("y") else label
+
+
 def duration(years: float) -> str:
     """A short label, in months where those are whole."""
     months = 12 * years

@@ -7,6 +7,7 @@ PARTS = {
     "": ("report", ["Residual tests", "Python"]),
     "data": ("", []),
     "compare?compare.models=vasicek": ("compare.part", ["Stability", "Out of sample"]),
+    "market": ("", []),
     "price": ("", []),
     "scenarios": ("", []),
     "study?study.runs=4&study.samples=4": ("study.part", ["Estimators", "Euler"]),

@@ -12,7 +12,7 @@ from components.state.fitting import SHIFTED
 from components.state.sources import CURVE
 from components.ui.controls import page_link
 from components.ui.data_controls import CONVENTIONS
-from components.ui.formats import duration, percent, typeset
+from components.ui.formats import maturity, percent, typeset
 from components.ui.widgets import caption, card, fold, notes, notice, table
 from engine import InputError
 from engine.data.rates.conventions import DISCOUNT_FACTOR
@@ -64,7 +64,7 @@ def _without_curve(error: InputError, is_separate: bool) -> dict[str, object]:
 
 def _headline(market: MarketCurve) -> str:
     ends = dict.fromkeys((market.curve.tenors[0], market.reach))
-    points = [f"{percent(market.curve.yields(tau))} at {duration(tau)}" for tau in ends]
+    points = [f"{percent(market.curve.yields(tau))} at {maturity(tau)}" for tau in ends]
     course = f"run from {points[0]} to {points[1]}" if points[1:] else f"are {points[0]}"
     return f"{market.origin()}: zero yields {course}."
 
@@ -84,7 +84,7 @@ def _quotes(market: MarketCurve) -> list[Component]:
     tenors = np.array(quoted.tenors[:MOST_ROWS])
     given = _factor if quoted.convention == DISCOUNT_FACTOR else _rate
     columns = (
-        map(duration, tenors),
+        map(maturity, tenors),
         map(given, quoted.quotes),
         map(_rate, curve.yields(tenors)),
         map(_rate, curve.forwards(tenors)),

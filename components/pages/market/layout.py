@@ -3,11 +3,11 @@
 from dash import html
 from dash.development.base_component import Component
 
-from components.pages.market import answer, setup
+from components.pages.market import answer, model_panels, setup
 from components.state.fields import State
 from components.state.sources import CURVE
 from components.ui.uploader import paste_picker
-from components.ui.widgets import caption, card, graph, sidebar_page
+from components.ui.widgets import caption, card, fold, graph, sidebar_page
 
 PASTE_EXAMPLE = "Maturity\tSpot\n1Y\t\t2.10%\n10Y\t\t2.85%"
 
@@ -29,7 +29,19 @@ def _curve_section() -> list[Component]:
             ],
             className="panels",
         ),
+        model_panels.DRIFT_CHANNEL.mount(),
+        html.Div(
+            [_panel("shift", "What matching adds"), _panel("drift", "The drift that it implies")],
+            className="panels",
+        ),
         html.Div(id="market-quotes"),
+        model_panels.FIT_CHANNEL.mount(),
+        html.Div(
+            fold(
+                "The model's fit to this curve alone", html.Div(id="market-fit", className="stack")
+            ),
+            className="card",
+        ),
     ]
 
 
