@@ -56,12 +56,12 @@ def shift_figure(times: Array, market: Array, own: Array, name: str) -> Figure:
     return style.figure(traces, style.axis("Time (years)"), style.axis("Rate (%)"))
 
 
-def drift_figure(times: Array, drift: Array, name: str) -> Figure:
-    """The axis leaves out the spikes between close quotes, which would flatten all the rest."""
-    trace = style.line(times, 100 * drift, name, style.GREEN, f"{RATE} a year", 1.8)
-    usual = 100 * drift[times >= min(1, times[-1] / 4)]
-    y = style.axis(f"{name} (% a year)", range=style.steady([0], usual))
-    return style.figure([trace], style.axis("Time (years)"), y, showlegend=False)
+def drift_figure(dates: Array, drift: Array, name: str) -> Figure:
+    """`drift` holds from each date to the next."""
+    x, y = dates.repeat(2)[1:-1], 100 * drift.repeat(2)
+    trace = style.line(x, y, name, style.GREEN, f"{RATE} a year")
+    rate = style.axis(f"{name} (% a year)", rangemode="tozero")
+    return style.figure([trace], style.axis("Time (years)"), rate, showlegend=False)
 
 
 def curve_fit_figure(fit: CurveFit) -> Figure:

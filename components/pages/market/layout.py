@@ -29,12 +29,12 @@ def _curve_section() -> list[Component]:
             ],
             className="panels",
         ),
+        html.Div(id="market-quotes"),
         model_panels.DRIFT_CHANNEL.mount(),
         html.Div(
             [_panel("shift", "What matching adds"), _panel("drift", "The drift that it implies")],
             className="panels",
         ),
-        html.Div(id="market-quotes"),
         model_panels.FIT_CHANNEL.mount(),
         html.Div(
             fold(

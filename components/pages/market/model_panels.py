@@ -1,5 +1,6 @@
 """The Workbench's model beside today's curve: what matching adds, and its own best fit."""
 
+import numpy as np
 from dash import html
 from dash.development.base_component import Component
 
@@ -28,7 +29,9 @@ from engine.progress import Progress
 FIGURES = "market-shift-figure", "market-drift-figure"
 CAPTIONS = "market-shift-caption", "market-drift-caption"
 RUN_FIT = Flag("curve_fit", "Fit the model to this curve")
-SLOPE_STEP = 1e-4  # years
+# The drift swings wildly between close quotes, so it is averaged over these.
+PERIODS = {"year": 1.0, "quarter": 1 / 4, "month": 1 / 12}
+FEWEST_PERIODS = 8
 
 
 def _matched(state: State) -> Current:
@@ -49,10 +52,14 @@ def _drift_panels(now: Current) -> dict[str, object]:
     assert now.market
     model, base = now.model, now.model.base
     times = maturities(now.market.curve, now.market.quoted)
-    drift, speed = matching_drift(model, times)
-    standing = "at the sliders" if now.left_fit else "at its fit" if now.fit else "not calibrated"
+    period = next((p for p, y in PERIODS.items() if times[-1] >= FEWEST_PERIODS * y), "month")
+    dates = PERIODS[period] * np.arange(max(times[-1] // PERIODS[period], 1) + 1)
+    drift, speed = matching_drift(model, dates)
+    standing = "at the sliders' values" if now.left_fit else "not calibrated"
+    if now.fit and now.selection and not now.left_fit:
+        standing = f"fitted to {now.selection.source.title()}"
     shift = [
-        f"Adding φ(t) to the rate makes {model.name} of {base.title} ({standing}). ",
+        f"Adding φ(t) to the rate makes {model.name} of {base.title}, {standing}. ",
         page_link("Change the model on the Workbench", ""),
     ]
     name, meaning = "φ′(t)", "What matching adds to the drift of the short rate."
@@ -61,16 +68,19 @@ def _drift_panels(now: Current) -> dict[str, object]:
         meaning = f"The risk-neutral drift is θ(t) − a r, with a = {number(speed)} a year."
     figures = (
         shift_figure(times, model.forward_curve(times), base.forward_curve(times), base.title),
-        drift_figure(times, drift, name),
+        drift_figure(dates, drift, name),
     )
-    lines = shift, f"{meaning} It follows the forward's slope; early spikes may leave the frame."
+    lines = shift, f"{meaning} Each step is the mean over a {period}."
     return dict(zip(FIGURES + CAPTIONS, figures + lines, strict=True))
 
 
-def matching_drift(model: Model, times: Array) -> tuple[Array, float | None]:
-    """θ(t) and a where the risk-neutral drift is θ(t) − a r, and otherwise φ′(t) and None."""
-    shift, dynamics = model.shift(times), model.base.dynamics
-    slope = (model.shift(times + SLOPE_STEP) - shift) / SLOPE_STEP
+def matching_drift(model: Model, dates: Array) -> tuple[Array, float | None]:
+    """θ(t) and a where the risk-neutral drift is θ(t) − a r, and otherwise φ′(t) and None.
+
+    The first is the mean between each date and the next.
+    """
+    steps, dynamics = np.diff(dates), model.base.dynamics
+    shift, slope = np.diff(model.shift_integral(dates)) / steps, np.diff(model.shift(dates)) / steps
     if len(dynamics.factors) > 1 or dynamics.linear_measure(RISK_NEUTRAL) != RISK_NEUTRAL:
         return slope, None
     constant, reversion = dynamics.linear_drift(RISK_NEUTRAL)
@@ -106,7 +116,11 @@ def _fit_report(fit: CurveFit) -> list[Component]:
     rows = []
     for p in fit.model.parameters():
         error = (
-            "held" if p.name in fit.held else "not told" if p.name in fit.unidentified else MISSING
+            "held"
+            if p.name in fit.held
+            else "not identified"
+            if p.name in fit.unidentified
+            else MISSING
         )
         if p.name in fit.stderr:
             error = number(p.unit.scale * fit.stderr[p.name], 2)

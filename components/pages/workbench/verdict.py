@@ -6,14 +6,14 @@ from dash.development.base_component import Component
 from components.server.channels import Channel, Request
 from components.state.fields import subset
 from components.state.fitting import SHIFTED, current
-from components.state.keys import FIT_KEYS
+from components.state.keys import CURVE_KEYS, FIT_KEYS
 from components.ui.controls import attributes
 from components.ui.verdict import NOT_THE_SLIDERS, grade_mark
 from components.ui.widgets import notes
 from engine.calibration.inference.verdict import USES
 from engine.data.words import counted
 
-KEYS = (*FIT_KEYS, SHIFTED.key)
+KEYS = (*FIT_KEYS, *CURVE_KEYS, SHIFTED.key)
 
 
 def view(request: Request) -> dict[str, object]:
