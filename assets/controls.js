@@ -9,6 +9,12 @@
 
   lab.kinds = {
     value: (key, value) => set(key, String(value ?? "").trim()),
+    // Typed in percent, kept as a decimal. The server answers what is not a number.
+    percent(key, value) {
+      const text = String(value ?? "").trim();
+      const number = Number(text.replace(",", ".").replace("−", "-").replace(/%$/, "") || NaN);
+      set(key, Number.isFinite(number) ? String(Number((number / 100).toPrecision(12))) : text.replace("/", "÷"));
+    },
     list: (key, values) => set(key, values.join(",") || "none"),
     flag: (key, values) => set(key, values.join("")),
     day: (key, days) => set(key, isoDay(days)),

@@ -1,4 +1,4 @@
-"""A Monte Carlo price converging, a price against one of its terms, and the martingale test."""
+"""A price's risk, exercise, convergence and profiles, and the martingale test."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,6 +9,8 @@ import numpy as np
 from components.figures import style
 from components.figures.style import Figure, Trace
 from engine.arrays import Array
+from engine.options.risk import Bucket
+from engine.pricing.engines.base import EarlyExercise
 from engine.pricing.martingale import MartingaleTest
 from engine.simulation.estimates import SampleMean
 
@@ -31,6 +33,29 @@ class Plotted:
         return style.axis(self.title, exponentformat="none", separatethousands=True, **more)
 
 
+def bucket_figure(buckets: Sequence[Bucket], title: str) -> Figure:
+    values, margins = np.array([(each.value, each.margin) for each in buckets]).reshape(-1, 2).T
+    bars = style.bars([], values, "", style.BLUE, "%{x}<br>%{y:+,.5~r}")
+    bars |= {"x": [each.label for each in buckets]} | (
+        _error_bars(margins) if margins.any() else {}
+    )
+    gains = style.axis("Change in price", exponentformat="none", separatethousands=True)
+    return style.figure([bars], style.axis(title, type="category", showgrid=False), gains)
+
+
+def exercise_figure(early: EarlyExercise) -> Figure:
+    sides = (early.by_holder, "holder", style.GREEN), (early.by_issuer, "issuer", style.ORANGE)
+    traces = [
+        style.bars(early.times, 100 * chances, f"By the {side}", colour, "%{x:.4~r} y<br>%{y:.1f}%")
+        for chances, side, colour in sides
+        if chances.any()
+    ]
+    if not traces:
+        return style.blank("It never pays to exercise.")
+    years = style.axis("Exercise date (years)", showgrid=False)
+    return style.figure(traces, years, style.axis("Probability (%)"), barmode="stack")
+
+
 def convergence_figure(trace: Sequence[SampleMean], exact: float | None, size: float) -> Figure:
     paths, values, margins = np.array([(e.paths, e.value, e.margin) for e in trace]).T
     hover = "%{x:,} paths<br>%{y:,.6~r}"
@@ -42,7 +67,7 @@ def convergence_figure(trace: Sequence[SampleMean], exact: float | None, size: f
         traces[1] |= {"mode": "markers"} | _error_bars(margins)
     if exact is not None:
         level = np.full_like(paths, exact)
-        traces.append(style.line(paths, level, "Closed form", style.ORANGE, hover, dash="dash"))
+        traces.append(style.line(paths, level, "Formula or grid", style.ORANGE, hover, dash="dash"))
     resolution = 1e-6 * abs(values[-1]) + 1e-9 * size
     shown = Plotted("Price", np.append(values - margins, values + margins), float(resolution))
     paths_axis = style.axis("Paths", type="log", dtick=1, tickformat=",d")

@@ -11,6 +11,8 @@ PARAMETER_KEYS = tuple(sorted({p.name for model in MODELS.values() for p in mode
 CURVE_KEYS = ("curve", "curve_kind", "curve_ufr", "curve_llp")
 MODEL_KEYS = (*FIT_KEYS, *PARAMETER_KEYS, *CURVE_KEYS, "shifted")
 TERM_KEYS = tuple(sorted({f"price.{t.name}" for i in INSTRUMENTS.values() for t in i.terms()}))
+# Covers each parameter of the Market page's model that has been typed over: edit.sigma.
+EDIT = "edit"
 SCENARIO_PREFIX = "price.scenarios."
 
 # A change to a key removes the keys that depended on its old value. A trailing dot stands for
@@ -18,6 +20,7 @@ SCENARIO_PREFIX = "price.scenarios."
 _NEW_FIT = list(PARAMETER_KEYS)
 _TIMING = [f"compare.{key}" for key in ("by", "years", "horizons", "start", "refit")]
 _NEW_PANEL = [*_NEW_FIT, *_TIMING, "from", "to", "short", "short_as", "tenors", "date", "hold."]
+_NEW_TERMS = [key for key in TERM_KEYS if key != "price.notional"]
 RESETS = {
     **dict.fromkeys((*FIT_KEYS, "hold.", "euro.", "data.convention"), _NEW_FIT),
     "data": [*_NEW_PANEL, "data.", "dt", "method", "tradeoff"],
@@ -27,6 +30,11 @@ RESETS = {
     "curve.sheet": ["curve.columns", "curve.where"],
     "model": [*_NEW_FIT, "hold.", "method", "tradeoff", "study.methods", "study.samples"],
     "method": [*_NEW_FIT, "tradeoff"],
-    "price.instrument": [key for key in TERM_KEYS if key != "price.notional"],
+    "quotes": ["quotes.", f"{EDIT}."],
+    "quotes.quote": ["quotes.unit", "quotes.shift", f"{EDIT}."],
+    "quotes.": [f"{EDIT}."],
+    "options.": [f"{EDIT}."],
+    "price.instrument": [*_NEW_TERMS, "price.tenor", "price.coterminal", "price.coterminal."],
+    "price.tenor": ["price.maturity"],
     f"{SCENARIO_PREFIX}frequency": [f"{SCENARIO_PREFIX}steps"],
 }

@@ -5,8 +5,11 @@ from dash.development.base_component import Component
 
 from components.pages.price import (
     approximation_panel,
+    check_panel,
+    model_controls,
     profile_panels,
     quote,
+    risk_panels,
     sensitivity_panel,
     setup,
 )
@@ -16,16 +19,19 @@ from components.ui.controls import page_link
 from components.ui.widgets import caption, card, graph, notice, sidebar_page
 
 # Background jobs run one at a time, in this order.
-PARTS = (quote, setup, profile_panels, sensitivity_panel, approximation_panel)
+PARTS = (
+    quote,
+    setup,
+    model_controls,
+    check_panel,
+    risk_panels,
+    profile_panels,
+    sensitivity_panel,
+    approximation_panel,
+)
 
 
 def layout(state: State) -> Component:
-    convergence = card(
-        "Monte Carlo converging",
-        graph(id="price-convergence-figure"),
-        caption("The estimate as the paths come in. Four times the paths halve the interval."),
-        class_name="panel short",
-    )
     profiles = [
         card(
             html.Span(id=f"{name}-title"),
@@ -35,22 +41,38 @@ def layout(state: State) -> Component:
         )
         for name in profile_panels.PANELS
     ]
+    answer = [
+        html.Div(id="price-title", className="card-head"),
+        html.Div([_slot("result", "contents"), _slot("risk", "contents")], className="answer"),
+        _slot("details"),
+    ]
     panels = [
-        card("Price", html.Div(id="price-result", className="stack")),
-        convergence,
+        _slot("exercise", "contents"),
+        _slot("risk-panels", "contents"),
         *profiles,
-        card("Sensitivities", html.Div(id="price-sensitivities", className="stack")),
-        card("The model", html.Div(id="price-about", className="stack")),
+        card("Sensitivities to the parameters", _slot("sensitivities")),
     ]
     content = [
-        *(part.CHANNEL.mount() for part in PARTS),
+        *(channel.mount() for channel in (*(part.CHANNEL for part in PARTS), setup.DATES)),
         *_way_to_scenarios(state),
         html.Div(id="price-warnings"),
-        html.Div(id="price-model", className="card"),
+        html.Div(answer, id="price-answer", className="card"),
+        _slot("model", "card"),
         html.Div(panels, className="panels"),
+        _slot("check"),
+        card("The model", _slot("about")),
         html.Div(id="price-approximation"),
     ]
-    return sidebar_page([html.Div(id="price-setup", className="stack")], content)
+    sidebar = [
+        *map(_slot, ("instrument", "dates", "setup")),
+        html.H2("Model"),
+        *map(_slot, ("choice", "parameters", "sampling")),
+    ]
+    return sidebar_page(sidebar, content)
+
+
+def _slot(name: str, class_name: str = "stack") -> Component:
+    return html.Div(id=f"price-{name}", className=class_name)
 
 
 def _way_to_scenarios(state: State) -> list[Component]:

@@ -7,41 +7,62 @@ import pandas as pd
 from dash import html
 from dash.development.base_component import Component
 
+from components.pages.price.chosen import Implied, parameters
 from components.state.fitting import Current, matching_notes
+from components.state.keys import EDIT
 from components.ui.controls import action, page_link
 from components.ui.data_warnings import data_warnings
 from components.ui.formats import basis_points, duration, number, quantity
 from components.ui.widgets import caption, equations, notation, notes, notice
 from engine import InputError
 from engine.data import convention_sentence
+from engine.data.words import counted
 from engine.pricing.instruments.base import Instrument, Option
 
+MOST_SHOWN = 16
 FLEETING = 1 / 12  # a half-life, in years
 
 
 def model_summary(now: Current) -> list[Component]:
-    base = now.model.base
-    parameters = [
+    values = now.model.base.values()
+    shown = [
         html.Div(
-            [html.Dt(notation(p.symbol)), html.Dd(quantity(getattr(base, p.name), p.unit))],
+            [html.Dt(notation(p.symbol)), html.Dd(quantity(values[p.name], p.unit))],
             title=p.meaning,
             className="statistic",
         )
-        for p in base.parameters()
+        for p in parameters(now)[:MOST_SHOWN]
     ]
-    standing, back = "At the fit" if now.fit else "Not calibrated", []
+    if isinstance(now, Implied):
+        name, is_fitted, edits = now.options.title, True, [EDIT]
+        about: list[Component | str] = [
+            _implied_origin(now),
+            " ",
+            page_link("Change this on the Market page", "market"),
+        ]
+    else:
+        name, is_fitted, edits = now.model.name, now.fit is not None, list(values)
+        about = [f"The Workbench's model. {_origin(now)}{_miss(now)} "]
+        about.append(page_link("Change this on the Workbench", ""))
+    standing, back = "At the fit" if is_fitted else "Not calibrated", []
     if now.left_fit:
-        standing = "The sliders have left the fit"
-        back = [action("Back to the fit", dict.fromkeys(base.values()))]
+        standing = "The parameters have left the fit"
+        back = [action("Back to the fit", dict.fromkeys(edits))]
     status = html.Div(
-        [html.Span([html.Strong(now.model.name), standing]), *back],
-        className="status" if now.fit and not now.left_fit else "status left",
+        [html.Span([html.Strong(name), standing]), *back],
+        className="status" if is_fitted and not now.left_fit else "status left",
     )
-    return [
-        html.Div([html.Dl(parameters), status], className="summary"),
-        caption([_origin(now), _miss(now), " ", page_link("Change this on the Workbench", "")]),
-        *_matched(now),
-    ]
+    return [html.Div([html.Dl(shown), status], className="summary"), caption(about), *_matched(now)]
+
+
+def _implied_origin(now: Implied) -> str:
+    fit, hidden = now.options, len(parameters(now)) - MOST_SHOWN
+    whose = "From the Market page's quotes" if now.is_coterminal else "The Market page's model"
+    kind = "co-terminal swaption" if now.is_coterminal else f"{fit.quotes.instrument} quote"
+    return (
+        f"{whose}, fitted to {counted(len(fit.quotes), kind)} within {10_000 * fit.rmse:.2f} bp "
+        f"(RMSE). {now.origin}"
+    ) + f" Not shown: {counted(hidden, 'later step')} of σ." * (hidden > 0)
 
 
 def _matched(now: Current) -> list[Component]:
@@ -102,6 +123,8 @@ def warnings(now: Current, instrument: Instrument) -> list[Component]:
 
 
 def not_calibrated(now: Current, results: str) -> list[str]:
+    if isinstance(now, Implied):
+        return list(now.doubts)
     if now.fit:
         return []
     return [
@@ -112,6 +135,8 @@ def not_calibrated(now: Current, results: str) -> list[str]:
 
 def reach(now: Current) -> float:
     """The longest tenor that the model's curve was made to follow."""
+    if isinstance(now, Implied):
+        return max(getattr(now.options.curve, "tenors", ()), default=0.0)
     if now.market:
         return now.market.reach
     return 0.0 if now.fit is None or now.fit.market is None else float(np.max(now.fit.tenors))
@@ -121,11 +146,14 @@ def about_the_model(now: Current) -> list[Component]:
     model = now.model
     sentences = [note for note in model.notes() if note != model.base.price_caveat]
     sentences += matching_notes(now)
+    if isinstance(now, Implied):
+        sentences.append("A function of time in the rate makes the model reprice today's curve.")
     parts = [
         equations(model.base.sde),
         caption(model.base.usage),
         notes(sentences),
     ]
-    if now.fit and now.fit.notes:
-        parts += [html.H3("Notes on the fit"), notes(now.fit.notes)]
+    fit = now.options if isinstance(now, Implied) else now.fit
+    if fit and fit.notes:
+        parts += [html.H3("Notes on the fit"), notes(fit.notes)]
     return parts

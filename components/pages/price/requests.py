@@ -3,16 +3,15 @@
 from dataclasses import dataclass
 from functools import cached_property
 
-from components.pages.price.fields import INSTRUMENT, SAMPLING, STEPS_PER_YEAR, terms
+from components.pages.price.chosen import chosen
+from components.pages.price.fields import SAMPLING, STEPS_PER_YEAR, terms, typed_instrument
 from components.server.capacity import past_limit
 from components.server.settings import settings
 from components.state.fields import State
-from components.state.fitting import current
 from engine.models.base import Model
 from engine.pricing.engines.base import LEAST_PATHS, Sampling
 from engine.pricing.engines.monte_carlo import work_per_path
 from engine.pricing.instruments.base import Instrument
-from engine.pricing.instruments.registry import INSTRUMENTS
 from engine.pricing.valuation import has_closed_form, set_at_the_money
 
 # A step that is neither kept nor written out costs a server far less than one that is.
@@ -70,9 +69,8 @@ class PriceRequest:
 
 
 def price_request(state: State) -> PriceRequest:
-    form, model = terms(state), current(state).model
-    with form.blaming(state, otherwise=("maturity",)):
-        instrument = INSTRUMENTS[INSTRUMENT.read(state)](**form.read(state))
+    model, instrument = chosen(state).model, typed_instrument(state)
+    with terms(state).blaming(state, otherwise=("tenor", "maturity")):
         struck = set_at_the_money(model, instrument)
     sampling, steps = SAMPLING.read(state), STEPS_PER_YEAR.count(state)
     paths = round(sampling["paths"]) if "paths" in sampling else None

@@ -1,18 +1,21 @@
 """The page's computations. Each runs in the background only when it is large."""
 
-from typing import TypeVar
+from typing import TypeVar, cast
 
 import numpy as np
 
 from components.background.jobs import Job, Pending
+from components.pages.price.chosen import Implied, chosen
 from components.pages.price.fields import CONTRACT_KEYS, PRICE_KEYS
 from components.pages.price.requests import affordable, is_long, price_request
 from components.server.channels import Request
 from components.state.fields import State
 from engine import InputError, price
+from engine.options import risk
 from engine.pricing import profiles, sensitivities
 from engine.pricing.engines.base import Sampling
 from engine.pricing.engines.monte_carlo import work_per_path
+from engine.pricing.instruments.exercise import BERMUDAN
 from engine.pricing.martingale import MartingaleTest, bond_price_error
 from engine.pricing.valuation import Valuation
 from engine.progress import FractionDone, Progress
@@ -24,6 +27,10 @@ Result = TypeVar("Result")
 QUICK_OPTIONS = 500
 # Both profiles cost about this many prices, as their points share most of the work.
 PROFILE_COST = 10
+# A risk and its buckets take about this many prices.
+RISK_COST = 24
+# An exercise date on a grid of one factor, and of two, costs about this many options.
+GRID_COST = 4, 100
 ERROR_MATURITIES = 10
 WAITING = "Not computed yet."
 
@@ -45,6 +52,8 @@ def _reporting(progress: Progress, start: float = 0, share: float = 1) -> Fracti
 
 def _valuations_are_slow(state: State, count: int) -> bool:
     wanted = price_request(state)
+    if wanted.struck.exercise == BERMUDAN:
+        count *= GRID_COST[len(wanted.model.base.state_parameters()) > 1]
     return not wanted.has_formula or count * wanted.option_count > QUICK_OPTIONS
 
 
@@ -93,6 +102,29 @@ def _sensitivities(state: State, progress: Progress) -> list[sensitivities.Sensi
     )
 
 
+def _dv01(state: State, progress: Progress) -> risk.Risk:
+    wanted = price_request(state)
+    paths, report = _risk_paths(state), _reporting(progress)
+    return risk.dv01(wanted.model, wanted.struck, paths=paths, seed=wanted.seed, progress=report)
+
+
+def _vega(state: State, progress: Progress) -> risk.Risk:
+    wanted, fit = price_request(state), cast(Implied, chosen(state)).options
+    paths, report = _risk_paths(state), _reporting(progress)
+    return risk.vega(fit, wanted.struck, paths=paths, seed=wanted.seed, progress=report)
+
+
+def _vega_is_slow(state: State) -> bool:
+    fit = cast(Implied, chosen(state)).options
+    return _valuations_are_slow(state, RISK_COST) or len(fit.parameters) > 2 or len(fit.table) > 100
+
+
+def _risk_paths(state: State) -> int:
+    wanted = price_request(state)
+    work = work_per_path(wanted.model, wanted.struck, smooth=True)
+    return affordable(sensitivities.PATHS, RISK_COST * work)
+
+
 def _approximation(state: State, progress: Progress) -> MartingaleTest:
     wanted = price_request(state)
     maturities = np.linspace(0, wanted.struck.end, ERROR_MATURITIES + 1)[1:]
@@ -106,6 +138,14 @@ formula = Job(
 simulation = Job(
     "price-paths", "Simulating the price", PRICE_KEYS, _simulation_is_slow, _simulation
 )
+dv01 = Job(
+    "price-dv01",
+    "Moving the curve",
+    CONTRACT_KEYS,
+    lambda state: _valuations_are_slow(state, RISK_COST),
+    _dv01,
+)
+vega = Job("price-vega", "Moving the option quotes", CONTRACT_KEYS, _vega_is_slow, _vega)
 option_profiles = Job(
     "price-profiles",
     "Pricing other strikes and expiries",

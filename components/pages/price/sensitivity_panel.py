@@ -4,6 +4,7 @@ import math
 
 from components.pages.price import runs
 from components.pages.price.amounts import money
+from components.pages.price.chosen import chosen, parameters
 from components.pages.price.fields import CONTRACT_KEYS
 from components.pages.price.requests import PriceRequest, price_request
 from components.server.channels import Channel, Request
@@ -25,6 +26,8 @@ def view(request: Request) -> dict[str, object]:
     )
     if isinstance(found, str):
         return {"price-sensitivities": [caption(found)]}
+    shown = parameters(chosen(request.state))
+    found = [each for each in found if each.parameter in shown]
     sentences = ["The slope of the price times the move. All else is held, the strike too."]
     if isinstance(wanted.model, Shifted):
         sentences.append("So is the matched curve, which alone prices fixed payments.")
@@ -41,7 +44,7 @@ def view(request: Request) -> dict[str, object]:
 
 def _row(found: Sensitivity, wanted: PriceRequest) -> list[Content]:
     parameter, size = found.parameter, wanted.struck.size
-    value = getattr(wanted.model.base, parameter.name)
+    value = wanted.model.base.values()[parameter.name]
     move, label = _move(parameter, value)
     change = MISSING if found.derivative is None else money(found.derivative * move, size, True)
     if found.margin:

@@ -4,12 +4,12 @@ from dash import html
 
 from components.figures.pricing import martingale_figure
 from components.figures.style import blank
+from components.pages.price.chosen import chosen
 from components.pages.price.model_summary import model_summary, not_calibrated
 from components.pages.price.runs import attempt
 from components.pages.scenarios import caveats, exports, runs
 from components.pages.scenarios.fields import FAN_KEYS, FAN_TENOR, frequency_of, scenarios
 from components.server.channels import Channel, Request
-from components.state.fitting import current
 from components.ui.data_warnings import data_warnings
 from components.ui.formats import duration
 from components.ui.verdict import graded
@@ -28,7 +28,7 @@ FAILED = (
 
 
 def view(request: Request) -> dict[str, object]:
-    now, wanted = current(request.state), scenarios(request.state)
+    now, wanted = chosen(request.state), scenarios(request.state)
     FAN_TENOR.read(request.state)
     test = attempt(runs.martingale, request)
     files = [

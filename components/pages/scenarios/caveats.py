@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from components.pages.price.chosen import Implied
 from components.pages.price.model_summary import reach
 from components.state.fitting import Current
 from components.ui.formats import basis_points, duration, percent
@@ -52,6 +53,11 @@ def _extrapolation(wanted: Scenarios, now: Current) -> str:
 
 def _far_drift(wanted: Scenarios, now: Current) -> str:
     """For a model that is not the fit's own, since the verdict does not cover it."""
+    if wanted.measure == REAL and isinstance(now, Implied):
+        return (
+            "Option quotes tell no real-world drift, so these paths are the risk-neutral ones. For "
+            "a forecast, use a model calibrated to a history."
+        )
     if wanted.measure != REAL or (now.fit and now.model == now.fit.model):
         return ""
     today = float(wanted.model.yields(0.0))

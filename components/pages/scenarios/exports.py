@@ -5,11 +5,12 @@ from collections.abc import Iterator
 from functools import partial
 from itertools import chain
 
+from components.pages.price.chosen import Implied, chosen
 from components.pages.scenarios import caveats, runs
 from components.pages.scenarios.fields import scenarios
 from components.server.downloads import Download
 from components.state.fields import State
-from components.state.fitting import Current, current
+from components.state.fitting import Current
 from engine import Scenarios
 from engine.calibration.inputs.sample import span
 from engine.pricing.scenarios.files import LONG, WIDE, commented
@@ -23,9 +24,12 @@ def _one_cell(name: str) -> str:
 
 def _provenance(wanted: Scenarios, now: Current) -> list[str]:
     comments = ["data: none; the model was not calibrated"]
-    if now.fit and now.selection:
+    moved = "; the parameters have left the fit" if now.left_fit else ""
+    if isinstance(now, Implied):
+        fitted = f"{len(now.options.quotes)} {'co-terminal ' * now.is_coterminal}option quotes"
+        comments = [f"data: {_one_cell(now.origin)} ({fitted}){moved}"]
+    elif now.fit and now.selection:
         title = _one_cell(now.selection.source.title())
-        moved = "; the parameters have left the fit" if now.left_fit else ""
         comments = [f"data: {title} ({span(now.fit.history.index)}){moved}"]
     if market := now.market:
         comments.append(f"market curve: {_one_cell(market.origin())}; it {market.description()}")
@@ -40,14 +44,14 @@ def _paths(layout: str, state: State) -> Iterator[str]:
     wanted = scenarios(state)
     chunks = wanted.csv(layout=layout)
     first, *rest = next(chunks).splitlines(keepends=True)
-    return chain([first, commented(_provenance(wanted, current(state))), *rest], chunks)
+    return chain([first, commented(_provenance(wanted, chosen(state))), *rest], chunks)
 
 
 def _test(state: State) -> str:
     wanted, test = scenarios(state), runs.martingale(state)
     first, *rest = record(wanted)
     results = f"martingale test: {test.verdict}", *(f"note: {note}" for note in test.notes)
-    comments = commented([first, *_provenance(wanted, current(state)), *rest, *results])
+    comments = commented([first, *_provenance(wanted, chosen(state)), *rest, *results])
     return comments + test.table.to_csv(index=False, float_format="%.10g", lineterminator="\n")
 
 

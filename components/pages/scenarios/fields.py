@@ -2,12 +2,13 @@
 
 import math
 
+from components.pages.price.chosen import chosen
+from components.pages.price.fields import CHOICE_KEYS
 from components.pages.price.requests import most_work
 from components.server.capacity import past_limit
 from components.server.settings import settings
 from components.state.fields import Choice, Number, State, subset
-from components.state.fitting import current
-from components.state.keys import MODEL_KEYS, SCENARIO_PREFIX
+from components.state.keys import SCENARIO_PREFIX
 from components.ui.forms import TermForm
 from engine import InputError, Scenarios
 from engine.pricing.terms import LONGEST
@@ -19,7 +20,7 @@ SCENARIOS = TermForm(SCENARIO_PREFIX, Scenarios)
 FREQUENCY = Choice(SCENARIOS.key("frequency"), "Steps", {f: f.title() for f in STEPS_A_YEAR})
 FAN_TENOR = Number(SCENARIOS.key("fan"), "Tenor", 10, 0, LONGEST, "years")
 
-SCENARIO_KEYS = (*MODEL_KEYS, *SCENARIOS.keys, FREQUENCY.key)
+SCENARIO_KEYS = (*CHOICE_KEYS, *SCENARIOS.keys, FREQUENCY.key)
 FAN_KEYS = (*SCENARIO_KEYS, FAN_TENOR.key)
 
 
@@ -47,7 +48,7 @@ def grid(state: State) -> tuple[float, int]:
 
 def scenarios(state: State) -> Scenarios:
     """Held to this server's limits."""
-    model, keywords = current(state).model, SCENARIOS.read(state)
+    model, keywords = chosen(state).model, SCENARIOS.read(state)
     keywords["steps"] = steps = grid(state)[1]
     paths = round(keywords.get("paths", Scenarios.paths))
     with SCENARIOS.blaming(state, otherwise=("steps", "horizon")):

@@ -4,13 +4,12 @@ from dataclasses import replace
 
 from dash.development.base_component import Component
 
+from components.pages.price import model_controls
 from components.pages.scenarios.fields import FAN_TENOR, FREQUENCY, SCENARIOS, frequency_of, grid
 from components.server.channels import Channel, Request
 from components.server.settings import settings
 from components.state.fields import State
-from components.state.fitting import SHIFTED
-from components.state.selection import MODEL, model_class
-from components.ui.controls import also_setting, dropdown, switch, text_box
+from components.ui.controls import also_setting, dropdown, text_box
 from components.ui.widgets import caption, row
 from engine import InputError
 
@@ -20,7 +19,7 @@ def view(request: Request) -> dict[str, object]:
     controls = SCENARIOS.controls(state)
     return {
         "scenarios-setup": [
-            switch(SHIFTED, state, f"Makes the model {model_class(state)().shifted_name}."),
+            *model_controls.model_choice(state),
             _dates(controls["horizon"], state),
             row(controls["paths"], controls["seed"]),
             *(controls[name] for name in ("tenors", "measure", "antithetic", "adjusted")),
@@ -45,7 +44,7 @@ def _dates(horizon: Component, state: State) -> Component:
 
 CHANNEL = Channel(
     "scenarios-setup",
-    (MODEL.key, FREQUENCY.key, SCENARIOS.key("steps")),
+    (*model_controls.KEYS, FREQUENCY.key, SCENARIOS.key("steps")),
     dict.fromkeys(("scenarios-setup", "scenarios-fan-tenor"), "children"),
     view,
     draws_controls=True,

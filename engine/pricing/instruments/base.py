@@ -19,11 +19,6 @@ from engine.pricing.instruments.exercise import (
 )
 from engine.pricing.terms import Declared
 
-SCHEDULE_NOTE = (
-    "Times are year fractions from today. Calendars and day counts are out of scope, and one "
-    "curve both projects and discounts."
-)
-
 
 @dataclass(frozen=True)
 class Instrument(Declared, ABC):

@@ -9,6 +9,7 @@ import pytest
 import engine
 from components.pages.price import (
     approximation_panel,
+    check_panel,
     profile_panels,
     quote,
     runs,
@@ -35,6 +36,16 @@ def show(part, query=""):
     return part.view(Request(state_of(query)))
 
 
+def part_of(node, name):
+    """The component with that id, among those that a view returned."""
+    if getattr(node, "id", None) == name:
+        return node
+    inside = node if isinstance(node, list | tuple) else getattr(node, "children", [])
+    inside = inside if isinstance(inside, list | tuple) else [inside]
+    found = (part_of(each, name) for each in inside if not isinstance(each, str))
+    return next((each for each in found if each is not None), None)
+
+
 def amount(text, label):
     return float(re.search(rf"{label} (\S+)", text)[1].replace(",", "").replace("−", "-"))
 
@@ -49,11 +60,17 @@ def test_it_opens_on_a_cap_at_the_money_with_nothing_left_to_wait_for():
     assert request.pending is None
     expected = engine.price(current({}).model, engine.Cap(notional=1e6), paths=20_000)
     text = words(outputs["price-result"])
-    assert amount(text, "Closed form") == pytest.approx(expected.closed_form, abs=0.005)
-    assert amount(text, "Monte Carlo") == pytest.approx(expected.monte_carlo.value, abs=0.005)
-    assert amount(text, "95% interval") == pytest.approx(
-        expected.monte_carlo.interval[0], abs=0.005
+    assert amount(text, "Price") == pytest.approx(expected.closed_form, abs=0.005)
+    assert amount(text, "Normal volatility") == pytest.approx(
+        1e4 * expected.normal_volatility, 1e-3
     )
+    assert f"Black volatility {100 * expected.black_volatility:.2f}%" in text
+    assert "Run the check" in words(outputs["price-check"])
+    assert "ACT/360" in words(outputs["price-setup"])
+    check = words(show(check_panel, "price.check=1")["price-check"]).removeprefix("Check by Monte")
+    assert amount(check, "Monte Carlo") == pytest.approx(expected.monte_carlo.value, abs=0.005)
+    low = expected.monte_carlo.interval[0]
+    assert amount(check, "95% interval") == pytest.approx(low, abs=0.005)
     assert "At the fit" in words(outputs["price-model"])
     assert "day counts" in words(outputs["price-setup"])
 
@@ -63,8 +80,10 @@ def test_every_model_fills_every_panel(in_background, model):
     query = f"{UNFITTED}&model={model}"
     outputs = {name: value for part in PARTS for name, value in show(part, query).items()}
     assert "Not calibrated" in words(outputs["price-warnings"])
-    assert amount(words(outputs["price-result"][1].children[1]), "Monte Carlo") > 0
-    for name in ("convergence", "first", "second"):
+    assert amount(words(outputs["price-result"]), "Price") > 0
+    assert amount(words(outputs["price-risk"]), r"bp\)") < 0  # a cap loses as rates fall
+    assert len(part_of(outputs["price-check"], "price-convergence-figure").figure["data"]) >= 2
+    for name in ("first", "second"):
         assert len(outputs[f"price-{name}-figure"]["data"]) >= 2
     assert all(
         p.meaning in words(outputs["price-sensitivities"]) for p in MODELS[model].parameters()
@@ -76,9 +95,10 @@ def test_every_model_fills_every_panel(in_background, model):
 @pytest.mark.parametrize("shifted", "01")
 def test_every_instrument_has_its_form_and_is_marked_on_its_plots(instrument, shifted):
     query = f"price.instrument={instrument}&shifted={shifted}"
-    form = words(show(setup, query)["price-setup"])
+    dates = setup.dates_view(Request(state_of(query)))["price-dates"]
+    form = words([show(setup, query)["price-setup"], dates]).replace("Into a swap", "Maturity")
     assert all(term.label in form for term in INSTRUMENTS[instrument].terms())
-    value = amount(words(show(quote, query)["price-result"]), "Closed form")
+    value = amount(words(show(quote, query)["price-result"]), "Price")
     panels = show(profile_panels, query)
     for name in profile_panels.PANELS:
         (mark,) = (t for t in panels[f"{name}-figure"]["data"] if t["name"] == "As priced")
@@ -98,6 +118,10 @@ def test_terms_are_read_in_the_units_shown():
     [
         ("price.instrument=swaption&price.expiry=7", "price.expiry", "before the maturity"),
         ("price.instrument=swaption&price.maturity=0.5", "price.maturity", "a later maturity"),
+        ("price.instrument=swaption&price.tenor=100", "price.tenor", "end in 101 years"),
+        ("price.instrument=swaption&price.tenor=0", "price.tenor", "from 0.001"),
+        ("price.model=market&edit.sigma=-1", "edit.sigma", "sigma"),
+        ("price.instrument=bond&price.call_from=7", "price.call_from", "no coupon date"),
         ("price.notional=0", "price.notional", "Notional is 0, but must be above 0"),
         ("price.notional=-5", "price.notional", "above 0"),
         ("price.strike=high", "price.strike", "not a number"),
@@ -125,10 +149,10 @@ def test_a_fast_model_gets_fewer_paths_unless_more_are_asked_for():
 
 def test_the_closed_form_does_not_wait_for_a_long_simulation():
     request = Request({"price.paths": "1000000"})
-    text = words(quote.view(request)["price-result"])
+    assert amount(words(quote.view(request)["price-result"]), "Price") > 0
+    assert request.pending is None
+    text = words(check_panel.view(request)["price-check"])
     assert request.pending.order["name"] == runs.simulation.name
-    assert amount(text, "Closed form") > 0
-    assert "Monte Carlo —" in text
     assert "agree" not in text
 
 
@@ -137,7 +161,7 @@ def test_the_closed_form_does_not_wait_for_a_long_simulation():
     [(101, 1, "They agree"), (103, 1, "3.0 standard"), (105, 1, "disagree"), (105, 0, "disagree")],
 )
 def test_agreement_has_three_degrees(value, stderr, said):
-    assert said in words(quote._agreement(100, MonteCarlo(value, stderr, 100, 1, (), ()), 1))
+    assert said in words(check_panel._agreement(100, MonteCarlo(value, stderr, 100, 1, (), ()), 1))
 
 
 def test_a_sensitivity_is_the_change_that_its_move_makes():
@@ -172,15 +196,15 @@ def test_amounts_keep_their_digits_at_any_notional():
 
 
 def test_the_price_stands_beside_its_grade(in_background):
-    assert "The fit is unusable for prices" in words(show(quote, "hold.kappa=50")["price-result"])
-    assert "No curves were fitted" in words(show(quote, "method=mle")["price-result"])
+    assert "The fit is unusable for prices" in words(show(quote, "hold.kappa=50")["price-details"])
+    assert "No curves were fitted" in words(show(quote, "method=mle")["price-details"])
     fit = current({}).fit
     assert fit.verdict["prices"] != fit.verdict_when_matched
     for query, judgement in ("", fit.verdict["prices"]), ("shifted=1", fit.verdict_when_matched):
-        text = words(show(quote, query)["price-result"])
+        text = words(show(quote, query)["price-details"])
         assert f"The fit is {judgement.grade} for prices {' '.join(judgement.reasons)}" in text
-    assert "not graded" in words(show(quote, "sigma=0.03")["price-result"])
-    assert "The fit is" not in words(show(quote, UNFITTED)["price-result"])
+    assert "not graded" in words(show(quote, "sigma=0.03")["price-details"])
+    assert "The fit is" not in words(show(quote, UNFITTED)["price-details"])
 
 
 def test_only_a_link_with_scenario_keys_points_to_their_page():
@@ -189,11 +213,11 @@ def test_only_a_link_with_scenario_keys_points_to_their_page():
 
 
 @pytest.mark.parametrize("model", ["vasicek", "cir"])
-def test_a_callable_bond_is_priced_with_its_own_figures(model):
+def test_a_callable_bond_is_priced_with_its_own_figures(in_background, model):
     query = f"{UNFITTED}&model={model}&price.instrument=bond&price.coupon=4&price.call_from=1"
-    text = words(show(quote, query)["price-result"])
+    text = words(list(show(quote, query).values()))
     assert "callable from 1" in text
-    assert "put" not in text.split("Closed form")[0]
-    assert amount(text, "Monte Carlo") < amount(text, "Straight price")
+    assert "puttable" not in text
+    assert amount(text, "Price") < amount(text, "Straight price")
     panels = show(profile_panels, query)
     assert bool(panels["price-first-caption"]) == (model == "vasicek")
