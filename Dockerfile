@@ -6,6 +6,7 @@ RUN pip install --no-cache-dir -r requirements.txt
 COPY pyproject.toml README.md app.py ./
 COPY assets assets
 COPY components components
+COPY docs docs
 COPY engine engine
 RUN pip install --no-cache-dir --no-deps .
 RUN useradd --system --uid 10001 --create-home lab && install -d -o lab -m 700 /data
