@@ -13,6 +13,9 @@ FEW_POINTS = 60
 SNAPSHOTS = 7
 LONG_GAP = 10  # usual steps; a line is drawn across shorter gaps
 BESIDE = {"x": 1.01, "y": 1, "yanchor": "top"}
+THINNED = (
+    "Long lines are thinned to their peaks and troughs. The Data page's clean panel has every date."
+)
 
 
 def _ramp(count: int) -> list[str]:
@@ -47,7 +50,8 @@ def history_figure(rates: pd.DataFrame, dt: float) -> Figure:
         trace = style.line(x, y, style.short(label), colour, "%{x}<br>%{y:.3f}%", width=1.2)
         traces.append(_dotted(trace) if len(x) <= FEW_POINTS else trace)
     x_axis, y_axis = style.time_axis(rates.index), style.axis("Rate (%)")
-    return style.figure(traces, x_axis, y_axis, legend=BESIDE, showlegend=True)
+    meta = {"note": THINNED} if len(rates) > most else {}
+    return style.figure(traces, x_axis, y_axis, legend=BESIDE, showlegend=True, meta=meta)
 
 
 def snapshots_figure(curves: pd.DataFrame, tenors: Array) -> Figure:

@@ -91,6 +91,8 @@ def _checked_callback(app: Dash) -> str:
         g.held.enter_context(FILES.place())
     if sum(map(raw.count, (b",", b"[", b"{"))) > MOST_JSON_VALUES:
         raise BadRequest
+    if request.path.startswith(f"{settings().url_prefix}channel/"):  # it checks its own message
+        return str(request.url_rule)
     body = request.get_json()
     declared = app.callback_map[body["output"]]
     is_poll = declared.get("background") and request.args.get("cacheKey")

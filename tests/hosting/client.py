@@ -85,6 +85,11 @@ class Client:
 
     def view(self, channel, state, **message):
         """The channel's reply, with the whole answer's text under `text`."""
+        asked = {each["inputs"][0]["id"] for each in self._callbacks}
+        if _id_text({"request": channel}) not in asked:  # a direct channel
+            body = json.dumps({"state": state, **message}).encode()
+            answer = self.request(f"channel/{channel}", body)
+            return answer.json() | {"text": answer.text}
         answer = self.call({"request": channel}, {"state": state, **message})
         reply = answer.json()["response"][_id_text({"reply": channel})]["data"]
         return reply | {"text": answer.text}

@@ -126,7 +126,7 @@ def test_a_job_ordered_directly_meets_the_same_limit(client):
 
 
 def test_malformed_bodies_get_a_short_answer_and_log_no_traceback(server, client):
-    valid = json.loads(client.body({"request": "panels"}, {}))
+    valid = json.loads(client.body({"request": "fit"}, {}))
     bodies = [b"", b"{", b"[]", b"null", b"\xff\xfe", b"{}", b"[" * 40_000, b"9" * 10_000]
     bodies += [b'{"streamDownlink": {}}', b'{"output": {}}']
     bodies += [
@@ -136,7 +136,7 @@ def test_malformed_bodies_get_a_short_answer_and_log_no_traceback(server, client
     ]
     bodies += [
         client.body(target, value)
-        for target in ({"request": "panels"}, "removal", "job-order")
+        for target in ({"request": "fit"}, "removal", "job-order")
         for value in (None, 7, "x", [])
     ]
     before = len(server.log())
