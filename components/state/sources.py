@@ -16,8 +16,9 @@ from engine.data import NamedFile, RatePanel, read_rates
 from engine.data.examples import EXAMPLES
 from engine.progress import Progress
 
-DOMESTIC, EURO, CURVE = "data", "euro", "curve"
+DOMESTIC, EURO, CURVE, QUOTES = "data", "euro", "curve", "quotes"
 SLOT_KEY = "slot"  # which history the Data page shows
+VIEW_KEY = "market"  # whether the Market page shows the curve or the option quotes
 DEFAULT_EXAMPLE = next(iter(EXAMPLES))
 DEFAULT_PAIR = next(key for key, example in EXAMPLES.items() if example.euro)
 TEXT_KEYWORDS = (

@@ -14,14 +14,21 @@ from components.server.capacity import FILES, UnavailableError
 from components.server.services import services
 from components.server.settings import MEGABYTE, settings
 from components.state.fields import Choice
-from components.state.sources import CURVE, DOMESTIC, EURO, SLOT_KEY, Source
+from components.state.sources import CURVE, DOMESTIC, EURO, QUOTES, SLOT_KEY, VIEW_KEY, Source
 from components.state.start import kept_choices
 from components.ui.controls import attributes, dropdown, problem_slot
-from engine import InputError, read_curve
+from engine import InputError, read_curve, read_volatilities
 from engine.data import NamedFile, OneCurveError, require_history
 from engine.data.examples import EXAMPLES
 from engine.data.limits import MAX_FILES
 from engine.data.words import counted
+
+# The reader asks these only of a table that it has recognised as option quotes.
+ASKED_OF_QUOTES = ("quote", "unit", "shift", "column")
+A_CURVE = (
+    "This reads as a curve: give it under “Today's curve”. If it holds option quotes, head them "
+    "Expiry, Tenor (for caps, Maturity) and Volatility, or write times as 1Y and 5Y."
+)
 
 
 def data_picker(slot: str, label: str, chosen: Source | None, known: Sequence[str]) -> Component:
@@ -107,7 +114,9 @@ def _accept_history(slot: str, files: list[NamedFile]) -> dict[str, object]:
         require_history(Source(slot, receipt.id, kept_choices(slot)).panel())
     except InputError as error:
         if isinstance(error, OneCurveError) and len(files) == 1:
-            return result | {"destination": {"path": "market", "changes": {CURVE: receipt.id}}}
+            return result | {"destination": _on_market(CURVE, receipt.id)}
+        if _are_option_quotes(files):
+            return result | {"destination": _on_market(QUOTES, receipt.id)}
         changes = {slot: receipt.id, SLOT_KEY: slot}
         link = {"label": "Open it on the Data page", "path": "data", "changes": changes}
         return result | {"problem": str(error), "link": link}
@@ -118,14 +127,46 @@ def _accept_history(slot: str, files: list[NamedFile]) -> dict[str, object]:
 
 def _accept_curve(files: list[NamedFile]) -> dict[str, object]:
     """A doubt that a control can settle is opened. Anything worse leaves the page as it is."""
+    refusal = _refusal(read_curve, files)
+    is_misplaced = refusal and _are_option_quotes(files)
+    if refusal and not (refusal.choices or is_misplaced):
+        raise refusal
+    receipt = services().uploads.save(files)
+    if is_misplaced:
+        return {"receipt": asdict(receipt), "destination": _on_market(QUOTES, receipt.id)}
+    return {"receipt": asdict(receipt), "changes": {CURVE: receipt.id}}
+
+
+def _accept_quotes(files: list[NamedFile]) -> dict[str, object]:
+    """As for a curve. A list without headings may be either, so neither is assumed."""
+    refusal = _refusal(read_volatilities, files)
+    if not _was_recognised(refusal) and not _refusal(read_curve, files):
+        raise InputError(A_CURVE)
+    if refusal and not refusal.choices:
+        raise refusal
+    receipt = services().uploads.save(files)
+    return {"receipt": asdict(receipt), "changes": {QUOTES: receipt.id}}
+
+
+def _refusal(read: Callable[[Any], object], files: list[NamedFile]) -> InputError | None:
     try:
         with FILES.place():
-            read_curve(files)
+            read(files)
     except InputError as error:
-        if not error.choices:
-            raise
-    receipt = services().uploads.save(files)
-    return {"receipt": asdict(receipt), "changes": {CURVE: receipt.id}}
+        return error
+    return None
+
+
+def _was_recognised(refusal: InputError | None) -> bool:
+    return refusal is None or refusal.argument in ASKED_OF_QUOTES
+
+
+def _are_option_quotes(files: list[NamedFile]) -> bool:
+    return _was_recognised(_refusal(read_volatilities, files))
+
+
+def _on_market(slot: str, upload_id: str) -> dict[str, object]:
+    return {"path": "market", "changes": {slot: upload_id, VIEW_KEY: slot}}
 
 
 # By slot: stores the files, and says what assets/uploads.js is to do next.
@@ -133,6 +174,7 @@ ACCEPTORS: dict[str, Callable[[list[NamedFile]], dict[str, object]]] = {
     DOMESTIC: partial(_accept_history, DOMESTIC),
     EURO: partial(_accept_history, EURO),
     CURVE: _accept_curve,
+    QUOTES: _accept_quotes,
 }
 
 
