@@ -1,26 +1,30 @@
 """Today's option quotes, the curve that goes with them, and the model calibrated to both."""
 
+from dataclasses import replace
 from functools import cache
 from typing import Any
+
+import numpy as np
 
 from components.background.jobs import Job
 from components.server.capacity import FILES
 from components.state.curves import CURVE_INPUTS, todays_curve
 from components.state.fields import Choice, Number, State, subset
-from components.state.sources import CURVE, Source
+from components.state.sources import CURVE, QUOTES, Source
 from engine import InputError, Volatilities
 from engine.curves.base import YieldCurve
 from engine.data.volatilities.files import read_volatilities
+from engine.data.volatilities.quotes import LONGEST, TIMES
 from engine.data.words import quoted
 from engine.models.base import Model
 from engine.models.parameters import Parameter
 from engine.options import families
+from engine.options.coterminal import USUAL_KAPPA
 from engine.options.example import example_market
 from engine.options.fit import OptionFit, calibrate_to_options
 from engine.pricing.instruments.common import FREQUENCY
 from engine.progress import Progress
 
-QUOTES = "quotes"
 KEYWORDS = ("instrument", "quote", "unit", "sheet", "column", "layout", "encoding", "separator")
 CONSTANT, STEPPED, TWO_FACTORS = "hull-white", "stepped", "g2"
 FAMILIES: dict[str, type[families.Family]] = {
@@ -41,6 +45,22 @@ PAYMENTS = Choice(
     {"": "As usual", **{str(count): name for count, name in (FREQUENCY.choices or {}).items()}},
 )
 SHIFT = Number(f"{QUOTES}.shift", "Shift", 0, 0, 50, "%")
+# The least and the most of each of the quotes' times that are fitted.
+RANGES = {
+    name: (
+        Number(f"options.{name}_from", f"{name.title()} from", 0, 0, LONGEST, "years"),
+        Number(f"options.{name}_to", "to", LONGEST, 0, LONGEST, "years"),
+    )
+    for names in TIMES.values()
+    for name in names
+}
+STRIKE = Number("options.strike", "Strike", 0, -100, 100, "%")
+AT_THE_MONEY = "atm"
+SELECTION_KEYS = (*(end.key for ends in RANGES.values() for end in ends), STRIKE.key)
+KAPPA_HELD = (
+    f"With one quote an expiry, the steps of σ use up the quotes, so κ is held at {USUAL_KAPPA}. "
+    "To choose another, type it under “Hold κ at”."
+)
 
 FILE_KEYS = (QUOTES, CURVE)
 DAY_KEYS = (QUOTES, *CURVE_INPUTS)
@@ -118,21 +138,41 @@ def _read(state: State, _: Progress) -> Volatilities:
         raise InputError(str(error).replace(", as a decimal.", "."), key, error.choices) from None
 
 
+def selected(quotes: Volatilities, state: State) -> Volatilities:
+    keep = np.ones(len(quotes), dtype=bool)
+    for name in TIMES[quotes.instrument]:
+        least, most = (end.read(state) for end in RANGES[name])
+        keep &= (least - 1e-9 <= quotes.column(name)) & (quotes.column(name) <= most + 1e-9)
+    if state.get(STRIKE.key) == AT_THE_MONEY:
+        keep &= np.isnan(quotes.column("strike"))
+    elif (strike := STRIKE.given(state)) is not None:
+        keep &= np.isclose(100 * quotes.column("strike"), strike)
+    if not keep.any():
+        raise InputError("No quote is left. Widen the ranges under “Fit only some quotes”.")
+    return quotes if keep.all() else quotes.select(keep)
+
+
 def _is_slow(state: State) -> bool:
     return len(market_day(state)[1]) > QUICK_QUOTES or OPTION_MODEL.read(state) != CONSTANT
 
 
 def _fit(state: State, progress: Progress) -> OptionFit:
     name, kappa = OPTION_MODEL.read(state), HELD_KAPPA.given(state)
+    curve, given = market_day(state)
+    chosen = selected(given, state)
+    expiries = np.unique(chosen.column(TIMES[chosen.instrument][0]))
+    must_hold = name == STEPPED and kappa is None and len(set(chosen.labels)) == len(expiries)
+    kappa = USUAL_KAPPA if must_hold else kappa
     hold = {} if kappa is None else {"kappa1" if name == TWO_FACTORS else "kappa": kappa}
     frequency = int(PAYMENTS.read(state) or 0) or None
-    day = market_day(state)
+    model = _MODEL_OF[FAMILIES[name]]
     try:
-        return calibrate_to_options(
-            _MODEL_OF[FAMILIES[name]], *day, frequency=frequency, hold=hold, progress=progress
+        fit = calibrate_to_options(
+            model, curve, chosen, frequency=frequency, hold=hold, progress=progress
         )
     except InputError as error:
         raise InputError(str(error)) from None  # its arguments are no URL keys
+    return replace(fit, notes=(KAPPA_HELD, *fit.notes)) if must_hold else fit
 
 
 _reading = Job("quotes-reading", "Reading the quotes", (QUOTES,), lambda _: False, _read)

@@ -20,7 +20,7 @@ from engine.data.rates.conversion import AS_QUOTED
 
 FIGURES = "market-rates-figure", "market-discount-figure"
 CAPTIONS = "market-rates-caption", "market-discount-caption"
-MATCHED = {SHIFTED.key: "1"}
+MATCHED = {SHIFTED.key: "1", "price.model": None}
 NO_CURVE = "There is no curve yet."
 MOST_ROWS = 200
 
@@ -38,8 +38,10 @@ def view(request: Request) -> dict[str, object]:
     ]
     curves = market.curve, market.quoted
     return {
-        "market-answer": [
+        "market-lead": [
             html.P(_headline(market), className="lead", role="status"),
+        ],
+        "market-details": [
             caption(f"The curve {market.description()}. {market.source.credit()}"),
             *(notice(sentence, "warning") for sentence in market.doubts),
             html.Div(onward, className="tools"),
@@ -55,7 +57,8 @@ def _without_curve(error: InputError, is_separate: bool) -> dict[str, object]:
     why = "The file is kept. The sentence among its controls says what to settle."
     lead = html.P(NO_CURVE, className="lead", role="status")
     return {
-        "market-answer": [lead, caption(why) if is_separate else notice(str(error), "warning")],
+        "market-lead": [lead, caption(why) if is_separate else notice(str(error), "warning")],
+        "market-details": [],
         "market-quotes": [],
         **dict.fromkeys(FIGURES, blank(NO_CURVE)),
         **dict.fromkeys(CAPTIONS, ""),
@@ -109,7 +112,7 @@ def _factor(value: float) -> str:
 CHANNEL = Channel(
     "market-answer",
     CURVE_INPUTS,
-    dict.fromkeys(("market-answer", "market-quotes", *CAPTIONS), "children")
+    dict.fromkeys(("market-lead", "market-details", "market-quotes", *CAPTIONS), "children")
     | dict.fromkeys(FIGURES, "figure"),
     view,
     settles=True,

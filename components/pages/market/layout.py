@@ -3,12 +3,15 @@
 from dash import html
 from dash.development.base_component import Component
 
-from components.pages.market import answer, model_panels, setup
+from components.pages.market import answer, model_panels, options, setup
+from components.pages.price.answer_card import answer_card
 from components.state.fields import State
-from components.state.sources import CURVE
+from components.state.sources import CURVE, QUOTES, VIEW_KEY
+from components.ui.controls import page_link
 from components.ui.uploader import paste_picker
 from components.ui.widgets import caption, card, fold, graph, sidebar_page
 
+VIEWS = {CURVE: "Today's curve", QUOTES: "Swaptions and caps"}
 PASTE_EXAMPLE = "Maturity\tSpot\n1Y\t\t2.10%\n10Y\t\t2.85%"
 
 
@@ -21,7 +24,7 @@ def _curve_section() -> list[Component]:
     return [
         answer.CHANNEL.mount(),
         setup.CHANNEL.mount(),
-        html.Div(id="market-answer", className="card"),
+        answer_card("market"),
         html.Div(
             [
                 _panel("rates", "Quotes, zero and forward rates"),
@@ -30,6 +33,12 @@ def _curve_section() -> list[Component]:
             className="panels",
         ),
         html.Div(id="market-quotes"),
+    ]
+
+
+def _matching_section() -> list[Component]:
+    return [
+        html.H2("The Workbench's model on today's curve"),
         model_panels.DRIFT_CHANNEL.mount(),
         html.Div(
             [_panel("shift", "What matching adds"), _panel("drift", "The drift that it implies")],
@@ -53,11 +62,18 @@ def _curve_controls() -> list[Component]:
     ]
 
 
-def layout(_: State) -> Component:
-    sidebar = [
-        *_curve_controls(),
+def _views(shown: str) -> Component:
+    links = [
+        page_link(label, "market", {VIEW_KEY: name}, "button chosen" if name == shown else "button")
+        for name, label in VIEWS.items()
     ]
-    content = [
-        *_curve_section(),
-    ]
-    return sidebar_page(sidebar, content)
+    return html.Div(links, className="tools views")
+
+
+def layout(state: State) -> Component:
+    if state.get(VIEW_KEY) != QUOTES:
+        content = [_views(CURVE), *_curve_section(), *_matching_section()]
+        return sidebar_page(_curve_controls(), content)
+    model = html.Div(id="options-setup", className="stack")
+    sidebar = [model, html.Hr(), *options.controls(), html.Hr(), *_curve_controls()]
+    return sidebar_page(sidebar, [_views(QUOTES), *options.section(), setup.CHANNEL.mount()])

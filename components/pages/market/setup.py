@@ -6,23 +6,27 @@ from components.pages.market.reading import reading_controls
 from components.server.channels import Channel, Request
 from components.state.curves import KIND, LAST_LIQUID, SMITH_WILSON, UFR
 from components.state.fields import State
+from components.state.quotes import is_simulated_day
 from components.state.selection import sources
-from components.state.sources import CURVE, DOMESTIC, SLOT_KEY, curve_source
+from components.state.sources import CURVE, DOMESTIC, QUOTES, SLOT_KEY, VIEW_KEY, curve_source
 from components.ui.controls import dropdown, page_link, text_box
 from components.ui.data_controls import convention_control
 from components.ui.uploader import removal_button, source_menu
 from components.ui.widgets import caption
+from engine.options import example
 
 LAST_DATE = "The Workbench's last date"
 
 
 def view(request: Request) -> dict[str, object]:
     state, source = request.state, curve_source(request.state)
-    menu = source_menu(CURVE, "Today's curve", source, request.owned, LAST_DATE)
+    is_simulated = state.get(VIEW_KEY) == QUOTES and is_simulated_day(state)
+    unset = example.CURVE.title if is_simulated else LAST_DATE
+    menu = source_menu(CURVE, "Today's curve", source, request.owned, unset)
     reading = reading_controls(source) if source else _workbench_reading(state)
     return {
         "market-source": [menu, *removal_button(source, request.owned)],
-        "market-setup": [*reading, *_kind(state)],
+        "market-setup": [] if is_simulated else [*reading, *_kind(state)],
     }
 
 
@@ -47,7 +51,7 @@ def _kind(state: State) -> list[Component]:
 
 CHANNEL = Channel(
     "market-setup",
-    (CURVE, DOMESTIC, KIND.key),
+    (CURVE, DOMESTIC, QUOTES, KIND.key),
     dict.fromkeys(("market-source", "market-setup"), "children"),
     view,
     draws_controls=True,

@@ -10,6 +10,7 @@ from dash.development.base_component import Component
 from components.pages.price.chosen import Implied, parameters
 from components.state.fitting import Current, matching_notes
 from components.state.keys import EDIT
+from components.state.sources import CURVE, QUOTES, VIEW_KEY
 from components.ui.controls import action, page_link
 from components.ui.data_warnings import data_warnings
 from components.ui.formats import basis_points, duration, number, quantity
@@ -38,7 +39,7 @@ def model_summary(now: Current) -> list[Component]:
         about: list[Component | str] = [
             _implied_origin(now),
             " ",
-            page_link("Change this on the Market page", "market"),
+            page_link("Change this on the Market page", "market", {VIEW_KEY: QUOTES}),
         ]
     else:
         name, is_fitted, edits = now.model.name, now.fit is not None, list(values)
@@ -69,7 +70,8 @@ def _matched(now: Current) -> list[Component]:
     if now.market is None:
         return []
     sentence = f"Today's curve: {now.market.origin()}. It {now.market.description()}. "
-    return [caption([sentence, page_link("Change this on the Market page", "market")])]
+    link = page_link("Change this on the Market page", "market", {VIEW_KEY: CURVE})
+    return [caption([sentence, link])]
 
 
 def _origin(now: Current) -> str:
