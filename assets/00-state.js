@@ -34,13 +34,15 @@ const lab = {
       const family = key.includes(".") ? `${key.split(".")[0]}.` : key;
       (lab.config.resets[key] ?? lab.config.resets[family] ?? []).forEach(remove);
     }
+    for (const [key, value] of Object.entries(changes)) if (value === null) remove(`${key}.`);
     for (const [key, value] of Object.entries(changes)) {
-      if (value === null) remove(`${key}.`);
       if (value === null || value === "") remove(key);
       else next[key] = String(value);
     }
     return next;
   },
+
+  toSettle: (state) => JSON.stringify(Object.entries(state).filter(([key]) => lab.mustSettle(key)).sort()),
 
   // `byControl` says that the control already shows the new value.
   change(changes, byControl = false) {
@@ -49,6 +51,8 @@ const lab = {
     const withdrawn = atOnce && lab.refused() && lab.config.slots.some((slot) => lab.wanted[slot] !== lab.state[slot]);
     lab.wanted = lab.changed(withdrawn ? lab.state : lab.wanted, changes);
     if (atOnce) lab.state = lab.changed(lab.state, changes);
+    // A change may name settling keys and leave them as they were, and then no view will settle it.
+    else if (lab.toSettle(lab.wanted) === lab.toSettle(lab.state)) lab.state = { ...lab.wanted };
     lab.showProblem("link", withdrawn ? "The data that were refused are set aside, and the page is back on the data before them. They are still in the menu." : null);
     lab.sync(withdrawn || !byControl);
     lab.publish();
@@ -64,7 +68,15 @@ const lab = {
   intended: () => (lab.refused() ? lab.state : lab.wanted),
 
   writeUrl() {
-    history.replaceState(null, "", location.pathname + lab.query(lab.state));
+    clearTimeout(lab.urlTimer);
+    lab.urlTimer = null;
+    if (lab.holding?.()) return lab.publish();
+    const address = location.pathname + lab.query(lab.state);
+    if (address !== location.pathname + location.search) {
+      // See history.js.
+      history[lab.gestureIsNew ? "pushState" : "replaceState"](null, "", address);
+      lab.gestureIsNew = false;
+    }
     lab.refreshLinks();
   },
 
@@ -85,14 +97,15 @@ const lab = {
   },
 
   // Slots are empty in the layout, so React leaves what is written here alone.
-  showProblem(key, text, link) {
+  showProblem(key, text, ...links) {
     const slot = document.querySelector(`[data-problem="${CSS.escape(key)}"]`);
     if (!slot) return false;
     slot.textContent = text ?? "";
-    if (link) {
-      const anchor = document.createElement(link.command ? "button" : "a");
+    for (const link of links.filter(Boolean)) {
+      const anchor = document.createElement(link.path === undefined ? "button" : "a");
       anchor.textContent = link.label;
       if (link.command) anchor.dataset.command = link.command;
+      else if (link.set) anchor.dataset.set = JSON.stringify(link.set);
       else Object.assign(anchor.dataset, { path: link.path, changes: JSON.stringify(link.changes) });
       slot.append(" ", anchor);
       lab.refreshLinks();

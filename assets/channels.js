@@ -119,7 +119,7 @@
     const undo = kept && channel.settles ? { label: "Undo", command: "undo" } : null;
     const remedy = problem.passing ? { label: "Try again", command: "retry" } : undo;
     const slots = [problem.key, `channel:${channel.name}`];
-    channel.slot = slots.find((slot) => slot && lab.showProblem(slot, text, remedy));
+    channel.slot = slots.find((slot) => slot && lab.showProblem(slot, text, ...(problem.offers ?? []), remedy));
   }
 
   // A control that is drawn again comes with an empty slot.

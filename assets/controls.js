@@ -4,8 +4,12 @@
 (() => {
   const DAY_MS = 86400000;
   const isoDay = (days) => new Date(days * DAY_MS).toISOString().slice(0, 10);
-  const also = (key) => JSON.parse(document.querySelector(`[data-also]:has(> [data-key="${CSS.escape(key)}"])`)?.dataset.also ?? "{}");
-  const set = (key, text) => (lab.wanted[key] ?? "") !== text && lab.change({ ...also(key), [key]: text }, true);
+
+  function set(key, text) {
+    const holder = document.querySelector(`[data-also]:has(> [data-key="${CSS.escape(key)}"])`);
+    const also = JSON.parse(holder?.dataset.also ?? "{}");
+    if ((lab.wanted[key] ?? "") !== text) lab.change({ ...also[""], ...also[text], [key]: text }, true);
+  }
 
   lab.kinds = {
     value: (key, value) => set(key, String(value ?? "").trim()),
@@ -19,7 +23,12 @@
     flag: (key, values) => set(key, values.join("")),
     day: (key, days) => set(key, isoDay(days)),
     window: (_, [from, to]) => lab.change({ from: isoDay(from), to: isoDay(to) }),
-    changes: (_, json) => json && lab.change(JSON.parse(json)),
+    // The menu is emptied, so that the same entry can be chosen again.
+    changes(control, json) {
+      if (!json) return;
+      lab.change(JSON.parse(json));
+      lab.setProps({ control, kind: "changes" }, { value: null });
+    },
     // One entry of a key that holds `name=value,name`. Emptying a text box keeps the name.
     entry(id, value) {
       const holder = document.querySelector(`[data-entry="${CSS.escape(id)}"]`);
@@ -85,6 +94,12 @@
     copy(location.origin + location.pathname + lab.query(lab.intended()), button);
   };
   lab.commands.copyText = (button) => copy(document.getElementById(button.dataset.source).textContent, button);
+
+  // The button carries the fit's values, over which the state has the sliders'.
+  lab.commands.pin = ({ dataset }) => {
+    const entries = Object.entries(JSON.parse(dataset.values));
+    lab.change({ pin: null, ...Object.fromEntries(entries.map(([key, value]) => [`pin.${key}`, lab.state[key] ?? value])) }, true);
+  };
 
   const root = document.documentElement;
   root.dataset.theme =

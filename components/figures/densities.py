@@ -21,7 +21,7 @@ HOVER = "rate %{x:.3f}%<br>density %{y:.3f}"
 def densities_figure(laws: Mapping[str, Law], samples: Mapping[str, Array]) -> Figure:
     """The laws as lines, over histograms of simulated rates. The last law is the main one."""
     colours = (style.BLUE, style.ORANGE, style.GREEN, style.PINK, style.SKY)[: len(laws)][::-1]
-    curves = {name: _density(law) for name, law in laws.items()}
+    curves = {name: density_line(law) for name, law in laws.items()}
     tallest = max((y.max() for _, y in curves.values() if y.size), default=1.0)
     traces: list[Trace] = []
     drawn = list(curves.values())
@@ -45,7 +45,7 @@ def densities_figure(laws: Mapping[str, Law], samples: Mapping[str, Array]) -> F
     )
 
 
-def _density(law: Law) -> tuple[Array, Array]:
+def density_line(law: Law) -> tuple[Array, Array]:
     """Cell averages, in percent, so that a spike at zero has its true mass and a finite height."""
     low, high = law.ppf([TAIL, 1 - TAIL])
     if not high - low > 1e-7 * max(abs(high), 1e-3):

@@ -13,30 +13,47 @@ from engine.arrays import Array
 DRAWN_PATHS = 12
 MOST_TIMES = 126
 MOST_HISTORY = 400
+LEVEL_REACH = 0.75  # how far the axis stretches for the long-run level, in spans of the paths
 HISTORY_HORIZONS = 2  # how much of the past is shown, in multiples of the horizon
+THINNED = (
+    f"The first {DRAWN_PATHS} paths are drawn, at up to {MOST_TIMES} times; the bands and the mean "
+    f"are of all paths. A history of over {MOST_HISTORY} dates is thinned to its peaks and troughs."
+)
 
 
 @dataclass(frozen=True)
 class SubModelPaths:
     """One rate: its past, if there is one, and its paths (paths × times).
 
-    `forecast` gives the ends of a 90% band at any times.
+    `forecast` gives the ends of a 90% band at any times, and `level` is the long-run mean.
     """
 
     name: str
     history: "pd.Series[float] | None"
     paths: Array
     forecast: Callable[[Array], Array] | None = None
+    level: float | None = None
+
+
+def _index(history: "pd.Series[float] | None") -> pd.Index:
+    return pd.RangeIndex(1) if history is None else history.index
+
+
+def future_axis(
+    times: Array, history: "pd.Series[float] | None", dt: float
+) -> tuple[list[int], Array]:
+    """Which of the times are drawn, and their places on the axis."""
+    index = _index(history)
+    per_year = style.YEAR_MS if isinstance(index, pd.DatetimeIndex) else 1.0
+    kept = np.unique(np.linspace(0, len(times) - 1, MOST_TIMES).round().astype(int))
+    return kept.tolist(), style.time_values(index[-1:], dt)[0] + per_year * times[kept]
 
 
 def paths_figure(times: Array, parts: Sequence[SubModelPaths], dt: float) -> Figure:
-    history = parts[0].history
-    index = pd.RangeIndex(1) if history is None else history.index
-    per_year = style.YEAR_MS if isinstance(index, pd.DatetimeIndex) else 1.0
-    today = style.time_values(index[-1:], dt)[0]
-    kept = np.unique(np.linspace(0, len(times) - 1, MOST_TIMES).round().astype(int))
-    future = today + per_year * times[kept]
-    since = today - HISTORY_HORIZONS * per_year * times[-1]
+    index = _index(parts[0].history)
+    kept, future = future_axis(times, parts[0].history, dt)
+    today = future[0]
+    since = today - HISTORY_HORIZONS * (future[-1] - today)
     traces: list[Trace] = []
     extents, start = [], today
     for part, colour in reversed(list(zip(parts, style.PALETTE, strict=False))):
@@ -44,6 +61,14 @@ def paths_figure(times: Array, parts: Sequence[SubModelPaths], dt: float) -> Fig
         fan, extent = _fan(future, part.paths.T[kept], part.name, colour, alone)
         traces += fan
         extents.append(extent)
+        if part.level is not None:
+            level = np.full(2, 100 * part.level)
+            dotted = style.line(future[[0, -1]], level, "Long-run level", style.GREEN, dash="dot")
+            traces.append(dotted | {"showlegend": False})
+            # A level far from the paths stays off the axis, or they would be squeezed flat.
+            low, high = np.nanmin(extent), np.nanmax(extent)
+            reach = (high - low) * LEVEL_REACH
+            extents.append(np.clip(level, low - reach, high + reach))
         if part.forecast:
             ends = 100 * part.forecast(times[kept])
             traces.append(_forecast(future, ends, style.ORANGE if alone else colour))
@@ -61,6 +86,7 @@ def paths_figure(times: Array, parts: Sequence[SubModelPaths], dt: float) -> Fig
         traces,
         style.time_axis(index) | {"range": [float(start), float(future[-1])]},
         style.axis("Short rate (%)", range=style.steady(*extents)),
+        meta={"note": THINNED},
     )
 
 
@@ -100,9 +126,11 @@ def _fan(
 def _forecast(x: Array, ends: Array, colour: str) -> Trace:
     both = np.pad(ends.T, ((0, 0), (0, 1)), constant_values=np.nan).ravel()
     hover = "%{x}<br>%{y:.2f}%"
-    return style.line(
-        np.tile(np.append(x, np.nan), 2), both, "Forecast", colour, hover, 1.6, "dash"
+    twice, meta = (
+        np.tile(np.append(x, np.nan), 2),
+        {"parts": ["90% forecast, low", "90% forecast, high"]},
     )
+    return style.line(twice, both, "Forecast", colour, hover, 1.6, "dash", meta=meta)
 
 
 def _recent(history: "pd.Series[float]", dt: float, since: float) -> tuple[Array, Array]:

@@ -8,7 +8,7 @@ import logging
 import zlib
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, TypedDict
 
 import orjson
 from dash import Input, Output, callback, dcc, html, no_update
@@ -34,6 +34,19 @@ class Request:
     pending: Pending | None = None
     # Sentences about parts of the link that had to be ignored.
     ignored: dict[str, str] = field(default_factory=dict)
+
+
+class Offer(TypedDict):
+    label: str
+    set: Mapping[str, str | None]
+
+
+class OfferError(InputError):
+    """Its sentence is followed by a button for each offer."""
+
+    def __init__(self, message: str, argument: str | None, offers: Sequence[Offer]) -> None:
+        super().__init__(message, argument)
+        self.offers = offers
 
 
 def _as_json(value: object) -> bytes:
@@ -110,7 +123,8 @@ class Channel:
         except Pending as pending:
             request.pending = pending
         except InputError as error:
-            reply["problem"] = {"text": str(error), "key": error.argument}
+            offers = error.offers if isinstance(error, OfferError) else []
+            reply["problem"] = {"text": str(error), "key": error.argument, "offers": offers}
         except UnavailableError as error:
             reply["problem"] = {"text": str(error), "passing": True}
         except Exception:

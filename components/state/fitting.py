@@ -9,7 +9,7 @@ from components.state.fields import Flag, State, parse_number
 from components.state.forecast_band import ForecastBand, forecast_band
 from components.state.keys import FIT_KEYS
 from components.state.selection import TRADEOFF, Selection, held, model_class, select
-from components.state.sources import curve_source
+from components.state.sources import NoDataError, curve_source
 from engine import InputError, Shifted, calibrate
 from engine.calibration.estimators.registry import ESTIMATORS, is_slow, why_not
 from engine.calibration.fit import Fit
@@ -80,6 +80,11 @@ class Current:
     selection: Selection | None
     band: ForecastBand | None = None
     market: MarketCurve | None = None
+
+    @property
+    def refused(self) -> bool:
+        """Data are chosen but cannot be fitted, so the defaults must not pass for their fit."""
+        return self.failure is not None and not isinstance(self.failure, NoDataError)
 
     @property
     def left_fit(self) -> bool:

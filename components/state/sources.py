@@ -9,7 +9,8 @@ from urllib.parse import quote, unquote
 from components.background.jobs import Job
 from components.server.capacity import FILES
 from components.server.services import services
-from components.state.fields import LONGEST_VALUE, State, parse_number
+from components.server.settings import MEGABYTE, settings
+from components.state.fields import LONGEST_VALUE, NOTHING, State, parse_number
 from components.storage.uploads import MissingUploadError
 from engine import InputError
 from engine.data import NamedFile, RatePanel, read_rates
@@ -19,6 +20,8 @@ from engine.progress import Progress
 DOMESTIC, EURO, CURVE, QUOTES = "data", "euro", "curve", "quotes"
 SLOT_KEY = "slot"  # which history the Data page shows
 VIEW_KEY = "market"  # whether the Market page shows the curve or the option quotes
+NO_DATA = NOTHING
+MOST_JOINED = 40
 DEFAULT_EXAMPLE = next(iter(EXAMPLES))
 DEFAULT_PAIR = next(key for key, example in EXAMPLES.items() if example.euro)
 TEXT_KEYWORDS = (
@@ -36,9 +39,16 @@ TEXT_KEYWORDS = (
 PAIR_KEYWORDS = ("columns", "where")
 
 
+class NoDataError(InputError):
+    """The user has chosen to work without data."""
+
+
 @dataclass(frozen=True)
 class Source:
-    """`choices` holds the keys under the slot, without it: data.unit is `unit`."""
+    """`id` names an example, or uploads joined by commas.
+
+    `choices` holds the keys under the slot, without it: data.unit is `unit`.
+    """
 
     slot: str
     id: str
@@ -48,11 +58,21 @@ class Source:
     def is_example(self) -> bool:
         return self.id in EXAMPLES
 
+    def uploads(self) -> list[str]:
+        if self.id == NO_DATA:
+            raise NoDataError("No data are chosen. Choose an example, or upload a file.")
+        ids = list(dict.fromkeys(self.id.split(",")))
+        if len(ids) > MOST_JOINED:
+            raise InputError(
+                f"At most {MOST_JOINED} uploads can be joined. Drop the files together.", self.slot
+            )
+        return ids
+
     def names(self) -> list[str]:
         if self.is_example:
             return [EXAMPLES[self.id].file_name]
         try:
-            return services().uploads.names(self.id)
+            return [name for each in self.uploads() for name in services().uploads.names(each)]
         except MissingUploadError as error:
             raise InputError(str(error), self.slot) from None
 
@@ -66,7 +86,17 @@ class Source:
         return EXAMPLES[self.id].credit if self.is_example else ""
 
     def files(self) -> list[NamedFile]:
-        return [EXAMPLES[self.id].file()] if self.is_example else services().uploads.files(self.id)
+        if self.is_example:
+            return [EXAMPLES[self.id].file()]
+        (first, *others), limit = self.uploads(), settings().max_upload_mb
+        files = list(services().uploads.files(first))
+        for each in others:
+            files += services().uploads.files(each)
+            if sum(len(file.content) for file in files) > limit * MEGABYTE:
+                raise InputError(
+                    f"Together these uploads pass the limit of {limit} MB. Choose fewer.", self.slot
+                )
+        return files
 
     def keywords(self) -> dict[str, Any]:
         """The arguments of `read_rates` and `read_curve`, as plain values."""

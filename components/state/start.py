@@ -10,7 +10,9 @@ from components.state.fields import State
 RECOMMENDED = "recommended"
 # Where a change would remove one of these, a new visit gets it back. No released link has any.
 KEPT = {"method": RECOMMENDED, "data.convention": "auto", "euro.convention": "auto"}
-START = {**KEPT}
+# Years of the example in which one factor fits well and the objective has a clear minimum.
+WINDOW = {"from": "1967-01-01", "to": "1976-12-31"}
+START = {**WINDOW, **KEPT}
 # Written for a state without keys, whose link would otherwise be the front door.
 BLANK = {"model": "vasicek"}
 

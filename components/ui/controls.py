@@ -59,7 +59,7 @@ def dropdown(
     options: Any = []
     for value, label in field.options.items():
         if heading := (headings or {}).get(value):
-            options.append({"value": f"heading:{value}", "label": heading, "disabled": True})
+            options.append(heading_option(heading))
         why_not = reasons.get(value)
         options.append(
             {"value": value, "label": label, "disabled": bool(why_not), "title": why_not}
@@ -73,6 +73,10 @@ def dropdown(
         maxHeight=420,
     )
     return labelled(field, menu, hint)
+
+
+def heading_option(heading: str) -> dict[str, object]:
+    return {"value": f"heading:{heading}", "label": heading, "disabled": True}
 
 
 def segments(field: Choice, state: State) -> Component:
@@ -136,6 +140,11 @@ def action(label: str, changes: Mapping[str, str | None], class_name: str = "") 
 
 def also_setting(control: Component, changes: Mapping[str, str]) -> Component:
     """The control, which sets these keys too whenever it is changed."""
+    return also_by_value(control, {"": changes})
+
+
+def also_by_value(control: Component, changes: Mapping[str, Mapping[str, str | None]]) -> Component:
+    """The control, which also makes the changes under its new value, and those under ""."""
     return html.Div(control, **attributes(data_also=json.dumps(changes)))
 
 

@@ -9,8 +9,10 @@ from dash.development.base_component import Component
 from components.server.channels import Request
 from components.state.fields import Choice, Choices, State
 from components.state.keys import OPTION_KEYS
+from components.state.pairing import on_choosing, swapped
 from components.state.selection import (
     METHOD,
+    MODEL,
     SHORT_AS,
     SIGMA_FROM,
     STEP,
@@ -20,9 +22,9 @@ from components.state.selection import (
     sources,
     takes_sigma_from,
 )
-from components.state.sources import DOMESTIC, EURO, Source
+from components.state.sources import DOMESTIC, EURO, NO_DATA, Source
 from components.state.start import RECOMMENDED
-from components.ui.controls import chips, dropdown, text_box
+from components.ui.controls import action, also_by_value, chips, dropdown, text_box
 from components.ui.uploader import data_picker, removal_button
 from components.ui.widgets import fold, row
 from engine import InputError
@@ -30,7 +32,7 @@ from engine.calibration.estimators.registry import ESTIMATORS, default_method, w
 from engine.calibration.inputs.arguments import usual_short
 from engine.calibration.inputs.sample import SVENSSON, choose_columns
 from engine.data import RatePanel, convention_sentence
-from engine.data.words import listed
+from engine.data.words import listed, quoted
 
 AS_QUOTED = "continuous"
 CONVENTIONS = {
@@ -65,13 +67,37 @@ def euro_picker(request: Request) -> list[Component]:
 def _picker(request: Request, slot: str, label: str) -> list[Component]:
     both = dict(zip((DOMESTIC, EURO), sources(request.state), strict=True))
     known = [*request.owned, *(source.id for source in both.values() if source)]
-    return [data_picker(slot, label, both[slot], known), *removal_button(both[slot], request.owned)]
+    return [
+        data_picker(slot, label, both[slot], known),
+        *_joining_button(both[slot], (request.shown or {}).get(slot)),
+        *removal_button(both[slot], request.owned),
+    ]
+
+
+def _joining_button(chosen: Source | None, before: str | None) -> list[Component]:
+    """Offered when one upload has just replaced another, and the two read as one longer panel."""
+    if chosen is None or before is None or before == chosen.id:
+        return []
+    earlier, joined = replace(chosen, id=before), replace(chosen, id=f"{before},{chosen.id}")
+    with suppress(InputError):
+        if len(joined.panel().rates) > max(len(each.panel().rates) for each in (earlier, chosen)):
+            choices = {f"{chosen.slot}.{key}": value for key, value in chosen.choices.items()}
+            label = f"Add these dates to {quoted(earlier.title(), 60)}"
+            return [action(label, {chosen.slot: joined.id, **choices}, "offer")]
+    return []
 
 
 def data_pickers(request: Request, with_euro: bool) -> list[Component]:
     if not with_euro:
         return domestic_picker(request)
-    return [*domestic_picker(request, "Domestic data"), *euro_picker(request)]
+    pickers = [*domestic_picker(request, "Domestic data"), *euro_picker(request)]
+    if any(source and source.id != NO_DATA for source in sources(request.state)):
+        pickers.append(action("Swap domestic and euro", swapped(request.state), "link"))
+    return pickers
+
+
+def model_menu(state: State) -> Component:
+    return also_by_value(dropdown(MODEL, state), on_choosing(state))
 
 
 def convention_control(source: Source, label: str = "Quote convention") -> Component:

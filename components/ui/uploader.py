@@ -14,7 +14,16 @@ from components.server.capacity import FILES, UnavailableError
 from components.server.services import services
 from components.server.settings import MEGABYTE, settings
 from components.state.fields import Choice
-from components.state.sources import CURVE, DOMESTIC, EURO, QUOTES, SLOT_KEY, VIEW_KEY, Source
+from components.state.sources import (
+    CURVE,
+    DOMESTIC,
+    EURO,
+    NO_DATA,
+    QUOTES,
+    SLOT_KEY,
+    VIEW_KEY,
+    Source,
+)
 from components.state.start import kept_choices
 from components.ui.controls import attributes, dropdown, problem_slot
 from engine import InputError, read_curve, read_volatilities
@@ -48,6 +57,8 @@ def source_menu(
             if source_id not in EXAMPLES:
                 options[source_id] = Source(slot, source_id, {}).title()
     options |= {key: example.title for key, example in EXAMPLES.items()}
+    if slot == DOMESTIC:
+        options[NO_DATA] = "No data"
     if chosen:
         options.setdefault(chosen.id, "Data that are not on this server")
     shown, credit = (chosen.id, chosen.credit()) if chosen else ("", "")

@@ -260,6 +260,8 @@ class DeclaredModel(Model):
     usage: ClassVar[str] = ""
     # Parameter sets printed in the papers.
     presets: ClassVar[Mapping[str, Mapping[str, float]]] = {}
+    # Whole parameter sets, named for what they show.
+    lessons: ClassVar[Mapping[str, Mapping[str, float]]] = {}
     # What is not exact, in a sentence; empty where it is.
     price_caveat: ClassVar[str] = ""
     law_caveat: ClassVar[str] = ""

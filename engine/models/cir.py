@@ -40,6 +40,16 @@ class CIR(RiccatiModel):
     presets: ClassVar = {
         "Ayunts, US rates": {"kappa": 0.128, "theta": 0.052, "sigma": 0.066, "lam": 0.0}
     }
+    lessons: ClassVar = {
+        name: dict(zip(("kappa", "theta", "sigma", "lam", "r0"), values, strict=True))
+        for name, values in {
+            "Normal curve": (0.3, 0.05, 0.05, 0.0, 0.02),
+            "Inverted curve": (0.3, 0.03, 0.05, 0.0, 0.06),
+            "Humped curve": (0.12, 0.08, 0.135, 0.0, 0.055),
+            "Fast reversion": (2.0, 0.04, 0.05, 0.0, 0.08),
+            "Slow reversion": (0.1, 0.04, 0.05, 0.0, 0.08),
+        }.items()
+    }
 
     kappa: float = p.positive_speed(0.5, "κ")
     theta: float = p.positive_level(0.04, "θ")

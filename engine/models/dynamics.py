@@ -227,6 +227,13 @@ class Dynamics:
         """
         return np.real(self._eigenvalues(measure))
 
+    def long_run_rate(self, measure: str) -> float | None:
+        """Where the short rate's mean settles; None without reversion or a linear drift."""
+        if self.linear_measure(measure) != measure or not self.speeds(measure).min() > 0:
+            return None
+        constant, reversion = self.linear_drift(measure)
+        return self.offset + float(self.weights @ np.linalg.solve(reversion, constant))
+
     def fastest_speed(self, measure: str) -> float:
         return float(np.abs(self._eigenvalues(measure)).max())
 

@@ -3,6 +3,7 @@
 import math
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import reduce
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -17,6 +18,7 @@ from engine.models.cores.linear import lower_root
 from engine.models.dynamics import RISK_NEUTRAL, Dynamics
 
 COLLAPSED = 1e-9
+ROUNDING = 1e-12
 ONE_FACTOR = (
     "At these parameters the model collapses to one factor: all yields are perfectly correlated."
 )
@@ -86,11 +88,17 @@ def canonical_form(
     rotation = np.array([along, [-along[1], along[0]]])
     rotation *= np.where(rotation @ root.T @ weights < 0, -1, 1)[:, None]
     level = np.linalg.solve(reversion, constant)
-    delta1, delta2 = rotation @ root.T @ weights
+    delta1, delta2 = _product(rotation, root.T, weights)
     y1, y2 = rotation @ np.linalg.solve(root, start - level)
-    coupling = (rotation @ white @ rotation.T)[1, 0]
+    coupling = _product(rotation, white, rotation.T)[1, 0]
     offset = epsilon0 + float(weights @ level)
     return CanonicalTwoFactor(slow, fast, coupling, offset, delta1, delta2, y1, y2)
+
+
+def _product(*factors: ArrayLike) -> Array:
+    """The matrix product, with 0 for each entry that is only rounding beside the largest."""
+    product = np.asarray(reduce(np.matmul, map(np.asarray, factors)))
+    return np.where(np.abs(product) > ROUNDING * np.abs(product).max(), product, 0.0)
 
 
 def _numbers(name: str, value: ArrayLike, shape: tuple[int, ...]) -> Array:
@@ -182,7 +190,7 @@ def short_long_form(model: GaussianModel, maturity: float) -> ShortLongForm:
         raise InputError(f"{ONE_FACTOR} The long rate is then a function of the short one.")
     shift = np.array([dynamics.offset, -a[0] / maturity])
     constant, reversion = dynamics.linear_drift(RISK_NEUTRAL)
-    mixed = mixing @ reversion @ np.linalg.inv(mixing)
+    mixed = _product(mixing, reversion, np.linalg.inv(mixing))
     covariance = mixing @ dynamics.covariance @ mixing.T
     today, volatilities = shift + mixing @ model.state, np.sqrt(np.maximum(np.diag(covariance), 0))
     drift, correlation = mixing @ constant + mixed @ shift, float(_correlations(covariance)[0, 1])

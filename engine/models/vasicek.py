@@ -55,6 +55,13 @@ class Vasicek(GaussianModel):
         "Prorok": _set(1.0, 0.035, 0.003, 0.0, 0.035),
         "Ayunts, US rates": _set(0.181, 0.052, 0.017, 0.0),
     }
+    lessons: ClassVar = {
+        "Normal curve": _set(0.3, 0.05, 0.01, 0.0, 0.02),
+        "Inverted curve": _set(0.3, 0.03, 0.01, 0.0, 0.06),
+        "Humped curve": _set(0.12, 0.075, 0.028, 0.0, 0.05),
+        "Fast reversion": _set(2.0, 0.04, 0.01, 0.0, 0.08),
+        "Slow reversion": _set(0.1, 0.04, 0.01, 0.0, 0.08),
+    }
 
     kappa: float = p.speed(0.5, "κ", slider=(-0.2, 5.0))
     theta: float = p.level(0.04, "θ")

@@ -82,10 +82,13 @@ class Tab:
 
     def drag(self, key, pixels, steps=8):
         thumb = self.field(key).get_by_role("slider")
-        thumb.hover()
+        thumb.scroll_into_view_if_needed()
         place = thumb.bounding_box()
+        along = "e => e.max ? (e.value - e.min) / (e.max - e.min) * (e.offsetWidth - 14) : 0"
+        x, y = place["x"] + thumb.evaluate(along) + 7, place["y"] + place["height"] / 2
+        self.page.mouse.move(x, y)
         self.page.mouse.down()
-        self.page.mouse.move(place["x"] + pixels, place["y"] + 6, steps=steps)
+        self.page.mouse.move(x + pixels, y, steps=steps)
         self.page.mouse.up()
         return self.settle()
 

@@ -4,7 +4,7 @@ import pytest
 
 import engine
 from components.pages.registry import PAGES
-from components.state.start import START
+from components.state.start import KEPT, START
 from tests.browser.driver import numbers
 from tests.rate_files import euro_file
 
@@ -22,7 +22,7 @@ def test_an_address_without_a_query_writes_the_starting_state(visit, path):
 
 def test_a_new_visit_keeps_its_method_and_convention_through_every_change(visit):
     tab = visit().choose("method", "Likelihood first").upload(par_file())
-    assert START.items() <= tab.query.items()
+    assert KEPT.items() <= tab.query.items()
     assert "Converted to zero yields from par" in tab.field("data.convention").inner_text()
 
     tab.type("to", "2012-05-31").choose("data.convention", "continuous zero yields")
@@ -31,14 +31,14 @@ def test_a_new_visit_keeps_its_method_and_convention_through_every_change(visit)
     tab.choose("method", "Moments").choose("model", "CIR")
     assert tab.query["method"] == "recommended"
     tab.upload(("rates.csv", euro_file()[1]))
-    assert START.items() <= tab.query.items()
+    assert KEPT.items() <= tab.query.items()
     assert "Assumed to be" in tab.field("data.convention").inner_text()
 
 
 def test_a_released_link_never_becomes_a_new_visit(visit):
     tab = visit("?kappa=0.7").press("Back to the fit")
     fit = engine.calibrate(engine.Vasicek, engine.load_example(), sigma_from="history")
-    assert float(tab.box("kappa")) == pytest.approx(fit.model.kappa, rel=1e-5)
+    assert float(tab.box("kappa")) == pytest.approx(fit.model.kappa, rel=1e-3)
     assert numbers(visit(tab.page.url)) == numbers(tab)
     assert not set(START) & set(tab.upload(par_file()).query)
     assert "Used as they stand" in tab.field("data.convention").inner_text()

@@ -14,10 +14,9 @@ from components.figures.curves import (
 from components.figures.style import Figure
 from components.pages.workbench.premium_view import premium_view
 from components.pages.workbench.scene import Scene, SubModelFit
+from components.pages.workbench.two_stage import two_stage_state
 from components.state.curves import curve_on
-from components.state.fields import subset
 from components.state.fitting import calibration
-from components.state.keys import FIT_KEYS
 from components.state.selection import METHOD
 from components.ui.date_controls import row_on
 from components.ui.formats import basis_points, duration
@@ -50,7 +49,7 @@ def _yields(scene: Scene) -> tuple[Figure, str]:
     grid = maturity_grid(scene.longest_maturity)
     if scene.fit is None or scene.fit.market is None:
         curve = _curve(scene.model.name, scene.model, grid, NOTHING)
-        text = "The model's yield curve today. There are no fitted market curves to set it against."
+        text = "The model's yield curve today: what a zero-coupon bond of each maturity earns."
         return curves_figure(grid, [SubModelCurves("", NOTHING, NOTHING, [curve])]), text
     dates = scene.fit.market.index
     row = row_on(scene.date, dates)
@@ -63,6 +62,8 @@ def _yields(scene: Scene) -> tuple[Figure, str]:
     if errors.size:
         miss = basis_points(float(np.sqrt(np.mean(errors**2))))
         text = f"On {day} the model misses the market's dots by {miss} (RMSE)."
+    if others:
+        remarks.append("A table of both fits is below.")
     if scene.now.market and scene.now.market.is_separate:
         remarks.append(f"The matched model follows {scene.now.market.origin()} instead.")
     return curves_figure(grid, parts), " ".join([text, *remarks])
@@ -73,8 +74,7 @@ def _two_stage_fits(scene: Scene, fit: Fit) -> tuple[list[Fit], list[str]]:
     for method in TWO_STAGE if scene.two_stage else ():
         try:
             if method != fit.method or fit.held:
-                asked = subset(scene.state, set(FIT_KEYS) - {"hold", "tradeoff"})
-                fits.append(calibration(asked | {"method": method}))
+                fits.append(calibration(two_stage_state(scene.state, method)))
             elif scene.now.left_fit:
                 fits.append(fit)
         except Pending as pending:

@@ -3,6 +3,7 @@
 from functools import cache
 
 from components.state.fields import Choice, Flag, Number, State
+from components.state.pinned import PIN
 from components.ui.date_controls import DATE
 from engine.models.base import DeclaredModel
 
@@ -42,7 +43,7 @@ LONG_RATE = Number("long_rate", "Long rate's maturity", 10, 0.01, 100, "years")
 
 _SIMULATION = (HORIZON, PATHS, STEPS, SEED, MEASURE, SCHEME)
 _VIEWS = (EULER_STEPS, DATE, TWO_STAGE, DENSITY, PAIR, CURVES, SUBMODEL)
-PANEL_KEYS = tuple(field.key for field in (*_SIMULATION, *_VIEWS))
+PANEL_KEYS = (*(field.key for field in (*_SIMULATION, *_VIEWS)), PIN)
 
 
 @cache

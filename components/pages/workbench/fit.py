@@ -1,23 +1,28 @@
 """Calibrates when the data or the options change, and moves the sliders to the fit."""
 
+import json
+from contextlib import suppress
+
 from dash import html
 from dash.development.base_component import Component
 
 from components.pages.workbench import fields
 from components.pages.workbench.sliders import slider_rows, slider_specs
-from components.server.channels import Channel, Request
+from components.server.channels import Channel, OfferError, Request
 from components.state.fields import State, subset
-from components.state.fitting import Current, current
+from components.state.fitting import SHIFTED, Current, current
 from components.state.keys import FIT_KEYS
-from components.state.selection import MODEL, held
+from components.state.selection import MODEL, held, sources
 from components.state.sources import DOMESTIC, EURO
-from components.ui.controls import action, problem_slot, slider, switch
+from components.ui.controls import action, attributes, problem_slot, slider, switch
 from components.ui.data_warnings import damage, data_warnings
 from components.ui.date_controls import date_slider
 from components.ui.formats import number
+from components.ui.offers import offers, other_model
 from components.ui.widgets import notice
 from engine import InputError
-from engine.data.words import listed, quoted
+from engine.calibration.inputs.sample import row_name
+from engine.data.words import counted, listed, quoted
 
 SLOTS = (DOMESTIC, EURO)
 
@@ -26,8 +31,8 @@ def view(request: Request) -> dict[str, object]:
     state, shown = request.state, request.shown
     now = current(subset(state, FIT_KEYS))
     same_model = shown is not None and MODEL.read(shown) == MODEL.read(state)
-    if now.failure is not None:
-        # A good fit stays on screen. But a newly chosen model is worth seeing even unfitted.
+    if now.failure is not None and now.refused:
+        # A good fit stays on screen, unless it is another model's.
         if shown is not None and same_model and current(subset(shown, FIT_KEYS)).fit:
             raise _refusal(now, now.failure, state, shown)
         if shown is None and now.failure.argument in set(state) - {MODEL.key}:
@@ -36,6 +41,7 @@ def view(request: Request) -> dict[str, object]:
         "slider-specs": {"specs": slider_specs(now.model.base)},
         "fit-notice": [*data_warnings(now.selection), *_notices(now, state)],
         "curves-controls": _curve_controls(now, state),
+        "sliders-head": _sliders_head(now),
     }
     if not same_model:
         outputs["sliders"] = slider_rows(now.model.base)
@@ -53,13 +59,37 @@ def _refusal(now: Current, failure: InputError, state: State, shown: State) -> I
         quoted(each.title(), 80) for each in (chosen.source, chosen.euro_source) if each
     )
     causes = f"{damage(chosen.panel)} {failure}".lstrip()
-    return InputError(f"{titles} cannot be fitted. {causes}")
+    return OfferError(f"{titles} cannot be fitted. {causes}", None, other_model(now, state))
+
+
+def _sliders_head(now: Current) -> list[Component]:
+    text = "No data: the sliders are the model."
+    if now.fit:
+        dates = now.fit.history.index
+        span = f"{row_name(dates, 0)} to {row_name(dates, len(dates) - 1)}"
+        text = f"Fitted to {counted(len(dates), 'date')}, {span}"
+    declared = now.model.base
+    values = {MODEL.key: declared.key, SHIFTED.key: "", **declared.values()}
+    pin = html.Button(
+        "Pin",
+        title="Keep this model as a faint overlay while you change another",
+        **attributes(data_command="pin", data_values=json.dumps(values)),
+    )
+    return [html.Span(text, className="hint" if now.fit else "hint no-fit"), pin]
 
 
 def _notices(now: Current, state: State) -> list[Component]:
+    if now.refused:
+        sentence = html.P(f"{now.model.base.title} cannot be fitted. {now.failure}")
+        buttons = html.Div(offers(now, state), className="tools")
+        return [notice([sentence, buttons], "warning refused stack")]
     if now.fit is None:
-        sentence = f"Not calibrated. {now.failure} The sliders start from the model's defaults."
-        return [notice(sentence, "warning")]
+        euro = sources(state)[1] if now.model.base.submodel else None
+        with suppress(InputError):
+            if euro:
+                title = quoted(euro.title(), 80)
+                return [notice(f"{title} is the euro data. Drop the domestic file to fit both.")]
+        return []
     holds = held(state)
     return [
         notice(
@@ -95,6 +125,7 @@ CHANNEL = Channel(
     {
         "slider-specs": "data",
         "sliders": "children",
+        "sliders-head": "children",
         "fit-notice": "children",
         "curves-controls": "children",
         "densities-controls": "children",

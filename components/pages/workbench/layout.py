@@ -3,7 +3,16 @@
 from dash import Input, State, dcc, html
 from dash.development.base_component import Component
 
-from components.pages.workbench import fit, panels, report, setup, structure, verdict
+from components.pages.workbench import (
+    fit,
+    panels,
+    pin,
+    report,
+    setup,
+    structure,
+    two_stage,
+    verdict,
+)
 from components.state import fields as url
 from components.ui.controls import attributes, in_browser
 from components.ui.widgets import caption, card, graph, sidebar_page
@@ -31,8 +40,10 @@ def _panel(name: str) -> Component:
 def layout(state: url.State) -> Component:
     sidebar = [
         html.Div(id="setup", className="stack"),
-        html.Button("Calibrate", className="primary", **attributes(data_command="calibrate")),
+        html.Div(id="sliders-head"),
         html.Div(id="sliders", className="sliders"),
+        html.Button("Refit around the locks", id="refit", **attributes(data_command="calibrate")),
+        html.Div(id="pinned", className="hint"),
         html.Div(id="extras", className="stack"),
         dcc.Store("slider-specs"),
     ]
@@ -47,6 +58,9 @@ def layout(state: url.State) -> Component:
             className="overview card",
         ),
         html.Div([_panel(name) for name in panels.PANELS], className="panels"),
+        pin.CHANNEL.mount(),
+        two_stage.CHANNEL.mount(),
+        html.Div(id="two-stage"),
         html.Div(id="model-notes"),
         card(
             "Fit report",

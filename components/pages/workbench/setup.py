@@ -1,17 +1,15 @@
 """The controls that depend on the model and the data."""
 
-import json
-
-from dash import dcc, html
+from dash import html
 from dash.development.base_component import Component
 
 from components.pages.workbench import fields
+from components.pages.workbench.presets import presets_menu
 from components.server.channels import Channel, Request
-from components.state.fields import Choice, Field, State
+from components.state.fields import Choice, State
 from components.state.fitting import SHIFTED
 from components.state.selection import (
     METHOD,
-    MODEL,
     SIGMA_FROM,
     STEP,
     TRADEOFF,
@@ -19,12 +17,10 @@ from components.state.selection import (
     model_class,
     sources,
 )
-from components.state.sources import EURO
+from components.state.sources import EURO, NO_DATA
 from components.ui.controls import (
     action,
-    control_id,
     dropdown,
-    labelled,
     segments,
     switch,
     text_box,
@@ -34,6 +30,7 @@ from components.ui.data_controls import (
     convention_control,
     data_pickers,
     method_menu,
+    model_menu,
     option_controls,
     options_fold,
     suitable_methods,
@@ -62,7 +59,8 @@ def view(request: Request) -> dict[str, object]:
     domestic, euro = sources(state)
     used = [domestic, euro] if euro and model.submodel else [domestic]
     in_view: list[Component] = []
-    for source in used:
+    has_data = domestic.id != NO_DATA
+    for source in used if has_data else ():
         label = "Euro quote convention" if source.slot == EURO else "Quote convention"
         # An example's convention is known, so it need not fill the first screen.
         (options if source.is_example else in_view).append(convention_control(source, label))
@@ -71,6 +69,11 @@ def view(request: Request) -> dict[str, object]:
         options.insert(
             0, text_box(TRADEOFF, state, hint="From 0, likelihood first, to 1, curves first.")
         )
+    fitting = [
+        method_menu(method, state, reasons),
+        options_fold(state, *options, _thesis(as_quoted), *_reasons(reasons)),
+    ]
+    matching = switch(SHIFTED, state, f"Makes the model {model().shifted_name}.")
     return {
         "setup": [
             *data_pickers(request, with_euro=model.submodel is not None),
@@ -78,17 +81,16 @@ def view(request: Request) -> dict[str, object]:
             *window_controls(panel, state),
             html.Div(
                 [
-                    dropdown(MODEL, state),
+                    model_menu(state),
                     equations(model.sde),
                     html.P(model.usage, className="hint"),
                 ]
             ),
-            method_menu(method, state, reasons),
-            options_fold(state, *options, _thesis(as_quoted), *_reasons(reasons)),
+            *(fitting if has_data else []),
         ],
         "extras": [
-            switch(SHIFTED, state, f"Makes the model {model().shifted_name}."),
-            *_presets(model),
+            presets_menu(model),
+            matching,
             fold("Simulation", *_simulation(model, state)),
         ],
         "densities-tools": _switcher(fields.DENSITY, model, state),
@@ -111,20 +113,6 @@ def _reasons(reasons: dict[str, str]) -> list[Component]:
         for key, method in METHODS.items()
     ]
     return [fold("The methods, and why some are greyed out", html.Ul(entries, className="notes"))]
-
-
-def _presets(model: type[DeclaredModel]) -> list[Component]:
-    if not model.presets:
-        return []
-    field = Field("preset", "Parameters from the papers")
-    menu = dcc.Dropdown(
-        {json.dumps(dict(values)): name for name, values in model.presets.items()},
-        id=control_id(field.key, "changes"),
-        placeholder="Choose a preset",
-        searchable=False,
-        clearable=False,
-    )
-    return [labelled(field, menu, "Moves the sliders, and leaves the fit as it is.")]
 
 
 def _simulation(model: type[DeclaredModel], state: State) -> list[Component]:

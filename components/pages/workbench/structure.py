@@ -1,5 +1,7 @@
 """A two-factor Gaussian model in its other forms."""
 
+import math
+
 from dash import html
 from dash.development.base_component import Component
 
@@ -10,12 +12,13 @@ from components.state.fitting import current
 from components.state.keys import MODEL_KEYS
 from components.ui.controls import text_box
 from components.ui.formats import number, percent
-from components.ui.widgets import caption, card, notice, table
+from components.ui.widgets import caption, card, fold, notice, table
 from engine import InputError
 from engine.models.cores.gaussian import GaussianModel
 from engine.models.registry import MODELS
 from engine.models.structure import canonical_of, short_long_form
 
+REMOTE_YEARS = 100
 TWO_FACTOR_GAUSSIAN = [
     key
     for key, model in MODELS.items()
@@ -29,14 +32,20 @@ def view(request: Request) -> dict[str, object]:
         return {"structure": []}
     maturity = LONG_RATE.read(request.state)
     parts = html.Div([_canonical(model), _short_and_long(model, maturity)], className="pair")
-    return {
-        "structure": card("Two-factor structure", parts, tools=text_box(LONG_RATE, request.state))
-    }
+    body = fold("The same model in two other forms", parts, text_box(LONG_RATE, request.state))
+    return {"structure": card("Two-factor structure", body)}
 
 
 def _canonical(model: GaussianModel) -> Component:
     try:
-        body = quantities_table("Parameter", values_of(canonical_of(model)))
+        canonical = canonical_of(model)
+        body = quantities_table("Parameter", values_of(canonical))
+        if (half_life := math.log(2) / canonical.lambda1) > REMOTE_YEARS:
+            remark = (
+                f"The slow factor's half-life is {half_life:,.0f} years. So δ₀, the level that it "
+                "tends to, is far outside the data, and today's factors cancel it: read neither."
+            )
+            body = html.Div([notice(remark), body])
     except InputError as error:
         body = notice(str(error))
     text = caption(

@@ -131,3 +131,30 @@ def test_bad_input_is_named(call, argument):
 
 def test_a_shape_within_the_first_day_keeps_its_direction():
     assert curve_shape(engine.Vasicek(kappa=1000, theta=0.01), 1e-3) == "inverse"
+
+
+@pytest.mark.parametrize("Model", [engine.Vasicek, engine.CIR])
+def test_each_lesson_shows_what_it_is_named_for(Model):
+    normal, inverted, humped, fast, slow = (Model(**each) for each in Model.lessons.values())
+    assert [curve_shape(each) for each in (normal, inverted, humped)] == [
+        "normal",
+        "inverse",
+        "humped",
+    ]
+    yields = humped.yields(np.linspace(0, 30, 61))
+    assert yields.max() - max(yields[[0, -1]]) > 0.0015
+    assert fast.half_life() < 0.5 < 5 < slow.half_life()
+
+
+@pytest.mark.parametrize("Model", [engine.Vasicek, engine.CIR, engine.Convergence, engine.AFNS])
+def test_the_long_run_rate_is_where_the_mean_settles(Model):
+    model = Model()
+    far = model.law(30 * model.half_life()).mean()
+    assert model.dynamics.long_run_rate("real") == pytest.approx(far, abs=1e-8)
+    assert engine.Vasicek(kappa=0).dynamics.long_run_rate("real") is None
+
+
+def test_a_loading_that_is_only_rounding_is_zero():
+    # The slow euro factor moves the domestic rate only through its drift.
+    for c in np.linspace(0.01, 0.3, 20):
+        assert canonical_of(engine.Convergence(c=c, rho=0.0)).delta1 == 0
