@@ -16,7 +16,7 @@
     const element = document.createElement(tree.type);
     if (className) element.className = className;
     for (const [name, value] of Object.entries(attributes)) {
-      if (/^(title|role|data-.*)$/.test(name)) element.setAttribute(name, value);
+      if (/^(title|role|tabIndex|data-.*)$/.test(name)) element.setAttribute(name, value);
     }
     element.append(...build(children));
     return [element];

@@ -2,12 +2,13 @@
 
 import secrets
 from contextlib import suppress
-from pathlib import Path
 from urllib.parse import quote
 
 from dash import Dash
 
 from components.background.managers import job_manager
+from components.folders import shipped
+from components.manual import routes as manual
 from components.server import guards, housekeeping, logs
 from components.server.capacity import UnavailableError
 from components.server.downloads import send_download
@@ -18,12 +19,6 @@ from components.ui import shell
 TEN_YEARS = 10 * 365 * 86_400
 
 
-def assets_folder() -> Path:
-    """Inside the package when installed from a wheel, and beside it in a checkout."""
-    here = Path(__file__).parent
-    return here / "assets" if (here / "assets").is_dir() else here.parent / "assets"
-
-
 def create_app() -> Dash:
     logs.configure()
     config = settings()
@@ -31,7 +26,7 @@ def create_app() -> Dash:
         __name__,
         title="Short Rate Lab",
         update_title="",
-        assets_folder=str(assets_folder()),
+        assets_folder=str(shipped("assets")),
         url_base_pathname=config.url_prefix,
         suppress_callback_exceptions=True,
         compress=True,
@@ -42,7 +37,7 @@ def create_app() -> Dash:
         enable_mcp=False,
     )
     # Inline, or the browser would ask for it again at each change of the address.
-    icon = quote((assets_folder() / "icon.svg").read_text())
+    icon = quote((shipped("assets") / "icon.svg").read_text())
     app.index_string = app.index_string.replace("<html>", '<html lang="en">').replace(
         "{%favicon%}", f'<link rel="icon" href="data:image/svg+xml,{icon}">'
     )
@@ -50,6 +45,7 @@ def create_app() -> Dash:
     app.server.secret_key = _shared_secret()
     app.server.before_request(housekeeping.start)
     app.server.add_url_rule(f"{config.url_prefix}download/<file_name>", view_func=send_download)
+    app.server.register_blueprint(manual.blueprint, url_prefix=f"{config.url_prefix}help")
     guards.install(app)
     return app
 

@@ -15,6 +15,7 @@ from dash import Input, Output, callback, dcc, html, no_update
 from dash.development.base_component import Component
 
 from components.background.jobs import UNEXPECTED, Pending
+from components.manual.glossary import explained
 from components.server.capacity import UnavailableError
 from components.state.fields import state_of
 from components.ui.controls import problem_slot
@@ -119,6 +120,9 @@ class Channel:
         results: Mapping[str, object] = {}
         try:
             results = self._view_despite_link(request, first=bool(message.get("first")))
+            results = {
+                k: explained(v) if self.outputs[k] == "children" else v for k, v in results.items()
+            }
             reply["ok"] = True
         except Pending as pending:
             request.pending = pending

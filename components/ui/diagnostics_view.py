@@ -6,7 +6,30 @@ from dash.development.base_component import Component
 from components.figures.diagnostics import correlogram_figure, qq_figure
 from components.ui.formats import number
 from components.ui.widgets import Content, caption, graph, notes, table
+from engine.data.words import listed
 from engine.statistics.diagnostics import Diagnostics
+
+
+def on_reversion(found: Diagnostics) -> str:
+    """What the tests of a rate's levels come to."""
+    test = f"Dickey–Fuller p-value {_p_value(found.adf.pvalue)}"
+    if found.adf.rejected:
+        return f"The rate seems to revert to a mean: a random walk is rejected ({test})."
+    return f"These data do not show mean reversion: a random walk is not ruled out ({test})."
+
+
+def on_residuals(found: Diagnostics) -> str:
+    """What the tests of a model's one-step errors come to."""
+    faults = {
+        "may wander like a random walk": not found.adf.rejected,
+        "are correlated": found.ljung_box.rejected or found.box_pierce.rejected,
+        "are not normal": found.normality.rejected,
+        "do not average 0": found.mean and found.mean.rejected,
+        "have the wrong variance": found.variance and found.variance.rejected,
+    }
+    if shown := [fault for fault, present in faults.items() if present]:
+        return f"The residuals are not the noise that the model assumes: they {listed(shown)}."
+    return "The residuals pass every test: they look like independent, normal noise."
 
 
 def diagnostics_view(found: Diagnostics) -> list[Component]:
@@ -24,6 +47,10 @@ def diagnostics_view(found: Diagnostics) -> list[Component]:
         table("Tests", ["Test and verdict", "Statistic", "p-value"], rows),
         notes([method, *found.notes]),
         html.Div(plots, className="pair"),
+        caption(
+            "Independent noise keeps its ACF and PACF inside the band, and normal values lie along "
+            "the line of the Q–Q plot."
+        ),
     ]
 
 

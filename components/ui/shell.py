@@ -12,7 +12,8 @@ from dash import (
 )
 from dash.development.base_component import Component
 
-from components.pages.registry import PAGES
+from components.manual.glossary import explained
+from components.pages.registry import GUIDES, PAGES
 from components.server.settings import MEGABYTE, settings
 from components.state.fields import state_of
 from components.state.keys import RESETS
@@ -33,6 +34,7 @@ def layout() -> Component:
                 [
                     html.Button("Copy link", **attributes(data_command="copyLink")),
                     html.Button("Light / dark", **attributes(data_command="toggleTheme")),
+                    html.A("Help", id="help", href="help/", target="_blank", className="button"),
                 ],
                 className="tools",
             ),
@@ -51,7 +53,13 @@ def layout() -> Component:
         ],
         id="job-bar",
     )
-    main = html.Main([problem_slot("link"), problem_slot("server"), job_bar, html.Div(id="page")])
+    handle = html.Button(
+        "Controls",
+        id="sheet-handle",
+        **attributes(data_command="toggleSheet", aria_expanded="false"),
+    )
+    problems = [problem_slot("link"), problem_slot("server")]
+    main = html.Main([*problems, job_bar, handle, html.Div(id="page")])
     return html.Div([dcc.Location("location"), *map(dcc.Store, STORES), header, main])
 
 
@@ -71,6 +79,8 @@ def open_page(pathname: str, search: str) -> tuple[Component, dict[str, object]]
         "prefix": prefix,
         "path": path,
         "title": page.title if page else "Not found",
+        "help": f"help/{GUIDES[page].chapter if page else ''}",
+        "controls": GUIDES[page].controls if page else "",
         "resets": RESETS,
         "start": start,
         "kept": KEPT,
@@ -80,11 +90,14 @@ def open_page(pathname: str, search: str) -> tuple[Component, dict[str, object]]
     }
     if page is None:
         return notice("There is no page at this address. Choose one above.", "error"), boot
-    return page.layout(state | start), boot
+    return explained(page.layout(state | start)), boot
 
 
 _CONTROL = {"control": MATCH, "kind": MATCH}
 in_browser("start", Input("boot", "data"), State({"channel": ALL}, "data"))
+in_browser(
+    "onFrame", Output("help", "href"), Output("sheet-handle", "children"), Input("boot", "data")
+)
 # The outputs below are never written. They keep a callback from firing when its input is drawn.
 in_browser(
     "onControl", Output(_CONTROL, "className"), Input(_CONTROL, "value"), State(_CONTROL, "id")

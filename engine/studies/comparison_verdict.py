@@ -45,12 +45,13 @@ class Row:
 
     @property
     def grades(self) -> str:
-        """The fit's verdict, as in "sound for curves; doubtful for prices and forecasts"."""
+        """The fit's verdict, as in "sound for curves but doubtful for prices and forecasts"."""
         assert self.fit
         uses = {
             grade: [u for u, v in self.fit.verdict.items() if v.grade == grade] for grade in GRADES
         }
-        return "; ".join(f"{grade} for {listed(own)}" for grade, own in uses.items() if own)
+        *better, worst = (f"{grade} for {listed(own)}" for grade, own in uses.items() if own)
+        return f"{', '.join(better)} but {worst}" if better else worst
 
     @property
     def error(self) -> float:
@@ -60,16 +61,16 @@ class Row:
 def verdict(
     rows: Sequence[Row], market: pd.DataFrame | None, euro: RatePanel | None
 ) -> tuple[str, ...]:
-    """`rows` are best first."""
+    """`rows` are best first. The first sentence is the answer, and can stand alone."""
     if not (fitted := [row for row in rows if row.fit]):
-        return ("No model could be fitted. Each row gives its reason.",)
+        return ("No model could be fitted: each row gives its reason.",)
     scored = [row for row in rows if row.rmse is not None]
     sentences = _on_curves(scored) if scored else []
     if euro is not None and market is not None:
         sentences.append(_on_convergence(scored, market))
     for basis in dict.fromkeys(row.basis for row in rows if row.aic_rank):
         sentences.append(_on_likelihood([row for row in rows if row.basis == basis]))
-    unranked = f"There is nothing to rank {_names(fitted)} against. Try more models or methods."
+    unranked = f"There is nothing to rank {_names(fitted)} against: try more models or methods."
     return (*(sentences or [unranked]), *left_out(row.candidate for row in rows if not row.fit))
 
 
@@ -78,15 +79,16 @@ def _on_curves(rows: Sequence[Row]) -> list[str]:
     error = in_basis_points(best.error)
     if not others:
         return [
-            f"{best.candidate.name}, the only fit to the curves, misses them by {error}. "
-            f"It is {best.grades}."
+            f"{best.candidate.name}, the only fit to the curves, misses them by {error} "
+            f"and is {best.grades}."
         ]
+    close = [row for row in others if row.error <= (1 + CLOSE_ERRORS) * best.error]
     sentences = [
-        f"Of the {len(rows)} fits scored, {best.candidate.name} fits the curves best, missing them "
-        f"by {error}. It is {best.grades}."
+        f"{best.candidate.name} fits the curves best{', narrowly' if close else ''}, missing them "
+        f"by {error}, and is {best.grades}."
     ]
-    if close := [row for row in others if row.error <= (1 + CLOSE_ERRORS) * best.error]:
-        sentences.append(f"Within {CLOSE_ERRORS:.0%} of that: {_names(close)}.")
+    if close:
+        sentences.append(f"Within {CLOSE_ERRORS:.0%} of the best error: {_names(close)}.")
     plain = next((row for row in others if not row.candidate.solves_factors), None)
     if best.candidate.solves_factors and plain:
         peers = [row for row in others if row is not plain and not row.candidate.solves_factors]
@@ -130,12 +132,12 @@ def _on_convergence(rows: Sequence[Row], market: pd.DataFrame) -> str:
 
 def _on_likelihood(rows: Sequence[Row]) -> str:
     best, *others = sorted(rows, key=lambda row: row.criteria[0])
-    sentence = f"{best.candidate.name} has the best AIC for {best.basis}"
+    sentence = f"{best.candidate.name} has the best AIC and is {best.grades}"
     if close := [row for row in others if row.criteria[0] < best.criteria[0] + CLOSE_AIC]:
-        sentence += f", but is not clearly ahead of {_names(close)}"
+        sentence += f"; it is not clearly ahead of {_names(close)}"
     if best.bic_rank != 1:
         sentence += f"; BIC prefers {_names([row for row in rows if row.bic_rank == 1])}"
-    return f"{sentence}. {best.candidate.name} is {best.grades}."
+    return f"{sentence} (by the likelihood of {best.basis})."
 
 
 def remarks(rows: Sequence[Row], market: pd.DataFrame | None) -> list[str]:

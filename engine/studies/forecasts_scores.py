@@ -102,7 +102,7 @@ def _chance(gains: Array, separate: float) -> float:
 
 
 def verdict(scores: Sequence[Score], grades: Mapping[str, str]) -> tuple[str, ...]:
-    """`grades` are for forecasts, by name."""
+    """`grades` are for forecasts, by name. The first sentence is the answer."""
     models = [score for score in scores if score.name != NO_CHANGE]
     if not models:
         return ("No model gave a forecast that could be checked.",)
@@ -120,9 +120,9 @@ def verdict(scores: Sequence[Score], grades: Mapping[str, str]) -> tuple[str, ..
     clear = [score for score in winners if score.p_value * len(models) < SIGNIFICANCE]
     sentences = [] if clear else ["No model clearly beats the forecast that nothing changes."]
     sentences += [
-        f"At {horizon_name(score.horizon)}, {score.name} does better than no change: "
-        f"{_against(score, scores)}. That {'is more than' if score in clear else 'may be'} luck. "
-        f"Its latest fit is {grades[score.name]} for forecasts."
+        f"At {horizon_name(score.horizon)}, {score.name} does better than no change "
+        f"({_against(score, scores)}), which {'is more than' if score in clear else 'may be'} "
+        f"luck, and its latest fit is {grades[score.name]} for forecasts."
         for score in sorted(winners, key=lambda score: score not in clear)
     ]
     return (*sentences, *([f"At {lost}, no model beats no change."] if lost else []))

@@ -42,7 +42,7 @@ def verdict(
 ) -> tuple[tuple[str, ...], tuple[str, ...]]:
     """The names of the parameters that drift, and the finding in sentences."""
     if len(fitted) < 2:
-        return (), ("Fewer than two windows could be fitted. Each row gives its reason.",)
+        return (), ("Fewer than two windows could be fitted: each row gives its reason.",)
     windows = [window for window in fitted if len(window.index) >= FEWEST_JUDGED]
     drifts = {p: _drifts(p, windows) for p in parameters(candidate.Model)}
     judged = [p for p in drifts if drifts[p] is not None]
@@ -55,7 +55,7 @@ def verdict(
     title = candidate.Model.title
     if drifting:
         sentences = [
-            f"{title} is not stable on these data. The windows disagree on {_symbols(drifting)} "
+            f"{title} is not stable on these data: the windows disagree on {_symbols(drifting)} "
             "by more than the intervals allow."
         ]
     elif steady:
@@ -63,7 +63,7 @@ def verdict(
     else:
         sentences = [
             f"Stability cannot be judged: that takes two separate windows of {FEWEST_JUDGED} or "
-            "more dates, with intervals. Choose other windows or more data."
+            "more dates, with intervals, so choose other windows or more data."
         ]
     if steady:
         sentences.append(

@@ -32,7 +32,8 @@ def test_uploads_answer_the_question_of_convergence_and_are_refitted_by_quarter(
     tab = visit("compare?compare.models=vasicek,convergence&compare.methods=curve-first")
     assert "needs the euro area's rates" in tab.text("#compare-results")
     tab.upload(domestic_file()).unfold("Euro data, for the convergence models")
-    verdict = tab.upload(euro_file(), slot="euro").text("#verdict")
+    tab.upload(euro_file(), slot="euro").unfold("More findings")
+    verdict = tab.text("#verdict")
     assert "Convergence fits the domestic curves better than one factor" in verdict
     tab.tick("compare.part", "Stability").choose("compare.by", "By quarter")
     windows = lines(tab.download("Download CSV"))

@@ -74,13 +74,13 @@ def show(state: State) -> list[Component]:
     on_best, on_others = list(chain(*remarks[:1])), list(chain(*remarks[1:]))
     return [
         pieces.verdict_card("Which model fits best?", found.verdict, state, with_euro=True),
+        *([] if found.market is None else [_curves(found, found.market, state)]),
         card(
             "Models and methods",
             *(_ranking(state, found, fits) if fits else []),
             *pieces.failures_table("Not fitted", failed),
             tools=CSV.link("Download CSV"),
         ),
-        *([] if found.market is None else [_curves(found, found.market, state)]),
         card(
             "Notes",
             notes([*found.notes, *on_best]),
@@ -108,7 +108,9 @@ def _ranking(state: State, found: Comparison, fits: Sequence[tuple[Row, Fit]]) -
                 _ranked(fit.bic, row.bic_rank, letter),
             ]
         )
-    key = ["Click a name for that fit and its grades' reasons. Lower is better in AIC and BIC."]
+    key = [
+        "Click a name to open that fit, or a grade for its reasons. A lower AIC or BIC is better."
+    ]
     if any(row.aic_rank for row, _ in fits):
         key.append("Ranks are in brackets.")
     if any(row.candidate.solves_factors for row, _ in fits):

@@ -7,14 +7,16 @@ from dash import html
 from dash.development.base_component import Component
 
 from components.figures.comparison import Look, look
+from components.manual.glossary import term
 from components.pages.compare.fields import workbench_changes
 from components.server.downloads import csv_text
 from components.state.fields import State
 from components.state.selection import FROM, TO, select
+from components.ui.answer import finding
 from components.ui.controls import page_link
 from components.ui.data_warnings import data_warnings
 from components.ui.verdict import grade_mark
-from components.ui.widgets import caption, card, notation, table
+from components.ui.widgets import caption, card, fold, notation, notes, table
 from engine.calibration.estimators.registry import METHODS
 from engine.calibration.fit import Fit
 from engine.calibration.inference.verdict import USES
@@ -31,10 +33,9 @@ def verdict_card(title: str, sentences: Sequence[str], state: State, with_euro: 
     lines = [data, chosen.source.credit()]
     if euro := chosen.euro_source:
         lines += [f"Euro data: {euro.title()}.", euro.credit()]
-    first, *rest = (notation(sentence) for sentence in sentences)
-    body = html.Div(
-        [html.P(html.Strong(first)), *map(html.P, rest)], id="verdict", className="stack"
-    )
+    first, *rest = sentences
+    more = [fold("More findings", notes(rest))] if rest else []
+    body = html.Div([finding(first), *more], id="verdict", className="stack")
     return card(title, *data_warnings(chosen), body, caption(" ".join(filter(None, lines))))
 
 
@@ -51,9 +52,9 @@ def workbench_link(
 
 
 def grades(fit: Fit) -> list[Component]:
-    """A cell under each of GRADE_HEADERS, with its reasons on hover."""
+    """A cell under each of GRADE_HEADERS, which shows its reasons."""
     return [
-        html.Span(grade_mark(found.grade), title="\n".join(found.reasons))
+        term(grade_mark(found.grade), "\n".join(found.reasons))
         for found in (fit.verdict[use] for use in USES)
     ]
 

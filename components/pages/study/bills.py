@@ -75,7 +75,7 @@ def results(state: State) -> list[Component]:
         f"{f.SPACING.read(state)} dates and predicts the next {asked.test_dates:,} from {known}."
     )
     if found.runs.empty:
-        return [common.heading("Simulated data.", about), *common.remarks(found.failures, ())]
+        return [common.heading(common.NO_RUN, about), *common.remarks(found.failures, ())]
     reading = (
         "Errors of the predicted curve averaged from the shortest bill's life to the longest's; "
         "± is the 95% Monte Carlo margin."
@@ -85,7 +85,9 @@ def results(state: State) -> list[Component]:
     scores = card(
         "Prediction errors",
         graph(ranking_figure(found.table), id="study-ranking"),
-        caption("95% intervals may overlap though a gap is clear run by run."),
+        caption(
+            "IRMSE and IMAE with 95% intervals, which may overlap though a gap is clear run by run."
+        ),
     )
     by_maturity = card(
         "Error by maturity",
@@ -93,7 +95,8 @@ def results(state: State) -> list[Component]:
         caption("Each route's root mean squared error over the runs and test dates."),
     )
     return [
-        common.heading("Simulated data.", about),
+        common.heading(answer(found), about),
+        html.Div([scores, by_maturity], className="panels"),
         card(
             "Ranking",
             _verdict(found),
@@ -101,7 +104,6 @@ def results(state: State) -> list[Component]:
             caption(reading),
             tools=RANKING.link("Download the ranking"),
         ),
-        html.Div([scores, by_maturity], className="panels"),
         card(
             "Estimates",
             _estimates(found, asked),
@@ -110,6 +112,15 @@ def results(state: State) -> list[Component]:
         ),
         *common.remarks(found.failures, found.notes),
     ]
+
+
+def answer(found: ExperimentResult) -> str:
+    errors = found.table["irmse"].dropna()
+    best = str(errors.idxmin())
+    sentence = f"“{best}” predicts later curves best, with an IRMSE of {basis_points(errors[best])}"
+    if level := [worse for better, worse in found.ties() if better == best]:
+        return f"{sentence}, but is not clearly ahead of “{level[0]}”."
+    return f"{sentence}."
 
 
 def _verdict(found: ExperimentResult) -> Component:

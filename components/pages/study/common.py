@@ -13,14 +13,16 @@ from components.server.downloads import csv_text
 from components.state.fields import State
 from components.state.fitting import Current
 from components.state.selection import MODEL
+from components.ui.answer import finding
 from components.ui.controls import dropdown, page_link
 from components.ui.formats import MISSING, number, quantity
-from components.ui.widgets import card, notation, notes, notice
+from components.ui.widgets import caption, card, notation, notes, notice
 from engine.models.base import DeclaredModel
 from engine.progress import Progress
 from engine.studies.runs import margin
 
 NO_BREAK = "\N{NO-BREAK SPACE}"
+NO_RUN = "No run could be fitted."
 SOURCE = "simulated; decimals and years"
 
 Result = TypeVar("Result", covariant=True)
@@ -61,9 +63,10 @@ def workbench_model(now: Current) -> str:
     return f"{now.model.name} with {described(now.model.base)}, {origin}"
 
 
-def heading(mark: str, text: str) -> Component:
-    """Says that the results are not of market data, and what they are of."""
-    return html.Div(html.P([html.Strong(f"{mark} "), *notation(text)]), className="card")
+def heading(answer: str, about: str) -> Component:
+    """The study's answer, which is not of market data, and what it is of."""
+    source = caption([html.Strong("Simulated data. "), *notation(about)])
+    return html.Div([finding(answer), source], className="card")
 
 
 def with_margin(value: float, stderr: float, runs: float = math.inf) -> str:

@@ -16,7 +16,7 @@ from components.state.keys import MODEL_KEYS
 from components.state.selection import SIGMA_FROM, WEIGHTS, model_class
 from components.state.start import leading_methods
 from components.ui.controls import action, chips, dropdown, segments, text_box
-from components.ui.formats import MISSING, number, quantity
+from components.ui.formats import MISSING, duration, number, quantity
 from components.ui.widgets import caption, card, graph, notation, notice, row, table
 from engine import InputError
 from engine.calibration.estimators.registry import METHODS
@@ -92,21 +92,19 @@ EACH_RUN = Download("study-estimates.csv", lambda state: common.frame_csv(sampli
 @under_keys(**KEYS)
 def results(state: State) -> list[Component]:
     asked, truth = design(state), common.workbench_model(current(state))
-    about = common.heading(
-        "Simulated data.",
+    about = (
         f"{asked.runs:,} runs of {f.SPACING.read(state)} samples, quoted with "
-        f"{asked.noise / f.BASIS_POINT:g} bp of noise, from {truth}",
+        f"{asked.noise / f.BASIS_POINT:g} bp of noise, from {truth}"
     )
     if f.SAMPLES.key not in state and asked.seconds > UNASKED_SECONDS:
         sentence = (
-            f"These fits are slow: {asked.runs:,} runs take about {asked.seconds:.0f} seconds, so "
-            "the study has not started. "
+            f"These fits are slow: {asked.runs:,} runs take about {asked.seconds:.0f} seconds. "
         )
         start = action("Start it", {f.SAMPLES.key: str(asked.runs)}, "link")
-        return [about, notice([sentence, start])]
+        return [common.heading("The study has not started.", about), notice([sentence, start])]
     found = sampling(state)
     if found.runs.empty:
-        return [about, *common.remarks(found.failures, ())]
+        return [common.heading(common.NO_RUN, about), *common.remarks(found.failures, ())]
     estimated = set(found.runs["parameter"])
     offered = {p.name: p for p in asked.model.base.parameters() if p.name in estimated}
     symbols = {name: p.symbol for name, p in offered.items()}
@@ -118,16 +116,20 @@ def results(state: State) -> list[Component]:
     distribution = card(
         "Sampling distribution",
         graph(distribution_figure(rows, parameter), id="study-distribution"),
-        caption("Boxes hold half of the estimates, and whiskers 90%. Hollow is corrected."),
+        caption(
+            "Boxes hold half of the estimates, and whiskers 90%. Hollow is corrected for bias."
+        ),
         tools=segments(Choice(f.PARAMETER.key, f.PARAMETER.label, symbols), state),
     )
     coverage = card(
         "Coverage of the 95% interval",
         graph(coverage_figure(rows), id="study-coverage"),
-        caption("A true 95% interval scores within the grey band. Dashed is corrected."),
+        caption(
+            "A true 95% interval has its coverage in the grey band. Dashed is corrected for bias."
+        ),
     )
     return [
-        about,
+        common.heading(answer(rows, parameter), about),
         html.Div([distribution, coverage], className="panels"),
         card(
             "Bias, spread and coverage",
@@ -140,6 +142,21 @@ def results(state: State) -> list[Component]:
         ),
         *common.remarks(found.failures, sentences),
     ]
+
+
+def answer(rows: pd.DataFrame, parameter: Parameter) -> str:
+    """Of the longest sample, by the estimator that came closest."""
+    longest = rows[rows["years"] == rows["years"].max()].sort_values("rmse")
+    best = longest.iloc[0]
+    how = "came closest to" if len(longest) > 1 else "estimated"
+    sentence = (
+        f"On {duration(best['years'])} of data, “{best['estimator']}” {how} {parameter.symbol}, "
+        f"with an RMSE of {quantity(best['rmse'], parameter.unit)}"
+    )
+    if not best["intervals"]:
+        return f"{sentence}, but gave no interval."
+    held = f"{best['coverage'] * best['intervals']:,.0f} of {best['intervals']:,.0f} runs"
+    return f"{sentence}, and its 95% interval held the truth in {held}."
 
 
 def _rows(found: SamplingResult, parameter: Parameter, methods: Sequence[str]) -> pd.DataFrame:

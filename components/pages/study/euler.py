@@ -14,7 +14,9 @@ from components.state.keys import MODEL_KEYS
 from components.ui.controls import text_box
 from components.ui.formats import duration, number, percent
 from components.ui.widgets import caption, card, graph, row, statistic, table
+from engine.data.words import counted
 from engine.studies.euler_study import BOND, DEVIATION, MEAN, EulerResult, EulerStudy
+from engine.studies.runs import margin
 
 # The engine's arguments, each with its URL key.
 KEYS = {"horizon": f.HORIZON.key, "steps": f.STEPS.key, "paths": f.PATHS.key, "seed": f.SEED.key}
@@ -62,8 +64,7 @@ def results(state: State) -> list[Component]:
     rows = found.table.reset_index().replace({"quantity": NAMES})
     about = f"{how} The model is {common.workbench_model(current(state))}"
     return [
-        common.heading("Simulated, not market data.", about),
-        html.Div(html.Dl(_statistics(found, asked.horizon)), className="summary card"),
+        common.heading(answer(rows), about),
         card(
             "Euler's error as the step shrinks",
             graph(euler_figure(rows), id="study-euler"),
@@ -72,6 +73,7 @@ def results(state: State) -> list[Component]:
                 "open point cannot be told from zero."
             ),
         ),
+        html.Div(html.Dl(_statistics(found, asked.horizon)), className="summary card"),
         card(
             "Errors",
             _table(rows),
@@ -80,6 +82,25 @@ def results(state: State) -> list[Component]:
         ),
         *common.remarks((), found.notes),
     ]
+
+
+def answer(rows: pd.DataFrame) -> str:
+    """The fewest steps from which every error, with its Monte Carlo margin, stays under 1 bp."""
+    bounds = rows["error"].abs() + margin(rows["stderr"].to_numpy())
+    too_few = rows["steps"][~(bounds < f.BASIS_POINT)]
+    enough = rows["steps"][rows["steps"] > max(too_few, default=0)]
+    if not enough.empty:
+        return (
+            f"From {counted(enough.min(), 'step')} on, Euler's scheme is within 1 bp of the true "
+            "mean, standard deviation and bond price."
+        )
+    finest = rows[rows["steps"] == rows["steps"].max()]
+    worst = finest.sort_values("error", key=abs).iloc[-1]
+    error = common.with_margin(abs(worst["error"]) / f.BASIS_POINT, worst["stderr"] / f.BASIS_POINT)
+    return (
+        f"At {counted(worst['steps'], 'step')}, the most tried, Euler's largest error is "
+        f"{error} bp, in the {worst['quantity'].lower()}."
+    )
 
 
 def _statistics(found: EulerResult, horizon: float) -> list[Component]:

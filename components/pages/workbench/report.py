@@ -8,6 +8,7 @@ from dash.development.base_component import Component
 from components.background.jobs import Pending
 from components.figures.objective import frontier_figure, profile_figure
 from components.figures.tenor_map import residual_map
+from components.manual.glossary import meanings
 from components.pages.workbench import exports, trust
 from components.pages.workbench.fields import BIAS, REPORT
 from components.pages.workbench.tables import estimates_table, quantities_table
@@ -16,8 +17,9 @@ from components.state.fields import subset
 from components.state.fitting import current
 from components.state.keys import FIT_KEYS
 from components.state.selection import METHOD, select
+from components.ui.answer import finding
 from components.ui.controls import action, attributes
-from components.ui.diagnostics_view import diagnostics_view
+from components.ui.diagnostics_view import diagnostics_view, on_residuals
 from components.ui.formats import basis_points, number
 from components.ui.widgets import caption, fold, graph, notes, notice, statistic
 from engine import InputError
@@ -89,16 +91,18 @@ def _criteria(fit: Fit) -> Component:
     entries = [
         statistic("Method", METHOD.options[fit.method]),
         statistic("Dates", f"{len(fit.history):,}"),
-        statistic("Δt", f"1/{1 / fit.dt:.4g} y" if fit.dt < 1 else number(fit.dt, 3, "y")),
+        statistic(
+            "Time step Δt", f"1/{1 / fit.dt:.4g} y" if fit.dt < 1 else number(fit.dt, 3, "y")
+        ),
     ]
     if fit.objective is not None:
         entries += [
-            statistic("F", number(fit.objective, 5)),
+            statistic("F, the mean squared error", number(fit.objective, 5)),
             statistic("Curve RMSE", basis_points(fit.rmse)),
         ]
     criteria = {"Log-likelihood": fit.loglik, "AIC": fit.aic, "BIC": fit.bic}
     entries += [
-        statistic(label, number(value, 6), fit.likelihood_basis)
+        statistic(label, number(value, 6), f"{meanings()[label]} Of {fit.likelihood_basis}.")
         for label, value in criteria.items()
         if value is not None
     ]
@@ -136,7 +140,8 @@ def _tests(_: Request, fit: Fit) -> list[Component]:
     if fit.residuals is None:
         raise InputError("This method has no one-step residuals to test.")
     text = "If the model is right, its standardised one-step errors are independent and normal."
-    return [caption(text), *diagnostics_view(diagnose_residuals(fit.residuals))]
+    found = diagnose_residuals(fit.residuals)
+    return [finding(on_residuals(found)), caption(text), *diagnostics_view(found)]
 
 
 def _frontier(request: Request, fit: Fit) -> list[Component]:

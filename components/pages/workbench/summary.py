@@ -6,6 +6,7 @@ import numpy as np
 from dash import html
 from dash.development.base_component import Component
 
+from components.manual.glossary import meanings
 from components.pages.workbench.density_panel import below_zero
 from components.pages.workbench.scene import Scene
 from components.state.fitting import matching_notes
@@ -21,7 +22,12 @@ LONGEST_BOND = 30.0
 REMOTE = 0.05
 CREDIBLE_YIELD = 0.4
 VISIBLE_JUMP = 0.001
-SEE_NOTES = "See the notes under the panels"
+SEE_NOTES = "The notes under the panels explain this."
+SHAPES = (
+    "Today's model curve. A normal curve rises with maturity and an inverted one falls; a hump "
+    "is a rise and then a fall, and a dip the reverse."
+)
+TURNS = {"H": "hump", "D": "dip"}
 
 
 def summary(scene: Scene) -> list[Component]:
@@ -30,24 +36,39 @@ def summary(scene: Scene) -> list[Component]:
     entries = []
     if scene.submodels and scene.submodels[0].evaluation.rmse is not None:
         label = "Curve RMSE" if model is declared else "RMSE, unmatched"
-        meaning = "Root mean square of model − market, over all dates and tenors"
+        meaning = (
+            "The typical miss: the root mean square of model − market, on all dates and tenors."
+        )
         entries.append((label, basis_points(scene.submodels[0].evaluation.rmse), meaning))
     entries += [
         (
             "Half-life",
             "no reversion" if half_life is None else number(half_life, 3, "y"),
-            "Time in which the expected gap to the long-run level halves",
+            "The time in which the expected gap to the long-run level halves.",
         ),
         _long_end(model, scene.longest_maturity),
     ]
     with suppress(InputError):  # the density panel says why there is no law
         label = f"P(r < 0) in {duration(scene.horizon)}"
-        entries.append((label, below_zero(scene.final_law), "Real-world chance of a negative rate"))
-    shape = curve_shape(model, scene.longest_maturity)
-    entries.append((f"Shape to {duration(scene.longest_maturity)}", shape, "Today's model curve"))
+        entries.append(
+            (label, below_zero(scene.final_law), "The real-world chance of a negative rate.")
+        )
+    shape = shape_in_words(curve_shape(model, scene.longest_maturity))
+    entries.append((f"Shape to {duration(scene.longest_maturity)}", shape, SHAPES))
     conditions = model.conditions() | ({"Factors": "collapsed"} if collapses(declared) else {})
-    entries += [(label, word, SEE_NOTES) for label, word in conditions.items()]
+    entries += [(label, word, _on_condition(label)) for label, word in conditions.items()]
     return [html.Dl([statistic(*entry) for entry in entries]), _status(scene)]
+
+
+def shape_in_words(shape: str) -> str:
+    """The engine spells several turns in letters: "DH" is a dip and then a hump."""
+    if set(shape) <= set(TURNS):
+        return ", then ".join(TURNS[letter] for letter in shape)
+    return {"inverse": "inverted"}.get(shape, shape)
+
+
+def _on_condition(label: str) -> str:
+    return f"{meanings().get(label.partition(',')[0], '')} {SEE_NOTES}".strip()
 
 
 def _yield_at(model: Model, maturity: float) -> float:
@@ -69,7 +90,7 @@ def _long_end(model: Model, longest: float) -> tuple[str, str, str]:
     value = "has no limit" if limit is None else percent(limit)
     far = limit is not None and abs(limit - _yield_at(model, longest)) > REMOTE
     label = "Long yield (extrapolated)" if far else "Long yield"
-    return label, value, "The limit of the yield as maturity grows"
+    return label, value, "The limit of the yield as maturity grows."
 
 
 def _status(scene: Scene) -> Component:

@@ -184,7 +184,7 @@ class RiccatiModel(AffineModel):
 
 
 def _feller_note(name: str, ratio: float, shifted: bool) -> str:
-    measure = f"twice its least drift at zero is {ratio:.3g} times its squared volatility"
+    measure = f"the Feller ratio is {ratio:.3g}, and 1 is enough"
     state = "holds" if ratio >= 1 else "is broken"
     if shifted:
         name += " before the shift"

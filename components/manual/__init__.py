@@ -1,0 +1,1 @@
+"""The manual: the Markdown files of docs/, served in the app's style, and its glossary."""
