@@ -13,6 +13,7 @@ from scipy.special import chdtrc, ndtri
 from engine.arrays import Array
 from engine.data.numeric import as_numbers
 from engine.errors import InputError
+from engine.statistics import dickey_fuller
 from engine.statistics.residual_size import mean_test, variance_test
 
 Subject = Literal["levels", "residuals"]
@@ -171,28 +172,13 @@ def _diagnose(
     return Diagnostics(size, adf, ljung_box, box_pierce, normality, correlogram, _qq(values), notes)
 
 
-def _adf_lags(values: Array) -> int:
-    """The lags that AIC picks, as in statsmodels, but from one QR in place of a fit for each."""
-    most = min(int(np.ceil(12 * (len(values) / 100) ** 0.25)), len(values) // 4)
-    changes = np.lib.stride_tricks.sliding_window_view(np.diff(values), most + 1)[:, ::-1]
-    size = len(changes)
-    columns = np.column_stack([np.ones(size), values[most:-1], changes[:, 1:], changes[:, 0]])
-    triangle = np.asarray(np.linalg.qr(columns, mode="r"))
-    squares = np.cumsum(triangle[::-1, -1] ** 2)[::-1][2:]
-    # Rates that seldom move make lags collinear or the fit exact; such regressions are left out.
-    independent = np.minimum.accumulate(np.abs(np.diag(triangle)))[1:-1] > np.sqrt(_ROUNDING)
-    usable = squares[independent & (squares > _ROUNDING)]
-    if not usable.size:
-        return 0
-    return int(np.argmin(size * np.log(usable) + 2 * np.arange(len(usable))))
-
-
 def _unit_root(values: Array, subject: Subject) -> UnitRootCheck:
-    from statsmodels.tsa.stattools import adfuller
+    from statsmodels.tsa.adfvalues import mackinnoncrit, mackinnonp
 
     _ar1_residuals(values)  # refuses a series for which the test's regression is degenerate
-    lags = _adf_lags(values)
-    result = adfuller(values, maxlag=lags, autolag=None, result_object=True)
+    lags = dickey_fuller.best_lags(values)
+    statistic = dickey_fuller.statistic(values, lags)
+    pvalue = float(mackinnonp(statistic))
     verdict = {
         ("levels", True): "The rate seems to be pulled back to a mean: a random walk is rejected "
         "at the 5% level.",
@@ -202,10 +188,10 @@ def _unit_root(values: Array, subject: Subject) -> UnitRootCheck:
         "that a model should achieve.",
         ("residuals", False): "The residuals may wander like a random walk, so the model may "
         "miss a trend, or the series is too short to tell.",
-    }[subject, result.pvalue < _LEVEL]
-    critical = {level: float(value) for level, value in result.critical_values.items()}
-    name = "Augmented Dickey–Fuller"
-    return UnitRootCheck(name, result.statistic, float(result.pvalue), verdict, lags, critical)
+    }[subject, pvalue < _LEVEL]
+    bounds = mackinnoncrit(nobs=len(values) - 1 - lags).tolist()
+    critical = dict(zip(("1%", "5%", "10%"), bounds, strict=True))
+    return UnitRootCheck("Augmented Dickey–Fuller", statistic, pvalue, verdict, lags, critical)
 
 
 def _serial_correlation(
