@@ -28,7 +28,7 @@ CHROMIUM_FLAGS = [
 def program(*names):
     """The first of `names` on PATH. Without one the test skips, or fails if nothing may skip."""
     for name in names:
-        if found := shutil.which(name):
+        if found := shutil.which(name) or shutil.which(name, path="/usr/sbin"):
             return found
     give_up = pytest.fail if os.environ.get("SRL_TEST_EVERYTHING") else pytest.skip
     return give_up(f"{names[0]} is not on PATH; install it to run this test")

@@ -32,7 +32,7 @@ def python_lines():
 
 
 def web_lines():
-    import app  # noqa: F401 (it declares the pages, their fields and their downloads)
+    from app import server  # noqa: F401 (it declares the pages, their fields and their downloads)
     from components.pages.price import fields as price
     from components.pages.registry import PAGES
     from components.pages.scenarios.fields import SCENARIO_KEYS

@@ -14,6 +14,7 @@ from typing import Any
 
 from dash.background_callback.managers import BaseBackgroundCallbackManager
 
+from components.background import line
 from components.background.jobs import JOBS
 from components.background.runs import JobRun, MustWaitError
 from components.server.capacity import UnavailableError
@@ -50,9 +51,12 @@ class Guarded(BaseBackgroundCallbackManager):
         if (job := JOBS.get(str(given.get("name")))) is None:
             return f"{ticket}-unknown"
         order = {"name": job.name, "state": subset(state_of(given.get("state")), job.keys)}
+        identity = hashlib.sha256(json.dumps(order).encode()).hexdigest()
         try:
             with self.faults():
-                run = JobRun.admit(hashlib.sha256(json.dumps(order).encode()).hexdigest(), key)
+                if job.long:
+                    line.note_long(identity)
+                run = JobRun.admit(identity, key)
                 self.launch(run, job_fn, {**order, "run": str(run)})
         except MustWaitError as error:
             log.info("Job %s must wait: %s", job.name, str(error))
@@ -73,7 +77,8 @@ class Guarded(BaseBackgroundCallbackManager):
         except UnavailableError as error:
             return {"failure": str(error)}
         if isinstance(outcome, dict):
-            return {"failure": outcome.get("failure", LOST)}
+            ended = {"failure": outcome.get("failure", LOST)}
+            return REFUSALS["busy"] if outcome.get("made_way") else ended
         if not alive:
             log.warning("A run was lost")
         return None if alive else {"failure": LOST}

@@ -9,7 +9,7 @@ import hashlib
 import json
 import os
 import pickle
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Sequence, Set
 from contextvars import ContextVar
 from dataclasses import dataclass
 from pathlib import Path
@@ -27,7 +27,10 @@ from engine.progress import Progress, quietly
 
 Result = TypeVar("Result")
 
-RECENT_BYTES = 96 * MEGABYTE
+# Enough for the largest panel with its fit, which would otherwise push each other out.
+RECENT_BYTES = 140 * MEGABYTE
+# What other data's results may still take while a large file is worked on.
+CRAMPED_BYTES = 40 * MEGABYTE
 VERSION_VARIABLE = "SHORT_RATE_LAB_CODE"
 UNEXPECTED = (
     "Something went wrong on the server, and the fault is logged. "
@@ -51,7 +54,8 @@ class Job(Generic[Result]):
     """`compute` sees only the state under `keys`.
 
     `plan` runs before anything else, on every call. It raises an InputError for a run that must
-    not start (past a limit, or on removed data), and says whether the run is slow.
+    not start (past a limit, or on removed data), and says whether the run is slow. A `long` job
+    usually takes many seconds, and so leaves the last slot to others.
     """
 
     name: str
@@ -59,6 +63,7 @@ class Job(Generic[Result]):
     keys: Sequence[str]
     plan: Callable[[State], bool]
     compute: Callable[[State, Progress], Result]
+    long: bool = False
 
     def __post_init__(self) -> None:
         JOBS[self.name] = self
@@ -120,6 +125,11 @@ def forget_stale_results() -> None:
     for key in services().results.names():
         if not is_wanted(key):
             services().results.delete(key)
+
+
+def make_room(upload_ids: Set[str]) -> None:
+    """Drop the largest results that do not come from these uploads."""
+    _recent.shrink(CRAMPED_BYTES, spare=lambda key: not upload_ids.isdisjoint(key.split(":")))
 
 
 def forget_recent_results() -> None:

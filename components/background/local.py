@@ -56,7 +56,9 @@ def _new_process(key: str, order: dict[str, object]) -> multiprocessing.process.
     """Dash would fork this process, and the child would keep its sockets and any lock that
     another thread held. A fork server has the pages loaded, and no threads."""
     os.environ[VERSION_VARIABLE] = CODE_VERSION
-    if sys.platform == "win32":
+    # A new interpreter would otherwise import whatever the working folder has under our names.
+    os.environ["PYTHONSAFEPATH"] = "1"
+    if sys.platform in ("win32", "darwin"):  # one cannot fork, and the other not safely
         context = multiprocessing.get_context("spawn")
     else:
         # The fork server does not inherit sys.path.

@@ -4,12 +4,14 @@ import _thread
 import faulthandler
 import logging
 import signal
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any
 
+import psutil
 from dash import Input, Output, callback
 
 from components.background.jobs import JOBS, UNEXPECTED, forget_recent_results
@@ -22,6 +24,9 @@ BEAT_SECONDS = 0.3
 # How long code that cannot be interrupted has, before its process is ended.
 GRACE_SECONDS = 3
 STANDARD_ERROR = 2
+# A quarter of a contested core. With much less, a job would starve on a busy machine.
+NICENESS = 5
+MADE_WAY = "too long for the slot of short jobs"
 UNWANTED = "The run was stopped, because the page was no longer waiting for it."
 
 log = logging.getLogger(__name__)
@@ -47,11 +52,15 @@ def run_job(set_progress: Callable[[object], None], order: dict[str, Any]) -> di
     def progress(fraction: float, text: str) -> None:
         latest.update(fraction=float(fraction), text=text)
 
-    def beat() -> bool:
-        set_progress(dict(latest))
-        return run.beat()
+    failure, made_way = None, False
 
-    failure = None
+    def beat() -> bool:
+        nonlocal made_way
+        set_progress(dict(latest))
+        made_way = run.make_way(time.monotonic() - start)
+        return run.beat() and not made_way
+
+    _lower_priority()
     try:
         if not run.begin():
             raise Stopped(UNWANTED)
@@ -60,7 +69,7 @@ def run_job(set_progress: Callable[[object], None], order: dict[str, Any]) -> di
     except InputError:
         pass  # The view meets the same error, and shows it by its cause.
     except (Stopped, UnavailableError) as error:
-        failure = str(error)
+        failure = MADE_WAY if made_way else str(error)
     except Exception:
         log.exception("The job %s failed", order["name"])
         failure = UNEXPECTED
@@ -68,7 +77,17 @@ def run_job(set_progress: Callable[[object], None], order: dict[str, Any]) -> di
     with suppress(UnavailableError):
         run.end()
     log.info("Job %s, %.1f s: %s", order["name"], time.monotonic() - start, failure or "done")
-    return {"failure": failure}
+    return {"failure": failure, "made_way": failure == MADE_WAY}
+
+
+def _lower_priority() -> None:
+    """The web processes, which answer the sliders, get the processor first."""
+    process = psutil.Process()
+    with suppress(psutil.Error, OSError):
+        if sys.platform == "win32":
+            process.nice(psutil.BELOW_NORMAL_PRIORITY_CLASS)
+        elif parent := process.parent():  # a Celery process comes here again with each job
+            process.nice(parent.nice() + NICENESS)
 
 
 @contextmanager

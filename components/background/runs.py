@@ -7,6 +7,7 @@ side stops. No request ever signals a process.
 
 from dataclasses import dataclass
 
+from components.background import line
 from components.server.services import services
 from components.server.settings import settings
 
@@ -30,14 +31,18 @@ class JobRun:
     @classmethod
     def admit(cls, identity: str, key: str) -> "JobRun":
         leases = services().leases
-        runs = [cls(f"slot-{index}", identity, key) for index in range(settings().max_jobs)]
-        if any((leases.get(run.slot) or b"").startswith(identity.encode()) for run in runs):
+        holders = {slot: leases.get(slot) for slot in line.slots()}
+        if any((holder or b"").startswith(identity.encode()) for holder in holders.values()):
             raise MustWaitError("same")
-        for run in runs:
-            if leases.add(run.slot, str(run).encode(), START_SECONDS):
+        for slot in line.open_slots(identity, [slot for slot in holders if not holders[slot]]):
+            run = cls(slot, identity, key)
+            if leases.add(slot, str(run).encode(), START_SECONDS):
+                line.leave(identity)
+                longest_wait = START_SECONDS + len(holders) * settings().job_seconds
                 leases.add(f"wanted-{key}", b"", UNWATCHED_SECONDS)
-                leases.add(f"queued-{key}", b"", START_SECONDS + len(runs) * settings().job_seconds)
+                leases.add(f"queued-{key}", b"", longest_wait)
                 return run
+        line.wait(identity)
         raise MustWaitError("busy")
 
     @classmethod
@@ -77,6 +82,12 @@ class JobRun:
             leases.add("working", b"", SILENCE_SECONDS)
         wanted = leases.get(f"wanted-{self.key}") is not None
         return wanted and self._holds_slot() and leases.renew(self.slot, SILENCE_SECONDS)
+
+    def make_way(self, seconds_run: float) -> bool:
+        """Says whether the run must leave the slot for short ones, and start again in another."""
+        if too_long := self.slot == line.SHORT_SLOT and seconds_run > line.SHORT_SECONDS:
+            line.note_long(self.identity)
+        return too_long
 
     def end(self) -> None:
         """Free the slot, while the outcome is still on its way to the page."""

@@ -8,6 +8,8 @@ from contextvars import ContextVar
 from engine import InputError
 
 PATIENCE_SECONDS = 4
+# Shorter than the minute after which a proxy gives up.
+TURN_SECONDS = 45
 
 
 class UnavailableError(Exception):
@@ -28,13 +30,14 @@ def past_limit(paths: int, steps: int, limit: int, key: str) -> InputError:
 class Gate:
     """Lets `places` requests of this process do a kind of work at once. A holder may re-enter."""
 
-    def __init__(self, places: int, work: str) -> None:
+    def __init__(self, places: int, work: str, patience: float | None = None) -> None:
+        self._patience = patience
         self._places = threading.BoundedSemaphore(places)
         self._inside = ContextVar(work, default=False)
         self._sentence = f"The server is busy with {work}. Try again in a moment."
 
     def take(self) -> None:
-        if not self._places.acquire(timeout=PATIENCE_SECONDS):
+        if not self._places.acquire(timeout=self._patience or PATIENCE_SECONDS):
             raise UnavailableError(self._sentence)
 
     def give_back(self) -> None:
@@ -54,5 +57,8 @@ class Gate:
             self.give_back()
 
 
+ARRIVALS = Gate(3, "other large uploads", TURN_SECONDS)
+LARGE_DATA = Gate(1, "other work on large files", TURN_SECONDS)
+REQUESTS = Gate(8, "other requests", TURN_SECONDS)
 FILES = Gate(2, "other people's files")
 STREAMS = Gate(2, "other large downloads")

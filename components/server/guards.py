@@ -1,6 +1,7 @@
 """What stands around every request: limits on its body, headers, plain answers and a log line."""
 
 import logging
+import mimetypes
 import time
 import traceback
 from contextlib import ExitStack
@@ -12,13 +13,14 @@ from flask import Response, g, request
 from werkzeug.exceptions import BadRequest, HTTPException, InternalServerError
 
 from components.background.jobs import UNEXPECTED
-from components.server.capacity import FILES, UnavailableError
+from components.server import admission
+from components.server.capacity import UnavailableError
 from components.server.services import services
 from components.server.settings import MEGABYTE, settings
+from components.state.fields import State, state_of
 
 # Parsed JSON can take thirty times its size, unless it is a few long strings, as an upload is.
 MOST_JSON_VALUES = 50_000
-STALL_SECONDS = 60
 SLOW_SECONDS = 2
 MALFORMED = "This is not a request that the page sends. Reload the page."
 
@@ -29,6 +31,9 @@ def install(app: Dash) -> None:
     """Call this once every callback is registered, for the sake of the scripts' hashes."""
     server: flask.Flask = app.server
     server.debug = False
+    # Under `nosniff` a browser trusts the stated type, so the system's table must not decide it.
+    for extension, kind in mimetypes.MimeTypes().types_map[True].items():
+        mimetypes.add_type(kind, extension)
     # Base64 adds a third to an upload.
     server.config["MAX_CONTENT_LENGTH"] = settings().max_upload_mb * MEGABYTE * 4 // 3 + MEGABYTE
     headers = {
@@ -42,8 +47,12 @@ def install(app: Dash) -> None:
     @server.before_request
     def admit() -> None:
         g.start, g.held = time.monotonic(), ExitStack()
-        if connection := request.environ.get("gunicorn.socket"):
-            connection.settimeout(STALL_SECONDS)  # or a silent client keeps its thread for good
+        if _is_callback() and "Content-Encoding" in request.headers:
+            raise BadRequest  # Dash would unpack it to past the limit
+        body = admission.receive(has_body=_is_callback())
+        if sum(map(body.count, (b",", b"[", b"{"))) > MOST_JSON_VALUES:
+            raise BadRequest
+        admission.wait_turn(body, _state(body))
         if _is_callback():
             g.callback = _checked_callback(app)
 
@@ -80,17 +89,21 @@ def _is_callback() -> bool:
     return request.method == "POST" and request.url_rule is not None
 
 
+def _state(body: bytes) -> State:
+    """What a download or a view is asked to work on. Ordering a job is no work on its data."""
+    if not _is_callback():
+        return request.args.to_dict() if request.endpoint == "send_download" else {}
+    if len(body) > admission.LARGE_BYTES:  # it is parsed when its turn has come
+        return {}
+    message = request.get_json()
+    if "inputs" in message:
+        message = message["inputs"][0].get("value")
+    is_view = isinstance(message, dict) and "ticket" not in message
+    return state_of(message.get("state")) if is_view else {}
+
+
 def _checked_callback(app: Dash) -> str:
     """The name of the callback that the body asks for."""
-    if "Content-Encoding" in request.headers:  # Dash would unpack it to past the limit
-        raise BadRequest
-    raw = request.get_data()
-    if len(raw) == request.max_content_length:  # a body of no stated length is cut off there
-        flask.abort(413)
-    if len(raw) > MEGABYTE:
-        g.held.enter_context(FILES.place())
-    if sum(map(raw.count, (b",", b"[", b"{"))) > MOST_JSON_VALUES:
-        raise BadRequest
     if request.path.startswith(f"{settings().url_prefix}channel/"):  # it checks its own message
         return str(request.url_rule)
     body = request.get_json()

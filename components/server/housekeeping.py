@@ -4,6 +4,7 @@ import ctypes
 import gc
 import itertools
 import logging
+import math
 import threading
 import time
 from contextlib import suppress
@@ -17,16 +18,17 @@ from components.server.settings import MEGABYTE
 
 ROUND_SECONDS = 60
 ROUNDS_PER_SWEEP = 60
-GROWTH_BYTES = 100 * MEGABYTE
+GROWTH_BYTES = 50 * MEGABYTE
 
 log = logging.getLogger(__name__)
 _started = threading.Lock()
+_settled = math.inf  # the resident bytes that are known to be in use
 
 
 def start() -> None:
     """Not at import: a thread would not survive gunicorn's fork."""
     if _started.acquire(blocking=False):
-        for chore in (_tidy_stores, _return_memory):
+        for chore in (_tidy_stores, _watch_memory):
             threading.Thread(target=chore, daemon=True).start()
 
 
@@ -42,18 +44,22 @@ def _tidy_stores() -> None:
         time.sleep(ROUND_SECONDS)
 
 
-def _return_memory() -> None:
+def return_memory() -> None:
     """A large upload leaves a few huge objects in reference cycles. Python collects by count, not
     size, and glibc keeps what each thread has freed, so the process would grow with each one."""
+    global _settled
     process = psutil.Process()
-    least = process.memory_info().rss
+    resident = process.memory_info().rss
+    _settled = min(_settled, resident)
+    if resident > _settled + GROWTH_BYTES:
+        gc.collect()
+        with suppress(AttributeError, OSError, TypeError):  # only glibc has it
+            ctypes.CDLL(None).malloc_trim(0)
+        # What requests under way still hold is looked at again, until it counts as in use.
+        _settled = min(process.memory_info().rss, _settled + GROWTH_BYTES // 2)
+
+
+def _watch_memory() -> None:
     while True:
+        return_memory()
         time.sleep(1)
-        resident = process.memory_info().rss
-        least = min(least, resident)
-        if resident > least + GROWTH_BYTES:
-            gc.collect()
-            with suppress(AttributeError, OSError, TypeError):  # only glibc has it
-                ctypes.CDLL(None).malloc_trim(0)
-            # What requests under way still hold is looked at again, until it counts as in use.
-            least = min(process.memory_info().rss, least + GROWTH_BYTES // 4)

@@ -1,19 +1,20 @@
 """The stores that the settings call for: on disk, or in Redis."""
 
+import logging
 import sqlite3
 import time
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from importlib.util import find_spec
 
-from components.server.capacity import UnavailableError
 from components.server.settings import MEGABYTE, Settings, SettingsError, settings
 from components.storage.backends import Blobs, Leases, Results
 from components.storage.disk import DiskBlobs, DiskLeases, DiskResults
 from components.storage.uploads import UploadStore
 
 REDIS_WAIT_SECONDS = 5
+
+log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -52,14 +53,14 @@ def _on_disk(config: Settings, room: int) -> tuple[Blobs, Results, Leases]:
 def _in_redis(url: str, room: int) -> tuple[Blobs, Results, Leases]:
     if not (find_spec("celery") and find_spec("redis")):
         raise SettingsError("REDIS_URL needs Celery and redis-py: install short-rate-lab[celery].")
-    from components.storage.redis import RedisBlobs, RedisLeases, RedisResults, connect
+    from components.storage import redis
 
-    client = connect(url)
-    leases = RedisLeases(client)
+    client = redis.connect(url)
     deadline = time.monotonic() + REDIS_WAIT_SECONDS  # Redis may be starting too
-    while time.monotonic() < deadline:
-        with suppress(UnavailableError):
-            leases.get("health")
-            return RedisBlobs(client), RedisResults(client, room), leases
+    while reason := redis.why_unusable(client):
+        if time.monotonic() > deadline:
+            raise SettingsError(reason)
         time.sleep(1)
-    raise SettingsError("Redis does not answer at REDIS_URL. Check its address and password.")
+    for risk in redis.risks(client):
+        log.warning(risk)
+    return redis.RedisBlobs(client), redis.RedisResults(client, room), redis.RedisLeases(client)

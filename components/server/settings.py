@@ -10,6 +10,9 @@ from pathlib import Path
 from urllib.parse import urlsplit
 
 MEGABYTE = 1_000_000
+GRACEFUL_SECONDS = 30
+# In a WSGI environment: what to call, to tell the server that the whole request is there.
+ARRIVED = "short_rate_lab.arrived"
 
 
 class SettingsError(SystemExit):
@@ -31,6 +34,10 @@ class Settings:
     cache_mb: int
     retention_days: int | None
     redis_url: str | None = field(repr=False)  # it may hold a password
+
+    @property
+    def address(self) -> str:
+        return f"[{self.host}]:{self.port}" if ":" in self.host else f"{self.host}:{self.port}"
 
 
 def read_settings(environment: Mapping[str, str]) -> Settings:

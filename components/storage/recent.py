@@ -49,6 +49,16 @@ class Recent:
                 with self._lock:
                     self._entries.pop(key, None)
 
+    def shrink(self, capacity: int, spare: Callable[[str], bool]) -> None:
+        """Drop the largest of the entries that are not spared, until those fit in `capacity`."""
+        with self._lock:
+            sizes = sorted((e.size, key) for key, e in self._entries.items() if not spare(key))
+            total = sum(size for size, _ in sizes)
+            while total > capacity:
+                size, key = sizes.pop()
+                total -= size
+                del self._entries[key]
+
     def _put(self, key: str, entry: _Entry) -> None:
         if entry.size > self._capacity:
             return

@@ -2,6 +2,7 @@
 
 import io
 import logging
+import ssl
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any, cast
@@ -9,7 +10,7 @@ from typing import Any, cast
 from kombu.exceptions import OperationalError
 from redis import Redis, RedisError
 from redis.backoff import NoBackoff
-from redis.exceptions import OutOfMemoryError
+from redis.exceptions import AuthenticationError, OutOfMemoryError, ResponseError
 from redis.retry import Retry
 
 from components.server.capacity import UnavailableError
@@ -56,6 +57,49 @@ def connect(url: str) -> Redis:
         socket_connect_timeout=TIMEOUT_SECONDS,
         retry=Retry(NoBackoff(), 0),
     )
+
+
+def why_unusable(client: Redis) -> str | None:
+    """For whoever starts the server. Redis's own message could quote the address."""
+    try:
+        client.get(f"{LEASE}health")
+    except AuthenticationError:
+        return "Redis refuses the user or password in REDIS_URL, or wants one. Correct it."
+    except RedisError as error:
+        cause = error.__context__
+        if isinstance(cause, ssl.SSLCertVerificationError):
+            return (
+                f"Redis's certificate is not trusted ({cause.verify_message.rstrip('.')}). Set "
+                "SSL_CERT_FILE to a file with its authority's certificate, and use the host name "
+                "that it was issued for."
+            )
+        if isinstance(error, ResponseError):
+            return "Redis answers, but will not read. Check the database number and user's rights."
+        return (
+            "Redis does not answer at REDIS_URL. Check its address, and that the URL starts with "
+            "rediss:// if Redis uses TLS and with redis:// if not."
+        )
+    return None
+
+
+def risks(client: Redis) -> list[str]:
+    """How this Redis could lose uploads. Hosted ones refuse CONFIG, but most answer INFO."""
+    try:
+        facts = client.info()
+    except RedisError:
+        return ["Redis does not tell its settings. Make sure that it persists and does not evict."]
+    found = []
+    if (policy := facts.get("maxmemory_policy", "noeviction")) != "noeviction":
+        found.append(
+            f"Redis evicts when it is full ({policy}), which can lose uploads and running jobs. "
+            "Set maxmemory-policy noeviction."
+        )
+    if not facts.get("aof_enabled"):
+        found.append(
+            "Redis does not persist each write, so a crash or restart can lose uploads. "
+            "Set appendonly yes."
+        )
+    return found
 
 
 class _Remote(io.RawIOBase):

@@ -71,6 +71,14 @@ class UploadStore:
         manifest, contents = self._read(upload_id, with_files=True)
         return [NamedFile(*pair) for pair in zip(manifest["names"], contents, strict=True)]
 
+    def size(self, upload_id: str) -> int:
+        """In bytes as stored, or 0 for text that is no upload's id."""
+        blob = self._blobs.open(upload_id) if ID_PATTERN.fullmatch(upload_id) else None
+        if blob is None:
+            return 0
+        with blob:
+            return blob.seek(0, io.SEEK_END)
+
     def has(self, upload_id: str) -> bool:
         with suppress(MissingUploadError):
             self.names(upload_id)

@@ -1,6 +1,5 @@
 """What to do instead, where a model cannot be fitted to the chosen data."""
 
-
 from dash.development.base_component import Component
 
 from components.background.jobs import Pending

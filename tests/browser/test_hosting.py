@@ -35,7 +35,7 @@ def test_a_link_crosses_servers_under_a_prefix_and_survives_redis(visit, cluster
     assert tab.traces("paths-figure") != before
 
     colleague.page.get_by_role("link", name="Data", exact=True).click()
-    colleague.page.wait_for_url(f"{other}data?data=*")
+    colleague.page.wait_for_url(f"{other}data?*data=*")
     assert "euro.csv" in colleague.settle().text("#page")
 
 
@@ -73,3 +73,13 @@ def test_markup_in_a_name_a_header_or_a_link_stays_text_on_every_page(visit):
         assert tab.page.locator("sub, tspan").filter(has_text="planted").count() == 0, page.title
         if page.path == "data":
             assert markup in tab.page.locator(".legendtext").all_text_contents()
+
+
+@pytest.mark.parametrize("zone", ["Pacific/Kiritimati", "Pacific/Chatham", "Etc/GMT+12"])
+def test_plots_show_the_files_dates_in_the_farthest_time_zones(visit, zone):
+    name, content = domestic_file()
+    tab = visit("data", timezone_id=zone).upload((name, content))
+    drawn = tab.page.locator("#overview .js-plotly-plot").first.evaluate(
+        "plot => plot.calcdata[0].map(point => plot._fullLayout.xaxis.c2d(point.x).slice(0, 10))"
+    )
+    assert drawn == [row[:10] for row in content.decode().splitlines()[1:]]

@@ -8,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 
-from components.background import jobs, runs
+from components.background import jobs, line, runs
 from components.background.jobs import Job, Pending, forget_stale_results
 from components.background.runs import JobRun
 from components.server import capacity
@@ -88,7 +88,8 @@ class Clock:
 @pytest.fixture
 def clock(monkeypatch):
     clock = Clock()
-    monkeypatch.setattr(runs, "services", lambda: clock)
+    for module in (runs, line):
+        monkeypatch.setattr(module, "services", lambda: clock)
     return clock
 
 
@@ -119,3 +120,39 @@ def test_a_run_stops_when_its_page_has_gone(clock):
     run = JobRun.admit("a", "1")
     run.begin()
     assert clock.seconds_while(run.beat) == runs.UNWATCHED_SECONDS
+
+
+def admitted(identity):
+    try:
+        return JobRun.admit(identity, identity)
+    except runs.MustWaitError:
+        return None
+
+
+def test_a_free_slot_goes_to_the_order_that_has_waited_longest(clock):
+    running = [admitted(name) for name in "abcd"]
+    assert [admitted(name) for name in ("first", "second")] == [None, None]
+    running[0].end()
+    assert [admitted(name) for name in ("newcomer", "second")] == [None, None]
+    assert admitted("first")
+    running[1].end()
+    assert not admitted("newcomer")
+    clock.now += line.PRESENT_SECONDS  # the second page has gone
+    assert admitted("newcomer")
+
+
+def test_a_waiting_study_does_not_hold_up_a_short_run(clock):
+    for name in "abcd":
+        line.note_long(name)
+    assert [bool(admitted(name)) for name in "abcd"] == [True, True, True, False]
+    assert admitted("fit")
+
+
+def test_a_run_that_proves_long_gives_up_the_short_runs_slot(clock):
+    *others, last = (admitted(name) for name in "abcd")
+    assert not last.make_way(line.SHORT_SECONDS)
+    assert [run.make_way(100) for run in (*others, last)] == [False, False, False, True]
+    last.end()
+    assert not admitted("d")
+    others[0].end()
+    assert admitted("d").slot == others[0].slot

@@ -70,13 +70,13 @@ class Client:
     def call(self, target, value, **query):
         return self.request(f"{CALLBACKS}?{urlencode(query)}", self.body(target, value))
 
-    def upload_body(self, *files):
+    def upload_body(self, *files, slot="data"):
         contents = [f"data:text/csv;base64,{base64.b64encode(file[1]).decode()}" for file in files]
-        target, names = {"upload": "data"}, [file[0] for file in files]
+        target, names = {"upload": slot}, [file[0] for file in files]
         return self.body(target, contents, [names, target], pattern={"upload": ["MATCH"]})
 
-    def upload(self, *files):
-        answer = self.request(CALLBACKS, self.upload_body(*files))
+    def upload(self, *files, slot="data"):
+        answer = self.request(CALLBACKS, self.upload_body(*files, slot=slot))
         return answer.json()["sideUpdate"]["upload-result"]["data"]
 
     def remove(self, receipt):

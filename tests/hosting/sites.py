@@ -14,15 +14,16 @@ TRIAL = (sys.executable, "-m", "tests.hosting.trial_app")
 COMPOSE = yaml.safe_load((ROOT / "compose.yaml").read_text())["services"]
 
 
-def trial_order(**state):
-    return {"name": "trial", "state": {key: str(value) for key, value in state.items()}}
+def trial_order(name="trial", **state):
+    return {"name": name, "state": {key: str(value) for key, value in state.items()}}
 
 
-def running_redis(folder, port):
-    """With the options that compose.yaml gives it."""
+def running_redis(folder, port, *changes):
+    """With the options that compose.yaml gives it, and then `changes`."""
     name, *options = COMPOSE["redis"]["command"]
     place = ["--bind", "127.0.0.1", "--port", str(port), "--dir", str(folder)]
-    return running([program(name), *options, *place], lambda r: "Ready to accept" in r.log())
+    command = [program(name), *options, *place, *changes]
+    return running(command, lambda r: "Ready to accept" in r.log())
 
 
 class Cluster:

@@ -259,3 +259,31 @@ def test_the_log_is_useful_and_holds_nothing_of_the_users(server, client):
     assert re.findall(f".*(?:secret-|{receipt['id']}|{receipt['removal_token']}).*", log) == []
     for useful in ("Stored an upload of", "trial_app.py", "\nKeyError\n", "Job trial", " 200 "):
         assert useful in log
+
+
+def test_scripts_and_styles_keep_their_types_whatever_the_system_says(client):
+    script = re.search(r'src="/rates/(_dash-component-suites/[^"]+)', client.request("").text)[1]
+    for path, kind in {script: "javascript", "assets/jobs.js": "javascript"}.items():
+        assert client.request(path).headers.get_content_subtype() == kind
+    assert client.request("assets/style.css").headers.get_content_type() == "text/css"
+
+
+def half_sent(server, stack, text):
+    url = urlsplit(server.url)
+    connection = stack.enter_context(socket.create_connection((url.hostname, url.port), 90))
+    connection.sendall(text.encode())
+    return connection
+
+
+@pytest.mark.parametrize("count", [8, 80])
+@pytest.mark.parametrize("rest", ["", "Content-Length: 99\r\n\r\n{"], ids=["headers", "body"])
+def test_half_sent_requests_do_not_silence_the_server(server, count, rest):
+    with ExitStack() as stack:
+        for _ in range(count):
+            half_sent(server, stack, f"POST /rates/{CALLBACKS} HTTP/1.1\r\nHost: lab\r\n{rest}")
+        assert fetch(f"{server.url}healthz").read() == b"ok"
+
+
+def test_headers_that_never_end_are_hung_up_on(server):
+    with ExitStack() as stack:
+        assert half_sent(server, stack, "GET /rates/ HTTP/1.1\r\nHo").recv(1) == b""

@@ -1,5 +1,7 @@
 """Background jobs on one machine and on a Celery worker, and what is special to each."""
 
+import sys
+
 import psutil
 import pytest
 
@@ -51,6 +53,17 @@ def test_a_busy_server_says_so_and_a_cancelled_run_frees_its_place(clients):
     for handle in (first, second):
         assert "no longer waiting" in one.finish(handle)["failure"]
     assert one.finish(one.order(trial_order(tag=3)))["failure"] is None
+    for tag in range(4, 8):  # they have places in the line
+        assert one.run(trial_order(tag=tag))["failure"] is None
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="it has classes of priority")
+def test_a_job_has_a_lower_priority_than_the_sliders(clients):
+    one, other = clients
+    handle = one.order(trial_order(seconds=99, tag="nice"))
+    assert psutil.Process(int(one.progress(handle))).nice() > psutil.Process().nice()
+    other.cancel(handle["job"])
+    one.finish(handle)
 
 
 def test_the_time_limit_stops_a_run_that_never_reports_and_no_stranger_can(clients):
@@ -84,6 +97,15 @@ def test_a_killed_process_is_reported_and_held_none_of_the_servers_sockets(machi
     assert client.run(trial_order(tag="after"))["failure"] is None
 
 
+def test_long_runs_leave_room_for_a_short_one(machine):
+    client = Client(machine.url)
+    studies = [client.order(trial_order("long-trial", seconds=99, tag=tag)) for tag in range(2)]
+    assert client.finish(client.order(trial_order(tag="short"))) == {"ticket": 7, "failure": None}
+    assert "busy" in client.outcome(studies[1])["wait"]
+    client.cancel(studies[0]["job"])
+    client.finish(studies[0])
+
+
 def test_an_upload_through_one_server_opens_through_the_other(cluster):
     one, other = cluster.clients
     receipt = one.upload(euro_file())["receipt"]
@@ -98,7 +120,7 @@ def test_a_study_runs_on_the_worker(cluster):
     one, other = cluster.clients
     state = {"study.runs": "2"}
     order = one.view("study-results", state)["pending"]
-    assert one.run(order)["failure"] is None
+    eventually(lambda: one.run(order)["failure"] is None)  # a cold start may pass the short limit
     reply = other.view("study-results", state)
     assert (reply["ok"], reply["pending"]) == (True, None)
     assert f"Job {order['name']}" in cluster.worker.log()

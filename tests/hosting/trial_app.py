@@ -2,16 +2,15 @@
 
 import gc
 import itertools
+import mimetypes
 import os
 import signal
 import time
 import warnings
 
-from components.application import create_app
 from components.background.jobs import Job
 from components.server.channels import Channel
 from components.server.downloads import Download
-from components.server.serving import serve
 from components.server.settings import settings
 
 
@@ -52,6 +51,7 @@ def _sync_unless_doomed(handle, sync=os.fsync):
 
 KEYS = ("fault", "stuck", "seconds", "tag", "inline")
 trial = Job("trial", "Trying", KEYS, lambda state: "inline" not in state, _compute)
+Job("long-trial", "Trying", KEYS, trial.plan, _compute, long=True)
 Channel("trial", KEYS, {"trial": "children"}, lambda request: {"trial": trial(request.state)})
 Download("lines.txt", _lines)
 Download("litter.txt", _litter)
@@ -59,4 +59,8 @@ Download("broken.txt", lambda state: state["missing"])
 
 if __name__ == "__main__":
     os.fsync = _sync_unless_doomed
-    serve(create_app().server)
+    for extension in (".js", ".css"):  # as some Windows machines have it
+        mimetypes.add_type("text/plain", extension)
+    from app import main
+
+    main()

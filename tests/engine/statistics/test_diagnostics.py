@@ -22,15 +22,16 @@ def history(*slopes, size=600, seed=0):
     return 0.03 + signal.lfilter([1], [1, *-np.array(slopes)], shocks)
 
 
+@pytest.mark.parametrize("size", [600, 5000])  # one block of rows, and three
 @pytest.mark.parametrize("slopes", [(0.9,), (1.0,), (1.2, -0.5, 0.1, 0.15)])
-def test_levels_agree_with_statsmodels_own_routes(slopes):
-    series = history(*slopes)
+def test_levels_agree_with_statsmodels_own_routes(slopes, size):
+    series = history(*slopes, size=size)
     found, peer = diagnose_levels(series), adfuller(series, result_object=True)
     assert (found.adf.statistic, found.adf.pvalue) == pytest.approx((peer.statistic, peer.pvalue))
     assert found.adf.critical_values == pytest.approx(peer.critical_values)
     assert found.correlogram.acf == pytest.approx(acf(series, nlags=20)[1:])
     assert found.correlogram.pacf == pytest.approx(pacf(series, 20, method="ywm")[1:])
-    assert found.correlogram.band == pytest.approx(1.96 / 600**0.5, rel=1e-4)
+    assert found.correlogram.band == pytest.approx(1.96 / size**0.5, rel=1e-4)
     assert found.normality.pvalue == pytest.approx(stats.jarque_bera(series).pvalue)
 
 
