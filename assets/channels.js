@@ -33,21 +33,22 @@
     else lab.setProps({ request: channel.name }, { data });
   }
 
-  // The same request that Dash's renderer would make, without its dozen passes over the page.
-  async function post(channel, data) {
-    const reply = JSON.stringify({ reply: channel.name });
-    const body = JSON.stringify({
-      output: `..${reply}.data..`,
-      outputs: [{ id: { reply: channel.name }, property: "data" }],
-      inputs: [{ id: { request: channel.name }, property: "data", value: data }],
-    });
-    const timer = channel.timer;
-    const headers = { "Content-Type": "application/json" };
-    const answer = await fetch(`${lab.config.prefix}_dash-update-component`, { method: "POST", headers, body })
-      .then((response) => response.json())
+  // Resolves with a direct channel's answer, or with null if there is none.
+  lab.ask = (path, message) =>
+    fetch(`${lab.config.prefix}channel/${path}`, {
+      method: "POST",
+      headers: { "Content-Type": "application/json" },
+      body: JSON.stringify(message),
+      signal: AbortSignal.timeout(PATIENCE_MS),
+    })
+      .then((response) => (response.ok ? response.json() : null))
       .catch(() => null);
+
+  async function post(channel, data) {
+    const timer = channel.timer;
+    const reply = await lab.ask(channel.name, data);
     if (channel.timer !== timer) return;
-    if (answer) return lab.callbacks.onReply(answer.response[reply].data, { reply: channel.name });
+    if (reply) return lab.callbacks.onReply(reply, { reply: channel.name });
     clearTimeout(timer);
     giveUp(channel);
   }
@@ -61,8 +62,29 @@
     markBusy();
   }
 
+  // The key of a control that is ahead of the state, as a slider is until it rests.
+  let ahead = null;
+  const follows = (channel, key) => key !== null && lab.covers(channel.watch, key);
+
+  // What depends on `key` is marked as waiting, until its channel has caught up.
+  lab.runAhead = (key) => {
+    if (key === ahead) return;
+    ahead = key;
+    for (const channel of lab.channels) channel.waiting ||= follows(channel, key);
+    if (key !== null) markBusy();
+  };
+
   function markBusy() {
-    const busy = lab.channels.some((channel) => channel.timer);
+    for (const channel of lab.channels) {
+      const behind = follows(channel, ahead) || channel.timer || signature(channel) !== channel.sent;
+      const caughtUp = channel.waiting && !behind;
+      if (caughtUp) channel.waiting = false;
+      if (caughtUp && channel.hasFrames) lab.stopBlending();
+      for (const id of channel.outputs) {
+        document.getElementById(id)?.toggleAttribute("data-waiting", Boolean(channel.waiting));
+      }
+    }
+    const busy = ahead !== null || lab.channels.some((channel) => channel.timer);
     document.body.dataset.busy = busy || lab.jobRunning();
   }
 
@@ -136,7 +158,7 @@
     channel.timer = null;
     Object.assign(channel.seen, reply.digests);
     channel.pending = reply.pending;
-    lab.paint(reply.paint);
+    if (reply.paint) lab.paint(reply.paint);
     // After Dash has applied the outputs that came with this reply.
     setTimeout(() => {
       lab.showProblem("server", null);

@@ -3,10 +3,14 @@
 "use strict";
 
 (() => {
-  const TYPED = { f4: Float32Array, f8: Float64Array };
   const HEADROOM = 0.35;
-  const LEAST_FILLED = 0.55;
-  const frames = new Map();
+  const LEAST_FILLED = 0.5;
+  // The server's ranges leave at least this much room around the lines.
+  const MARGIN = 0.025;
+  // By id: the server's last figure, and what Plotly was last given.
+  const exact = new Map();
+  const shown = new Map();
+  const texts = new Map();
 
   // Only text, classes, titles and data attributes get through, so nothing here can become markup.
   function build(tree) {
@@ -27,79 +31,70 @@
     holder.replaceChildren(...build(tree));
   }
 
-  function unpacked(values) {
-    if (!values?.bdata) return values;
-    const letters = atob(values.bdata);
-    const bytes = new Uint8Array(letters.length);
-    for (let i = 0; i < bytes.length; i++) bytes[i] = letters.charCodeAt(i);
-    const numbers = Array.from(new TYPED[values.dtype](bytes.buffer));
-    const width = Number(values.shape?.split(",")[1]);
-    if (!width) return numbers;
-    return Array.from({ length: numbers.length / width }, (_, row) => numbers.slice(row * width, (row + 1) * width));
-  }
-
   // Under a slider an axis stays still while it holds the lines. When they outgrow it, it makes
   // room for them to go on, or it would jump at every step and hide what the slider does.
-  function rangeWhileSliding([low, high], shown) {
-    if (!shown) return [low, high];
+  function steadied([low, high], last) {
+    if (!last) return [low, high];
     const span = high - low;
-    const [below, above] = [low < shown[0], high > shown[1]];
-    if (!below && !above && span >= LEAST_FILLED * (shown[1] - shown[0])) return shown;
+    const [below, above] = [low < last[0] - MARGIN * span, high > last[1] + MARGIN * span];
+    if (!below && !above && span >= LEAST_FILLED * (last[1] - last[0])) return last;
     return [low - below * HEADROOM * span, high + above * HEADROOM * span];
   }
 
-  function rangesOf(layout, shown) {
-    const sliding = document.activeElement?.matches("[role=slider]");
-    const axes = Object.entries(layout).filter(([name]) => /^[xy]axis/.test(name));
+  const rangesOf = ({ layout }) =>
+    Object.fromEntries(
+      Object.entries(layout)
+        .filter(([name]) => /^[xy]axis/.test(name))
+        .map(([name, { range }]) => [name, range]),
+    );
+
+  function steadyRanges(id, figure, wanted = rangesOf(figure)) {
+    const last = shown.get(id);
+    const comparable = (name) => last?.figure.layout[name]?.type === figure.layout[name].type;
     return Object.fromEntries(
-      axes.map(([name, { range }]) => [name, range && sliding ? rangeWhileSliding(range, shown?.[name]) : range]),
+      Object.entries(wanted).map(([name, range]) => [name, range && comparable(name) ? steadied(range, last?.ranges[name]) : range]),
     );
   }
 
-  // Plotly's own updates work out every default again, which takes most of their time. This runs
-  // only its last two stages, which are not public: if they fail, the caller draws the whole figure.
-  function moveLines(plot, traces) {
-    try {
-      traces.forEach(({ x, y, customdata, hovertemplate }, i) => {
-        Object.assign(plot.data[i], { x, y, customdata, hovertemplate });
-        const full = plot._fullData[i];
-        if (full.visible !== true) return;
-        Object.assign(full, { x: unpacked(x), y: unpacked(y), customdata: unpacked(customdata), hovertemplate });
-        full._length = full.x.length;
-        const { t } = plot.calcdata[i][0];
-        plot.calcdata[i] = full._module.calc(plot, full);
-        Object.assign(plot.calcdata[i][0], { t, trace: full });
-      });
-      plot._fullLayout._basePlotModules[0].plot(plot, traces.map((_, i) => i), { duration: 0 });
-      return true;
-    } catch {
-      return false;
-    }
+  const hasRanges = (id, ranges) => JSON.stringify(shown.get(id)?.ranges) === JSON.stringify(ranges);
+  const plotOf = (id) => document.querySelector(`#${id} .js-plotly-plot`);
+
+  function draw(id, figure, ranges) {
+    const last = shown.get(id);
+    const revision = (last?.revision ?? 0) + 1;
+    shown.set(id, { figure, ranges, revision });
+    // Plotly writes into what it is given.
+    const { data, layout } = structuredClone({ data: figure.data, layout: figure.layout });
+    for (const [name, range] of Object.entries(ranges)) layout[name].range = range?.slice();
+    // A line that the user has hidden stays so, for as long as the lines are the same ones.
+    const uirevision = data.map(({ name }) => name).join();
+    Object.assign(layout, { datarevision: revision, uirevision, autosize: true });
+    const plot = plotOf(id);
+    // Dash draws the first figure, and any that would otherwise overtake it.
+    if (last && plot?.layout?.datarevision === last.revision) window.Plotly.react(plot, data, layout);
+    else lab.setProps(id, { figure: { data, layout } });
   }
 
-  // While the axes and the legend can stay as they are, only the lines need to be drawn again.
-  function paintFigure(id, figure) {
-    const last = frames.get(id);
-    const ranges = rangesOf(figure.layout, last?.ranges);
-    const layout = structuredClone(figure.layout);
-    for (const [name, range] of Object.entries(ranges)) layout[name].range = range?.slice();
-    const frame = JSON.stringify([layout, figure.data.map(({ type, name }) => [type, name])]);
-    const plot = document.querySelector(`#${id} .js-plotly-plot`);
-    const drawn = last && plot?.layout?.datarevision === last.revision;
-    const onlyLines = figure.data.every(({ type }) => type === "scatter") && Object.values(ranges).every(Boolean);
-    if (drawn && onlyLines && frame === last.frame && moveLines(plot, figure.data)) return;
-    const revision = (last?.revision ?? 0) + 1;
-    frames.set(id, { frame, ranges, revision });
-    Object.assign(layout, { datarevision: revision, autosize: true });
-    // Dash draws the first figure, and any that would otherwise overtake it.
-    if (drawn) window.Plotly.react(plot, figure.data, layout);
-    else lab.setProps(id, { figure: { ...figure, layout } });
+  // A panel at a time, so that a slider which moves on meanwhile need not wait for all four.
+  let turn;
+  function showExact() {
+    clearTimeout(turn);
+    if (lab.blending()) return;
+    texts.forEach((tree, id) => paintText(document.getElementById(id), tree));
+    texts.clear();
+    for (const [id, figure] of exact) {
+      const ranges = lab.holding() ? steadyRanges(id, figure) : rangesOf(figure);
+      const upToDate = shown.get(id)?.figure === figure && hasRanges(id, ranges);
+      if (!upToDate) draw(id, figure, ranges);
+      lab.layer.lift(id);
+      if (!upToDate) return void (turn = setTimeout(showExact));
+    }
   }
 
   lab.paint = (outputs) => {
-    for (const [id, value] of Object.entries(outputs)) {
-      if (value?.layout) paintFigure(id, value);
-      else paintText(document.getElementById(id), value);
-    }
+    for (const [id, value] of Object.entries(outputs)) (value?.layout ? exact : texts).set(id, value);
+    showExact();
   };
+
+  lab.plots = { draw, hasRanges, plotOf, rangesOf, showExact, shown, steadyRanges };
 })();

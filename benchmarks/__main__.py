@@ -17,9 +17,10 @@ def line(row: Row) -> str:
     peer = ratio = target = ""
     if row.peer is not None:
         peer, ratio = f"{row.against}: {amount(row.peer, row.unit)}", f"{row.figure:.3g}"
-    if row.limit is not None:
-        limit = amount(row.limit, row.unit) if row.peer is None else f"{row.limit:.3g}"
-        target = f"≤ {limit}: {'met' if row.met else 'MISSED'}"
+    sign, bound = ("≤", row.limit) if row.least is None else ("≥", row.least)
+    if bound is not None:
+        limit = amount(bound, row.unit) if row.peer is None else f"{bound:.3g}"
+        target = f"{sign} {limit}: {'met' if row.met else 'MISSED'}"
     return f"| {row.work} | {amount(row.ours, row.unit)} | {peer} | {ratio} | {target} |"
 
 

@@ -10,6 +10,7 @@ class Row:
     """`ours` beside `peer`, in `unit`. The target is met when ours / peer <= `limit`.
 
     Without a peer, `limit` bounds `ours` itself. Without a limit, the row is only a record.
+    Where more is better, `least` takes the place of `limit`.
     """
 
     work: str
@@ -18,6 +19,7 @@ class Row:
     peer: float | None = None
     limit: float | None = None
     unit: str = "s"
+    least: float | None = None
 
     @property
     def figure(self) -> float:
@@ -25,6 +27,8 @@ class Row:
 
     @property
     def met(self) -> bool:
+        if self.least is not None:
+            return self.figure >= self.least
         return self.limit is None or self.figure <= self.limit
 
 

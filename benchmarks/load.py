@@ -1,5 +1,6 @@
 """The real server on loopback: its start, its first load, and a class of users for a minute."""
 
+import json
 import random
 import tempfile
 import time
@@ -18,17 +19,20 @@ from tests.hosting.client import Client
 from tests.rate_files import euro_file
 from tests.servers import Server, launch_chromium, running_server
 
-USERS, SECONDS = 30, 60
-MOVES_A_DRAG, DRAGS_AN_UPLOAD, MEAN_PAUSE_SECONDS = 10, 3, 2
+USERS, SECONDS = 100, 60
+DRAG_SECONDS, DRAGS_AN_UPLOAD, MEAN_PAUSE_SECONDS = 2, 3, 2
+# As assets/frames.js asks for them: the whole range, and then two refinements.
+FRAMES_A_REQUEST = (9, 6, 6)
 MEGABYTE = 1e6
 
 
 @dataclass
 class User:
-    """Uploads a file that no other user has, drags κ with one request in flight, and pauses."""
+    """Uploads a file that no other user has, drags κ, and pauses."""
 
     number: int
     client: Client
+    frames: list[float] = field(default_factory=list)
     drags: list[float] = field(default_factory=list)
     uploads: list[float] = field(default_factory=list)
     errors: int = 0
@@ -68,13 +72,24 @@ class User:
         return upload_id
 
     def _drag(self, upload_id: str) -> None:
-        shown = {"data": upload_id}
-        for _ in range(MOVES_A_DRAG):
-            state = shown | {"kappa": f"{self.chance.uniform(0.2, 3):.3f}"}
+        """Each drag follows another slider's, so none of its frames are in the browser yet."""
+        shown = {"data": upload_id, "lam": f"{self.chance.uniform(-0.5, 0):.3f}"}
+        letting_go = time.monotonic() + DRAG_SECONDS
+        for count in FRAMES_A_REQUEST:
+            values = [self.chance.uniform(0.2, 3) for _ in range(count)]
+            body = json.dumps({"state": shown, "key": "kappa", "values": values}).encode()
             start = time.perf_counter()
-            reply = self.client.view("panels", state, shown=shown)
-            self.drags.append(time.perf_counter() - start)
-            assert reply["ok"]
+            frames = self.client.request("channel/panels/frames", body).json()["frames"]
+            self.frames.append(time.perf_counter() - start)
+            assert len(frames) == count
+            if time.monotonic() > letting_go:
+                break
+        time.sleep(max(letting_go - time.monotonic(), 0))
+        state = shown | {"kappa": f"{self.chance.uniform(0.2, 3):.3f}"}
+        start = time.perf_counter()
+        reply = self.client.view("panels", state, shown=shown)
+        self.drags.append(time.perf_counter() - start)
+        assert reply["ok"]
         self.seen.append((state, reply["digests"]))
 
     def check_alone(self) -> None:
@@ -114,14 +129,19 @@ def _crowd(server: Server) -> list[Row]:
         each.result()
         user.check_alone()
     drags = [seconds for user in users for seconds in user.drags]
+    frames = [seconds for user in users for seconds in user.frames]
     uploads = [seconds for user in users for seconds in user.uploads]
     worker = max(process.memory_info().rss for process in server.family()) / MEGABYTE
     crowd = f"{USERS} users"
     return [
-        Row(f"{crowd}: slider moves answered in {SECONDS} s", len(drags), unit=""),
+        Row(f"{crowd}: drags in {SECONDS} s", len(drags), unit=""),
         *(
             Row(f"{crowd}: {work}, p{level}", float(np.percentile(times, level)))
-            for work, times in (("a slider move", drags), ("an upload and its fit", uploads))
+            for work, times in (
+                ("a request for frames", frames),
+                ("the exact panels", drags),
+                ("an upload and its fit", uploads),
+            )
             for level in (50, 95)
         ),
         Row(f"{crowd}: errors", sum(user.errors for user in users), limit=0, unit=""),

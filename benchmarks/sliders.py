@@ -1,41 +1,36 @@
 """A slider's cost on the server and in the browser, beside plotly.express."""
 
-import itertools
 import os
 import statistics
 import sys
 import tempfile
 import time
+from collections.abc import Iterator
 
 from playwright.sync_api import sync_playwright
 
+from benchmarks._drags import drag_rows
 from benchmarks.harness import Row
 from tests.browser.driver import Tab
 from tests.servers import launch_chromium, running_server
 
-PRESSES = 31
-# Resolves with the milliseconds from a key press to the end of the frame in which the lines of
-# the last of the four panels moved. `lines()` lets us check that nothing was drawn after that.
+PRESSES = 15
+# Resolves with the milliseconds from a key press to the end of the frame in which the last of the
+# four panels moved: first by any means, and then in Plotly's exact lines. `lines()` lets us check
+# that nothing was drawn after that.
 KEY_TO_PAINT = """() => {
-    const graphs = [...document.querySelectorAll(".panel .cartesianlayer")];
-    window.lines = () => graphs.flatMap((graph) => [...graph.querySelectorAll(".trace path")])
+    const plots = [...document.querySelectorAll(".panel .plot")];
+    window.lines = () => plots.flatMap((plot) => [...plot.querySelectorAll(".trace path")])
         .map((path) => path.getAttribute("d") + path.getAttribute("transform")).join();
-    const moved = graphs.map((graph) => new Promise((done) => {
-        new MutationObserver((_, observer) => done(observer.disconnect()))
-            .observe(graph, { subtree: true, attributeFilter: ["d", "transform"] });
-    }));
     let start;
     addEventListener("keydown", (key) => (start = key.timeStamp), { once: true, capture: true });
-    window.painted = Promise.all(moved).then(() => new Promise((done) =>
-        requestAnimationFrame(() => setTimeout(() => done([performance.now() - start, lines()])))));
-}"""
-RECORD_REPAINTS = """() => {
-    window.repaints = [];
-    new MutationObserver(() => repaints.push(performance.now())).observe(
-        document.querySelector("#paths-figure .cartesianlayer"),
-        { subtree: true, attributeFilter: ["d"] });
-    addEventListener("pointerdown", () => (window.began = performance.now()), true);
-    addEventListener("pointerup", () => (window.ended = performance.now()), true);
+    const when = (attributeFilter, isDone) => Promise.all(plots.map((plot) => new Promise((done) =>
+        new MutationObserver((_, observer) => isDone(plot) && done(observer.disconnect()))
+            .observe(plot, { subtree: true, attributeFilter })))).then(() => new Promise((done) =>
+        requestAnimationFrame(() => setTimeout(() => done(performance.now() - start)))));
+    const moved = ["d", "transform", "data-layer"];
+    window.painted = Promise.all([when(moved, () => true), when(moved, (p) => !p.dataset.layer)])
+        .then((times) => [...times, lines()]);
 }"""
 
 
@@ -49,83 +44,61 @@ def callback_time(model_class) -> float:
     client = app.server.test_client()
     client.get("/")
     name = next(p.name for p in fitted.parameters() if p.role == "volatility")
-    output = next(key for key in app.callback_map if '"reply":"panels"' in key)
-    outputs = [{"id": {"reply": "panels"}, "property": "data"}]
     times = []
     for step in range(1, 26):
         moved = state | {name: repr(getattr(fitted, name) * (1 + step / 1000))}
-        request = {"id": {"request": "panels"}, "property": "data", "value": {"state": moved}}
         start = time.perf_counter()
-        answer = client.post(
-            "/_dash-update-component",
-            json={"output": output, "outputs": outputs, "inputs": [request]},
-        )
+        answer = client.post("/channel/panels", json={"state": moved})
         times.append(time.perf_counter() - start)
         assert b'"ok":true' in answer.data, answer.data[:300]
     return statistics.median(times)
 
 
-def key_to_paint(tab: Tab) -> float:
+def key_to_paint(tab: Tab) -> tuple[float, float]:
     tab.page.evaluate(KEY_TO_PAINT)
-    tab.field("kappa").get_by_role("slider").press("ArrowRight")
-    milliseconds, lines = tab.page.evaluate("painted")
+    tab.page.keyboard.press("ArrowRight")
+    first, exact, lines = tab.page.evaluate("painted")
     assert lines == tab.settle().page.evaluate("lines()"), "the clock stopped too early"
-    tab.page.wait_for_timeout(300)  # for the number box, so that it does not slow the other tab
-    return milliseconds / 1000
+    return first / 1000, exact / 1000
 
 
-def drag_rows(tab: Tab) -> list[Row]:
-    tab.page.evaluate(RECORD_REPAINTS)
-    thumb = tab.field("kappa").get_by_role("slider")
-    thumb.hover()
-    place = thumb.bounding_box()
-    tab.page.mouse.down()
-    start = time.perf_counter()
-    while (elapsed := time.perf_counter() - start) < 2:
-        tab.page.mouse.move(place["x"] + 7 + 80 * elapsed, place["y"] + 7)
-    tab.page.mouse.up()
-    repaints, began, ended = tab.settle().page.evaluate("[repaints, began, ended]")
-    during = [began, *(t for t in repaints if t < ended), ended]
-    longest = max(later - earlier for earlier, later in itertools.pairwise(during))
+def key_rows(browser, server) -> list[Row]:
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        running_server(folder, (sys.executable, "-m", "benchmarks._express")) as peer,
+    ):
+        tabs = [Tab(browser, each.url).settle() for each in (server, peer)]
+        # The peer draws each move with plotly.express, so it gets no frames.
+        tabs[1].page.route("**/frames", lambda route: route.fulfill(json={"frames": []}))
+        for tab in tabs:
+            tab.field("kappa").get_by_role("slider").press("ArrowRight")
+            tab.settle().page.wait_for_function("() => !lab.awaitsFrames()")
+        # In turns, so that a change in the machine's speed meets both.
+        turns = [[*key_to_paint(tabs[0]), key_to_paint(tabs[1])[1]] for _ in range(PRESSES)]
+        for tab in tabs:
+            tab.context.close()
+    first, exact, express = map(statistics.median, zip(*turns, strict=True))
     return [
-        Row("repaints during a two-second drag", len(during) - 2, unit=""),
-        Row("longest wait for a repaint in that drag", longest / 1000, limit=0.5),
-        Row("last repaint after letting go", max(repaints[-1] - ended, 0) / 1000),
+        Row("a key press to paint, four panels", first, "plotly.express", express, 1 / 4),
+        Row("the same, until they are exact", exact, "plotly.express", express),
     ]
 
 
-def browser_rows() -> list[Row]:
-    with (
-        sync_playwright() as playwright,
-        tempfile.TemporaryDirectory() as folder,
-        running_server(folder) as server,
-        running_server(folder, (sys.executable, "-m", "benchmarks._express")) as peer,
-    ):
-        browser = launch_chromium(playwright)
-        tabs = [Tab(browser, each.url).settle() for each in (server, peer)]
-        # In turns, so that a change in the machine's speed meets both.
-        turns = [[key_to_paint(tab) for tab in tabs] for _ in range(PRESSES)]
-        ours, express = map(statistics.median, zip(*turns, strict=True))
-        dragging = drag_rows(tabs[0])
-        browser.close()
-    return [Row("slider to paint, four panels", ours, "plotly.express", express, 1 / 4), *dragging]
-
-
-def callback_rows() -> list[Row]:
+def rows() -> Iterator[Row]:
     from benchmarks._express import use_express
     from engine.models.registry import MODELS
 
-    times = {model.title: callback_time(model) for model in MODELS.values()}
-    vasicek = times.pop("Vasicek")
-    use_express()
-    return [
-        Row(
-            "a slider's callback", vasicek, "plotly.express", callback_time(MODELS["vasicek"]), 0.1
-        ),
-        *(Row(f"the same for {name}", t, "Vasicek's", vasicek, 4) for name, t in times.items()),
-    ]
-
-
-def rows() -> list[Row]:
-    with tempfile.TemporaryDirectory() as os.environ["SRL_DATA_DIR"]:
-        return [*callback_rows(), *browser_rows()]
+    with tempfile.TemporaryDirectory() as folder:
+        os.environ["SRL_DATA_DIR"] = folder
+        times = {model: callback_time(model) for model in MODELS.values()}
+        vasicek = MODELS["vasicek"]
+        ours = times.pop(vasicek)
+        use_express()
+        yield Row("the exact panels", ours, "plotly.express", callback_time(vasicek), 0.1)
+        for model, seconds in times.items():
+            yield Row(f"the same for {model.title}", seconds, "Vasicek's", ours, 4)
+        with sync_playwright() as playwright, running_server(folder) as server:
+            browser = launch_chromium(playwright)
+            yield from key_rows(browser, server)
+            yield from drag_rows(browser, server, [vasicek, max(times, key=times.get)])
+            browser.close()

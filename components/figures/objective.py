@@ -19,7 +19,7 @@ LIKELIHOOD_DEPTH = 30.0
 
 def scan_figure(scan: Scan, own: tuple[float, float], releases: list[str]) -> Figure:
     """`own` is the sliders' point. A click holds β there, and removes the keys in `releases`."""
-    place = _Stretch(np.append(scan.values, own[0]), scan.optimum[0])
+    place = _Stretch(scan, own[0])
     is_error = scan.label == "F"
     score = f"{scan.label} %{{y:{'.4e' if is_error else '.2f'}}}"
     hover = f"{scan.symbol} = %{{customdata:.4~g}}<br>{score}"
@@ -40,9 +40,8 @@ def scan_figure(scan: Scan, own: tuple[float, float], releases: list[str]) -> Fi
     )
     for name, (value, height), colour, symbol, size in marks:
         text = f"{scan.symbol} = {value:.4g}<br>{score}"
-        traces.append(
-            style.points(place(np.array([value])), [height], name, colour, text, symbol, size)
-        )
+        mark = style.points(place(np.array([value])), [height], name, colour, text, symbol, size)
+        traces.append(mark | {"meta": {"x": [float(value)]}})  # for exports: the axis is stretched
     x = style.axis(f"{scan.symbol} = {scan.meaning} (1/y)", zeroline=False, **place.ticks())
     x["range"] = style.steady(place(place.values))
     if is_error:
@@ -65,9 +64,11 @@ def _near_top(scan: Scan, own: float) -> list[float]:
 class _Stretch:
     """An axis that is logarithmic on both sides of zero, since speeds span decades."""
 
-    def __init__(self, values: Array, optimum: float) -> None:
+    def __init__(self, scan: Scan, own: float) -> None:
+        values, optimum = np.append(scan.values, own), scan.optimum[0]
         self.values = values[np.isfinite(values)]
-        one_sided = self.values.min() > 0 or self.values.max() < 0
+        # By the scan alone, so that the scale stays as it is under a slider.
+        one_sided = np.nanmin(scan.values) > 0 or np.nanmax(scan.values) < 0
         self.unit = 1e-3 if one_sided else 10.0 ** round(math.log10(max(abs(optimum), 0.01) / 2))
 
     def __call__(self, values: Array) -> Array:

@@ -10,13 +10,16 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, TypedDict
 
+import flask
 import orjson
-from dash import Input, Output, callback, dcc, html, no_update
+from dash import Input, Output, callback, dcc, hooks, html, no_update
 from dash.development.base_component import Component
+from werkzeug.exceptions import BadRequest
 
 from components.background.jobs import UNEXPECTED, Pending
 from components.manual.glossary import explained
 from components.server.capacity import UnavailableError
+from components.server.frames import Frames, answer_frames
 from components.state.fields import state_of
 from components.ui.controls import problem_slot
 from engine import InputError
@@ -54,6 +57,18 @@ def _as_json(value: object) -> bytes:
     return orjson.dumps(value, lambda part: part.to_plotly_json(), orjson.OPT_SERIALIZE_NUMPY)
 
 
+def _route(path: str, answer: Callable[[dict[str, Any]], object]) -> None:
+    """A route from JSON to JSON, under the app's prefix and inside its guards."""
+
+    def serve() -> flask.Response:
+        message = flask.request.get_json()
+        if not isinstance(message, dict):
+            raise BadRequest
+        return flask.Response(_as_json(answer(message)), mimetype="application/json")
+
+    hooks.route(path, methods=("POST",))(serve)
+
+
 View = Callable[[Request], Mapping[str, object]]
 
 
@@ -67,7 +82,8 @@ class Channel:
     With `settles`, changes to the watched keys reach the URL and the other channels only once
     this view has succeeded on them. With `draws_controls`, the view sees changes before they
     settle, and runs again when a button or a click on a graph has changed the state. With
-    `direct`, the outputs are figures and plain `html` elements, which assets/paint.js draws itself.
+    `direct`, the outputs are figures and plain `html` elements, which come by a route of their own
+    and are drawn by assets/paint.js. With `frames` too, its figures follow a slider in the browser.
     """
 
     name: str
@@ -77,18 +93,20 @@ class Channel:
     settles: bool = False
     draws_controls: bool = False
     direct: bool = False
+    frames: Frames | None = None
     # (key, values): with any other value, the view has nothing to show and is left in peace.
     only_for: tuple[str, Sequence[str]] | None = None
 
-    @property
-    def _through_dash(self) -> Mapping[str, str]:
-        return {} if self.direct else self.outputs
-
     def __post_init__(self) -> None:
+        if frames := self.frames:
+            _route(f"channel/{self.name}/frames", lambda message: answer_frames(frames, message))
+        if self.direct:
+            _route(f"channel/{self.name}", self._answer_directly)
+            return
         callback(
             [
                 Output({"reply": self.name}, "data"),
-                *(Output(target, prop) for target, prop in self._through_dash.items()),
+                *(Output(target, prop) for target, prop in self.outputs.items()),
             ],
             Input({"request": self.name}, "data"),
             prevent_initial_call=True,
@@ -100,7 +118,9 @@ class Channel:
             "name": self.name,
             "watch": list(self.watch),
             "settles": self.settles,
+            "outputs": list(self.outputs),
             "direct": self.direct,
+            "hasFrames": self.frames is not None,
             "onlyFor": self.only_for,
             "drawsControls": self.draws_controls,
         }
@@ -112,6 +132,15 @@ class Channel:
         return html.Div([*stores, problem_slot(f"channel:{self.name}")], className="channel")
 
     def answer(self, message: dict[str, Any]) -> list[object]:
+        reply, fresh = self._reply(message)
+        return [reply, *(fresh.get(target, no_update) for target in self.outputs)]
+
+    def _answer_directly(self, message: dict[str, Any]) -> object:
+        reply, fresh = self._reply(message)
+        return reply | {"paint": fresh}
+
+    def _reply(self, message: dict[str, Any]) -> tuple[dict[str, object], dict[str, object]]:
+        """What the browser is told, and the outputs that it does not have yet."""
         shown = None if message.get("shown") is None else state_of(message["shown"])
         listed = message.get("owned")
         owned = [str(upload) for upload in listed[:10]] if isinstance(listed, list) else []
@@ -145,8 +174,7 @@ class Channel:
         reply["digests"] = digests
         unchanged = {target for target, digest in digests.items() if seen.get(target) == digest}
         fresh = {target: value for target, value in results.items() if target not in unchanged}
-        reply["paint"] = orjson.loads(_as_json(fresh)) if self.direct else {}
-        return [reply, *(fresh.get(target, no_update) for target in self._through_dash)]
+        return reply, fresh
 
     def _view_despite_link(self, request: Request, first: bool) -> Mapping[str, object]:
         """On opening a link there is no last good result to keep, so a bad key is set aside."""

@@ -1,6 +1,6 @@
 """Redraws the summary and the four panels as the sliders move."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -14,6 +14,9 @@ from components.pages.workbench.paths_panel import paths_panel
 from components.pages.workbench.scene import Scene, SubModelFit
 from components.pages.workbench.summary import model_notes, summary
 from components.server.channels import Channel, Request
+from components.server.frames import MOST_FRAMES
+from components.server.settings import settings
+from components.state.fields import State
 from components.state.fitting import current
 from components.state.keys import MODEL_KEYS
 from engine import InputError
@@ -48,22 +51,44 @@ PANELS: dict[str, Callable[[Scene], tuple[Figure, str]]] = {
 }
 
 
+def _panel(name: str, scene: Scene) -> tuple[Figure, str]:
+    try:
+        figure, caption = PANELS[name](scene)
+        return with_pinned(name, figure, scene), caption
+    except InputError as error:
+        return blank(str(error)), ""
+
+
+@np.errstate(all="ignore")
 def view(request: Request) -> dict[str, object]:
     scene = Scene(request, current(request.state))
     if scene.now.refused:  # the page hides the panels
         return {}
     outputs: dict[str, object] = {}
-    with np.errstate(all="ignore"):
-        for name, build in PANELS.items():
-            try:
-                figure, text = build(scene)
-                figure = with_pinned(name, figure, scene)
-            except InputError as error:
-                figure, text = blank(str(error)), ""
-            outputs |= {f"{name}-figure": figure, f"{name}-caption": text}
-        symbol = _scanned(scene).fit.scan.symbol if scene.submodels else "β"
-        outputs["objective-title"] = f"Objective over {symbol}"
-        return outputs | {"summary": summary(scene), "model-notes": model_notes(scene)}
+    for name in PANELS:
+        outputs[f"{name}-figure"], outputs[f"{name}-caption"] = _panel(name, scene)
+    symbol = _scanned(scene).fit.scan.symbol if scene.submodels else "β"
+    outputs["objective-title"] = f"Objective over {symbol}"
+    return outputs | {"summary": summary(scene), "model-notes": model_notes(scene)}
+
+
+@np.errstate(all="ignore")
+def frames(state: State, key: str, values: Sequence[float]) -> list[dict[str, Figure]]:
+    """The view's figures at each value of one parameter; none at a value that it would refuse."""
+    scene = Scene(Request(dict(state)), current(state))
+    is_parameter = key in {p.name for p in scene.declared.parameters()}
+    # Together the frames keep to the limit of one request.
+    if not is_parameter or MOST_FRAMES * scene.paths * scene.steps > settings().max_path_steps:
+        return []
+
+    def frame(value: float) -> dict[str, Figure]:
+        try:
+            moved = scene.moved(key, value)
+        except InputError:
+            return {}
+        return {f"{name}-figure": _panel(name, moved)[0] for name in PANELS}
+
+    return [frame(value) for value in values]
 
 
 CHANNEL = Channel(
@@ -74,4 +99,5 @@ CHANNEL = Channel(
     | dict.fromkeys(("objective-title", "summary", "model-notes"), "children"),
     view,
     direct=True,
+    frames=frames,
 )

@@ -1,7 +1,7 @@
 """What the four panels share for one state: the model, its paths and its errors."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -12,7 +12,7 @@ from components.server.channels import Request
 from components.server.settings import settings
 from components.state.fitting import Current
 from components.ui.date_controls import DATE
-from engine import simulate
+from engine import Shifted, simulate
 from engine.calibration.fit import Fit
 from engine.calibration.objectives.evaluation import Evaluation
 from engine.models.base import DeclaredModel, Model
@@ -55,6 +55,12 @@ class Scene:
         if self.paths * self.steps > (limit := settings().max_path_steps):
             typed = fields.PATHS if fields.PATHS.key in self.state else fields.STEPS
             raise past_limit(self.paths, self.steps, limit, typed.key)
+
+    def moved(self, key: str, value: float) -> "Scene":
+        """With one slider elsewhere, and the data and the fit not looked up again."""
+        declared, market = self.declared.with_values(**{key: value}), self.now.market
+        model = Shifted(declared, market.curve) if market else declared
+        return Scene(Request(self.state | {key: repr(value)}), replace(self.now, model=model))
 
     def _natural_horizon(self) -> float:
         years = len(self.fit.history) * self.fit.dt if self.fit else 10

@@ -6,8 +6,7 @@ from typing import Any
 from dash import dcc, html, stringify_id
 from dash.development.base_component import Component
 
-from components.state.fields import Field
-from components.ui.controls import attributes, control_id, problem_slot, slider
+from components.ui.controls import attributes, control_id, problem_slot
 from components.ui.widgets import symbol_with
 from engine.models.base import DeclaredModel
 from engine.models.parameters import Parameter, Role
@@ -19,7 +18,9 @@ def slider_specs(model: DeclaredModel) -> dict[str, dict[str, object]]:
         p.name: {
             "fitted": getattr(model, p.name),
             "scale": p.unit.scale,
+            "unit": p.unit.label,
             **_range(p),
+            "spacing": _spacing(p),
             "low": p.domain.low if math.isfinite(p.domain.low) else None,
             "high": p.domain.high if math.isfinite(p.domain.high) else None,
             "excludesLow": p.domain.excludes_low,
@@ -33,6 +34,14 @@ def slider_specs(model: DeclaredModel) -> dict[str, dict[str, object]]:
 def _range(parameter: Parameter) -> dict[str, Any]:
     low, high = (round(end * parameter.unit.scale, 12) for end in parameter.slider)
     return {"min": low, "max": high, "step": 10.0 ** math.floor(math.log10((high - low) / 200))}
+
+
+def _spacing(parameter: Parameter) -> str:
+    """How its frames are spread (assets/frames.js): closest where the panels change fastest."""
+    domain = parameter.domain
+    if math.isfinite(domain.high - domain.low):
+        return "ends"
+    return "zero" if domain.low == 0 or parameter.role is Role.SPEED else "even"
 
 
 def slider_rows(model: DeclaredModel) -> list[Component]:
@@ -49,7 +58,8 @@ def _row(parameter: Parameter) -> Component:
             html.Label(title, htmlFor=stringify_id(box_id), title=label),
             dcc.Input("", id=box_id, type="text", debounce=True, autoComplete="off"),
             html.Span(parameter.unit.label, className="unit"),
-            slider(Field(name, label), id={"slider": name}, **_range(parameter)),
+            # The browser puts a plain range input here, as a Dash slider halves the frame rate.
+            html.Div(className="track", **attributes(data_label=label)),
             html.Div(
                 None if parameter.role is Role.STATE else lock,
                 className="lock",
