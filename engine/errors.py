@@ -27,7 +27,7 @@ class InputError(ValueError):
     ...     engine.load_example(unit="permille")
     ... except engine.InputError as error:
     ...     print(error.argument, error.choices)
-    unit ('percent', 'decimal', 'bp')
+    unit ('percent', 'decimal', 'bp', 'percent-per-day')
     """
 
     def __init__(

@@ -22,7 +22,7 @@ _TIMING = [f"compare.{key}" for key in ("by", "years", "horizons", "start", "ref
 _NEW_PANEL = [*_NEW_FIT, *_TIMING, "from", "to", "short", "short_as", "tenors", "date", "hold."]
 _NEW_TERMS = [key for key in TERM_KEYS if key != "price.notional"]
 RESETS = {
-    **dict.fromkeys((*FIT_KEYS, "hold.", "euro.", "data.convention"), _NEW_FIT),
+    **dict.fromkeys((*FIT_KEYS, "hold.", "euro.", "data.convention", "data.zeros"), _NEW_FIT),
     "data": [*_NEW_PANEL, "data.", "dt", "method", "tradeoff"],
     "data.": _NEW_PANEL,
     "euro": [*_NEW_FIT, "euro.", "short", "tenors", "hold."],

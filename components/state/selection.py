@@ -11,6 +11,7 @@ from engine.calibration.estimators.registry import ESTIMATORS, default_method
 from engine.calibration.inputs.arguments import INSTANTANEOUS, YIELD
 from engine.calibration.inputs.sample import SVENSSON
 from engine.data import RatePanel
+from engine.data.remedies import reason_of
 from engine.data.words import quoted
 from engine.models.base import DeclaredModel
 from engine.models.registry import MODELS
@@ -100,7 +101,7 @@ def readable(source: Source) -> RatePanel:
         return source.panel()
     except InputError as error:
         raise InputError(
-            f"{quoted(title, 80)} cannot be read. {error} The Data page can settle this."
+            f"{quoted(title, 80)} cannot be read. {reason_of(error)} The Data page can settle this."
         ) from None
 
 

@@ -35,6 +35,7 @@ TEXT_KEYWORDS = (
     "duplicates",
     "convention",
     "date_column",
+    "zeros",
 )
 PAIR_KEYWORDS = ("columns", "where")
 

@@ -3,8 +3,8 @@
 from dash.development.base_component import Component
 
 from components.state.selection import Selection
-from components.state.sources import SLOT_KEY
-from components.ui.controls import page_link
+from components.state.sources import SLOT_KEY, Source
+from components.ui.controls import action, page_link
 from components.ui.widgets import notice
 from engine.data import RatePanel
 from engine.data.rates import screening
@@ -19,6 +19,17 @@ def damage(panel: RatePanel) -> str:
     return " ".join([*found, REMEDY]) if found else ""
 
 
+def drop_zeros(source: Source) -> Component:
+    return action("Take zeros as missing", {f"{source.slot}.zeros": "drop"}, "link")
+
+
+def _offers(source: Source, panel: RatePanel) -> list[Component | str]:
+    found = screening.data_warnings(panel)
+    has_zeros = any(isinstance(warning, screening.SuspectZeros) for warning in found)
+    link = page_link("See it on the Data page", "data", {SLOT_KEY: source.slot})
+    return [drop_zeros(source), " · ", link] if has_zeros else [link]
+
+
 def data_warnings(chosen: Selection | None) -> list[Component]:
     if chosen is None:
         return []
@@ -26,7 +37,7 @@ def data_warnings(chosen: Selection | None) -> list[Component]:
         notice(
             [
                 f"{quoted(source.title(), 80)} looks damaged. {sentences} ",
-                page_link("See it on the Data page", "data", {SLOT_KEY: source.slot}),
+                *_offers(source, panel),
             ],
             "warning",
         )

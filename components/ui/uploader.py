@@ -30,6 +30,7 @@ from engine import InputError, read_curve, read_volatilities
 from engine.data import NamedFile, OneCurveError, require_history
 from engine.data.examples import EXAMPLES
 from engine.data.limits import MAX_FILES
+from engine.data.remedies import reason_of
 from engine.data.words import counted
 
 # The reader asks these only of a table that it has recognised as option quotes.
@@ -130,7 +131,7 @@ def _accept_history(slot: str, files: list[NamedFile]) -> dict[str, object]:
             return result | {"destination": _on_market(QUOTES, receipt.id)}
         changes = {slot: receipt.id, SLOT_KEY: slot}
         link = {"label": "Open it on the Data page", "path": "data", "changes": changes}
-        return result | {"problem": str(error), "link": link}
+        return result | {"problem": reason_of(error), "link": link}
     except UnavailableError:
         pass  # It is stored, and the page will say why it cannot be shown yet.
     return result | {"changes": {slot: receipt.id}}

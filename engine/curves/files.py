@@ -2,10 +2,14 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from engine.curves.zero import ZeroCurve, zero_curve
 from engine.data.day.quotes import read_day
 from engine.data.options import Options, Pairs, as_pairs, as_step
-from engine.data.sources import Source, load
+from engine.data.remedies import Outcome, Reader, percent_range
+from engine.data.sources import NamedFile, Source, load
+from engine.data.words import counted
 
 
 def read_curve(
@@ -24,6 +28,7 @@ def read_curve(
     separator: str | None = None,
     layout: str | None = None,
     date_column: str | None = None,
+    zeros: str | None = None,
 ) -> ZeroCurve:
     r"""Read one day's curve from a text file, a workbook, or cells copied from a spreadsheet.
 
@@ -45,7 +50,7 @@ def read_curve(
         continuously compounded zero yields.
     duplicates : {"first", "last", "mean"}
         What to take for a maturity that has different quotes.
-    unit, date_order, where, encoding, decimal, separator
+    unit, date_order, where, encoding, decimal, separator, zeros
         As for `read_rates`.
     dt, layout, date_column
         As for `read_rates`, for a history. Setting `layout` says that the file is one.
@@ -81,8 +86,23 @@ def read_curve(
         decimal=decimal,
         separator=separator,
         layout=layout,
+        zeros=zeros,
         date_column=None if date_column is None else str(date_column),
     )
-    day = read_day(load(source), options)
+    files = load(source)
+    return Reader(files, lambda more: _curve(files, options.adding(more)), _outcome).result()
+
+
+def _outcome(curve: ZeroCurve) -> Outcome:
+    yields = curve.yields(np.array(curve.tenors))
+    return Outcome(
+        f"{counted(len(yields), 'quote')} up to {curve.tenors[-1]:.3g}y, with zero yields "
+        f"of {percent_range(yields.min(), yields.max())}.",
+        float(np.median(np.abs(yields))),
+    )
+
+
+def _curve(files: list[NamedFile], options: Options) -> ZeroCurve:
+    day = read_day(files, options)
     curve = zero_curve(day.tenors, day.quotes, convention=day.convention)
     return replace(curve, notes=(*day.notes, *curve.notes), reading=day.reading)

@@ -3,7 +3,7 @@
 `api.read_rates` loads the files (`sources`), checks the keywords (`options`) and has `extraction`
 take each file as far as its unit. Then it joins them into a `RatePanel` (`panel`), whose `Reading`
 (`reading`) records the guesses. `previews` stops after stage 3, so that a refused file can be
-shown. A stage imports only those before it.
+shown, and `remedies` tries what a refusal advises. A stage imports only those before it.
 
 1. `cells`: bytes to a `Grid`
      sheets               the way in, for text and workbooks alike
@@ -22,6 +22,7 @@ shown. A stage imports only those before it.
      filters              the rows to keep, such as one bank's
      naming               each series' name and tenor
      selection            which series are the rates
+     derived              opens, highs, lows, changes and stray cells, told by their numbers
      times                a column of times, where there are no dates
      checks               columns that were split wrongly, or are out of line with the header
 4. `rates`: series to decimal rates

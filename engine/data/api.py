@@ -4,6 +4,7 @@ from collections import defaultdict
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from engine.data.day.table import OneCurveError
 from engine.data.extraction import Extract, extract
@@ -13,11 +14,12 @@ from engine.data.rates.conventions import DISCOUNT_FACTOR
 from engine.data.rates.conversion import Conversion, convert
 from engine.data.rates.cues import averages_notes
 from engine.data.rates.joining import join
-from engine.data.rates.screening import suspicions
+from engine.data.rates.screening import data_warnings, suspicions
 from engine.data.reading import Reading
+from engine.data.remedies import Outcome, Reader, percent_range
 from engine.data.series.times import on_times
 from engine.data.sources import NamedFile, Source, load, titles
-from engine.data.words import listed, quoted
+from engine.data.words import counted, listed, quoted
 from engine.errors import InputError
 
 
@@ -37,6 +39,7 @@ def read_rates(
     separator: str | None = None,
     layout: str | None = None,
     date_column: str | None = None,
+    zeros: str | None = None,
 ) -> RatePanel:
     r"""Read interest rates from text files or workbooks, as their publishers made them.
 
@@ -47,8 +50,9 @@ def read_rates(
     ----------
     source : path, bytes, or a list of them
         Text in columns, xls or xlsx. Several files are joined by date and tenor.
-    unit : {"percent", "decimal", "bp"}
-        The unit of the file's numbers.
+    unit : {"percent", "decimal", "bp", "percent-per-day"}
+        The unit of the file's numbers. A rate per business day, as Brazil quotes, is compounded
+        over 252 days to a continuous yearly rate.
     date_order : {"day-first", "month-first", "year-first"}
         How to read a date such as 03/04/11.
     sheet : str
@@ -77,6 +81,8 @@ def read_rates(
         Which way the dates run.
     date_column : str
         The header of the dates, where several columns hold some.
+    zeros : {"keep", "drop"}
+        "drop" takes every rate of exactly 0 as missing. By default they are kept.
 
     Returns
     -------
@@ -87,6 +93,7 @@ def read_rates(
     ------
     InputError
         For what cannot be read or decided. Its `argument` is the keyword that settles it.
+        Its `choices` are tried first, and the message says what those that read would give.
         A table of maturities is refused: `read_curve` reads it.
 
     Examples
@@ -110,9 +117,31 @@ def read_rates(
         decimal=decimal,
         separator=separator,
         layout=layout,
+        zeros=zeros,
         date_column=None if date_column is None else str(date_column),
     )
-    return read_panel(load(source), options)
+    files = load(source)
+    return Reader(files, lambda more: read_panel(files, options.adding(more)), _outcome).result()
+
+
+def _outcome(panel: RatePanel) -> Outcome:
+    rates, values = panel.rates, panel.rates.to_numpy()
+    if isinstance(rates.index, pd.DatetimeIndex):
+        days = " to ".join(dict.fromkeys(str(day)[:10] for day in rates.index[[0, -1]]))
+        rows = f"on {counted(len(rates), 'date')} ({days})"
+    else:
+        rows = f"in {counted(len(rates), 'row')} without dates"
+    names = listed(
+        (
+            str(label) if years > 0 else quoted(label)
+            for label, years in zip(rates, panel.tenors, strict=True)
+        ),
+        4,
+    )
+    sizes = percent_range(np.nanmin(values), np.nanmax(values))
+    warnings = data_warnings(panel)[:1]
+    summary = " ".join([f"{names} {rows}, at {sizes}.", *warnings])
+    return Outcome(summary, float(rates.abs().median().max()))
 
 
 def read_panel(files: list[NamedFile], options: Options) -> RatePanel:
@@ -195,6 +224,7 @@ def _reading(extracts: list[Extract], options: Options) -> Reading:
         next((found.reading for found in extracts if found.quotes), readings[0]),
         sheet=options.sheet or readings[0].sheet,
         duplicates=options.duplicates,
+        zeros=options.zeros,
         where=options.where,
         columns=tuple({c.name: c for reading in readings for c in reading.columns}.values()),
         filters={name: values for r in readings for name, values in r.filters.items()},

@@ -9,8 +9,8 @@ import numpy as np
 from engine.data.cells.forms import BLANK
 from engine.data.cells.grid import ABSENT, Grid
 from engine.data.cells.sheets import Sheet, open_sheets
-from engine.data.day.table import OneCurveError, is_plainly_a_curve
-from engine.data.options import ALL_SHEETS, STEPS, Options
+from engine.data.day.table import OneCurveError, is_plainly_a_curve, require_steps_of_time
+from engine.data.options import ALL_SHEETS, PER_DAY, STEPS, Options
 from engine.data.rates.conventions import DISCOUNT_FACTOR
 from engine.data.rates.cues import Told, told_of
 from engine.data.rates.factors import factor_yields
@@ -53,6 +53,8 @@ def extract(file: NamedFile, title: str, options: Options) -> list[Extract]:
     extracts = []
     for sheet, layout in sheet_layouts(file, options):
         if layout.name == "undated" and options.dt is None and not _has_years(layout.tables[0]):
+            if not options.layout:
+                require_steps_of_time(sheet.grid)
             raise _needs_step(layout.tables[0])
         found = survey(sheet, layout, file.name, title, options)
         if found.chosen:
@@ -73,6 +75,8 @@ def extract(file: NamedFile, title: str, options: Options) -> list[Extract]:
                     found.chosen, numbers, context, options.unit, in_workbook, found.notes
                 )
                 told = told_of(found.chosen, found.reading.columns, places)
+                if unit == PER_DAY:
+                    told = [Told("continuous", "unit")] * len(told)
             found.quotes = list(map(Quotes, found.chosen, decimals, repeat(title), told))
             found.reading = replace(found.reading, unit=unit, decimal=numbers.decimal)
         if not any(isinstance(note, CutOff) for note in found.notes):
@@ -153,7 +157,11 @@ def survey(sheet: Sheet, layout: Layout, file_name: str, title: str, options: Op
             chosen = choose(rates, found.notes)
             require_sound_columns(table, chosen, sheet.reading.separator, options)
             found.notes += _text_columns(table)
-        if len(chosen) == 1 and not chosen[0].tenor:
+        if spreads := [quoted(s.name) for s in chosen if s.is_spread and not s.tenor]:
+            found.notes.append(
+                f"By its name, {listed(spreads)} is a spread between two rates, and not a rate."
+            )
+        elif len(chosen) == 1 and not chosen[0].tenor:
             places = [
                 *(("title", text) for text in table.header.titles),
                 ("sheet's name", sheet.reading.sheet or ""),

@@ -2,20 +2,23 @@
 
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from typing import Any
 
 from engine.data.tenors import tenor_years
 from engine.data.words import quoted
 from engine.errors import InputError, require_choice
 
+YEARLY_UNITS, PER_DAY = ("percent", "decimal", "bp"), "percent-per-day"
 CHOICES = {
-    "unit": ("percent", "decimal", "bp"),
+    "unit": (*YEARLY_UNITS, PER_DAY),
     "date_order": ("day-first", "month-first", "year-first"),
     "decimal": (".", ",", "lost"),
     "separator": ("semicolon", "tab", "bar", "comma", "spaces"),
     "layout": ("dates-down", "dates-across", "undated"),
     "duplicates": ("first", "last", "mean"),
+    "zeros": ("keep", "drop"),
     "convention": (
         "auto",
         "continuous",
@@ -49,6 +52,7 @@ class Options:
     separator: str | None = None
     layout: str | None = None
     duplicates: str | None = None
+    zeros: str | None = None
     convention: str | None = None
     encoding: str | None = None
     sheet: str | None = None
@@ -62,6 +66,12 @@ class Options:
         for name, choices in CHOICES.items():
             if getattr(self, name) is not None:
                 require_choice(name, getattr(self, name), choices)
+        if self.unit == PER_DAY and self.convention not in (None, "auto", "continuous"):
+            raise InputError(
+                "Rates per day are compounded to continuous yearly rates, so the convention "
+                f"{quoted(self.convention)} would convert them twice. Leave the convention out.",
+                "convention",
+            )
         for name, tenor in self.columns.items():
             if tenor and math.isnan(tenor_years(tenor)):
                 raise InputError(
@@ -69,6 +79,17 @@ class Options:
                     "Write it like ON, 1W, 3M or 10Y.",
                     "columns",
                 )
+
+    def adding(self, keywords: Mapping[str, str]) -> "Options":
+        """With these keywords, each written as one of a refusal's choices."""
+        changes: dict[str, Any] = dict(keywords)
+        if name := keywords.get("columns"):
+            changes["columns"] = {name: self.columns.get(name, "")}
+        if "where" in keywords:
+            changes["where"] = {**self.where, **as_pairs(keywords["where"], "where")}
+        if "dt" in keywords:
+            changes["dt"] = as_step(keywords["dt"])
+        return replace(self, **changes)
 
 
 def as_pairs(value: Pairs | None, argument: str) -> dict[str, str]:

@@ -47,6 +47,7 @@ class Reading:
     told_convention: str | None = None
     averaged_columns: tuple[str, ...] = ()
     date: str | None = None
+    zeros: str | None = None
 
     @property
     def averaged(self) -> bool:

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from functools import lru_cache
 from itertools import pairwise
 
+from engine.data.vocabulary import SPREAD
 from engine.data.words import LONGEST_LABEL, any_word, fold
 
 TenorSpan = tuple[float, float]  # a count, and its unit in years
@@ -107,6 +108,8 @@ def tenor_span(label: str) -> TenorSpan:
 @lru_cache(maxsize=1024)
 def _span(label: str) -> TenorSpan:
     text = fold(label)
+    if SPREAD.search(text):
+        return math.nan, math.nan
     if both := _YEARS_AND_MONTHS.search(text):
         return (12 * int(both[1]) + int(both[2])) or math.nan, MONTH
     for code, meaning in _CODES:

@@ -17,6 +17,11 @@ YEAR = _whole_label("year yr yyyy jahr annee ano anno rok vuosi jaar ar leto ev"
 MONTH = _whole_label(
     "month mon mm monat mois mes mese mesiac mesic miesiac kuukausi maand manad mesec honap"
 )
+WEEK = _whole_label(
+    r"(?:(?:iso|year|calendar).?)?(?:week|wk)(?:.?(?:no|number))? kw woche semaine semana "
+    r"settimana tyzden tyden tydzien vecka uge uke viikko"
+)
+PERIOD = _whole_label("period[eo]?")
 QUARTER = _whole_label("quarter qtr q quartal trimestre stvrtrok ctvrtleti kwartal")
 DAY = _whole_label("day dd tag jour dia giorno den dzien paiva dag dan nap")
 TIME = _whole_label(
@@ -36,14 +41,15 @@ CLOSE = _whole_label(
 VALUE = _whole_label(
     r"(?:obs.)?value rate yield price wert valeur valor valore hodnota sadzba sazba varde arvo taux"
 )
-# Never a rate, whatever else the header says.
+_SPREAD = r"spreads? minus t\d+y\d+[ym] t\d+yff (?:sr|py|if)s.\d+[ym] \d+s\d+s"
+_TWO_TENORS = r"\d+[ym].?-.?\d+[ym]"
+# The difference of two rates, which has no tenor. A swap is named by two tenors as well.
+SPREAD = any_word(rf"{_SPREAD} ^(?!.*(?:swap|irs)).*(?<![a-z\d]){_TWO_TENORS}")
+# Never a rate, whatever else the header says. series/derived.py knows some by their numbers.
 NOT_A_RATE = any_word(
-    r"open high(?:est)? low(?:est)? adj vol volumes?(?!.weighted) "
-    r"turnover chg changes? percentile spread "
-    r"flags? footnotes? transactions number.of otwarcie najwyzszy najnizszy wolumen eroffnung\w* "
-    r"hoch tief ouv ouverture haut bas apertura maximo minimo massimo minimo var variation "
-    r"volumen objem umsatz openint total.return.index minus discount.factors? "
-    r"t\d+y\d+[ym] t\d+yff \d+[ym].?-.?\d+[ym] (?:sr|py|if)s.\d+[ym]"
+    r"open high(?:est)? low(?:est)? adj vol volumes?(?!.weighted) turnover chg changes? var "
+    r"variation percentile flags? footnotes? transactions number.of wolumen volumen objem umsatz "
+    rf"openint total.return.index discount.factors? {_SPREAD} {_TWO_TENORS}"
 )
 # Read only where the table has nothing else: forward, real and past rates.
 OTHER_RATE = any_word(
@@ -69,6 +75,7 @@ _UNITS = {
         r"decimal(?!.(?:place|comma|point|sep|mark)) (?:in|as).decimals fractions?"
     ),
 }
+A_DAY = re.compile(r"(?:%|per.?cent) ?(?:[ap]\.? ?d\b|(?:per|a|/) ?(?:business )?day\b|ao dia\b)")
 # Published in percent with three decimals.
 THREE_DECIMALS = any_word(r"euribor\w* eonia estr tonar?")
 # Published in percent with four decimals or more, and below 3% from 2009 to 2021.

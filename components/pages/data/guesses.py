@@ -13,10 +13,14 @@ from components.state.fields import Choice, Field
 from components.state.start import kept_choices
 from components.ui.controls import action, dropdown, text_box
 from components.ui.data_controls import convention_control
+from components.ui.data_warnings import drop_zeros
+from components.ui.remedies import remedy_list
 from components.ui.widgets import fold, notice
 from engine.data import CHOICES
 from engine.data.cells.decoding import ENCODINGS
-from engine.data.options import ALL_SHEETS
+from engine.data.options import ALL_SHEETS, PER_DAY
+from engine.data.rates.screening import SuspectZeros
+from engine.data.remedies import reason_of
 
 
 @dataclass(frozen=True)
@@ -30,7 +34,10 @@ class Menu:
 
 MENUS = {
     "sheet": Menu("Sheet", {ALL_SHEETS: "all sheets, joined"}),
-    "unit": Menu("Unit", {"decimal": "decimal fractions", "bp": "basis points"}),
+    "unit": Menu(
+        "Unit",
+        {"decimal": "decimal fractions", "bp": "basis points", PER_DAY: "percent per business day"},
+    ),
     "date_order": Menu(
         "Date order",
         {"day-first": "day first", "month-first": "month first", "year-first": "year first"},
@@ -40,6 +47,7 @@ MENUS = {
         {"first": "keep the first", "last": "keep the last", "mean": "take their mean"},
         "Refuse the file",
     ),
+    "zeros": Menu("Rates of exactly 0", {"keep": "keep them", "drop": "take as missing"}, "Kept"),
     "decimal": Menu("Decimal mark", {".": "point", ",": "comma", "lost": "lost: 2362 is 2.362"}),
     "layout": Menu(
         "Layout",
@@ -49,20 +57,48 @@ MENUS = {
     "separator": Menu("Separator", {"spaces": "aligned spaces"}),
     "encoding": Menu("Encoding", {}),
 }
-STEPS = {"1/252": "Business days", "1/365": "Days", "1/52": "Weeks", "1/12": "Months"}
+STEPS = {
+    "1/252": "Business days",
+    "1/365": "Days",
+    "1/52": "Weeks",
+    "1/12": "Months",
+    "1/4": "Quarters",
+    "1": "Years",
+}
 USUAL = ("sheet", "unit", "date_order", "convention", "where", "dt")
 COLUMNS = "columns"
 
 
 def refusal_box(found: Attempt) -> list[Component]:
-    """The reader's sentence, and under it the control that settles the matter."""
+    """The reader's sentence, the remedies that it tried, and the control that settles it."""
     if found.refusal is None:
         return []
     cause = str(found.refusal.argument)
-    parts = [notice([html.Strong("Not read yet. "), str(found.refusal)], "error")]
+    parts = [
+        notice([html.Strong("Not read yet. "), reason_of(found.refusal)], "error"),
+        *remedy_list(found.refusal, found.source, setting_label),
+    ]
     if cause in CONTROLS:
         parts += CONTROLS[cause](found, cause)
     return [html.Div(parts, className="refusal stack")]
+
+
+def setting_label(keyword: str, value: str) -> str:
+    if keyword in MENUS:
+        return f"{MENUS[keyword].label}: {MENUS[keyword].words.get(value, value)}"
+    labels = {
+        "dt": STEPS.get(value, f"Δt = {value}"),
+        "where": f"Only {value.replace('=', ': ', 1)}",
+        COLUMNS: f"Only {value}",
+    }
+    return labels.get(keyword, value)
+
+
+def zeros_offer(found: Attempt) -> list[Component]:
+    flagged = [n for n in found.panel.notes if isinstance(n, SuspectZeros)] if found.panel else []
+    if not flagged or "zeros" in found.source.choices:
+        return []
+    return [notice([" ".join([*flagged, ""]), drop_zeros(found.source)], "warning")]
 
 
 def guess_controls(found: Attempt) -> list[Component]:
@@ -130,6 +166,8 @@ def _step(found: Attempt, keyword: str) -> list[Component]:
     key = f"{found.source.slot}.{keyword}"
     given = {key: found.source.choices.get(keyword, "")}
     box = text_box(Field(key, "Time step Δt (years)"), given, "such as 1/252")
+    if found.offered(keyword):  # those that read stand above it
+        return [box]
     usual = [action(name, {key: step}, "link") for step, name in STEPS.items()]
     return [html.Div([box, html.Div(usual, className="tools hint")])]
 

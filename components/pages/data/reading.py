@@ -7,7 +7,7 @@ from dash.development.base_component import Component
 
 from components.figures.style import short
 from components.pages.data.attempt import Attempt, attempt
-from components.pages.data.guesses import guess_controls, refusal_box
+from components.pages.data.guesses import guess_controls, refusal_box, zeros_offer
 from components.pages.data.inspected import FILE, SOURCE_KEYS, inspected
 from components.server.channels import Channel, Request
 from components.state.fields import Choice, State
@@ -36,7 +36,8 @@ def view(request: Request) -> dict[str, object]:
         html.Div(guess_controls(found), className="stack"),
         html.Div(_first_rows(found, files), className="stack"),
     ]
-    body = [*refusal_box(found), html.Div(beside, className="reading"), *_notes(found)]
+    body = [*refusal_box(found), *zeros_offer(found)]
+    body += [html.Div(beside, className="reading"), *_notes(found)]
     title = "How the file was read" if found.panel else "The file needs your help"
     return {
         "reading": card(title, *body, tools=caption(source.title())),

@@ -48,7 +48,7 @@ class DateForm:
     month: Span | int
     day: Span | None = None
     unordered: bool = False
-    quarterly: bool = False
+    period: str = ""  # what `month` counts, if the cell says: q, m or w
     era: int = 0  # added to the year
 
 
@@ -74,9 +74,9 @@ def date_form(shape: str) -> DateForm | None:
     runs = "".join(str(max(end - start, 2)) for start, end in spans)
     if not words:
         return _numeric_form(body, runs, spans)
-    if words in (["m"], ["q"]) and runs in ("42", "24"):
+    if words in (["m"], ["q"], ["w"], ["wk"], ["kw"], ["week"]) and runs in ("42", "24"):
         year, part = spans if runs == "42" else spans[::-1]
-        return DateForm(year, part, quarterly=words == ["q"])
+        return DateForm(year, part, period=words[0] if words[0] in "mq" else "w")
     if words == ["m", "d"] and runs == "422":
         return DateForm(spans[0], spans[1], spans[2])
     month = month_number(words[0]) if len(words) == 1 else 0

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from engine.data import limits
 from engine.data.cells.aligned import TOKEN, aligned_rows
-from engine.data.cells.forms import DATE, NUMBER, form_of, shapes_of
+from engine.data.cells.forms import DATE, NUMBER, TEXT, form_of, shapes_of
 from engine.data.cells.grid import Grid, grid_of_rows, grid_of_text
 from engine.errors import InputError
 
@@ -42,10 +42,16 @@ def _guess_separator(text: str) -> str:
             rows = (next(csv.reader([s], delimiter=mark, skipinitialspace=True)) for s in shapes)
             return sum(map(_value_characters, rows))
         # Spaces also split titles, whose figures must not outvote a real separator.
-        sizes = ((_value_characters(row), sum(map(len, row))) for row in map(TOKEN.findall, shapes))
+        lines = (row for row in map(TOKEN.findall, shapes) if not _is_dated_title(row))
+        sizes = ((_value_characters(row), sum(map(len, row))) for row in lines)
         return 0.9 * sum(values for values, whole in sizes if 3 * values > whole)
 
     return max(separators, key=score)
+
+
+def _is_dated_title(shapes: list[str]) -> bool:
+    kinds = [form_of(shape).kind for shape in shapes]
+    return TEXT in kinds and NUMBER not in kinds
 
 
 def _value_characters(shapes: list[str]) -> int:

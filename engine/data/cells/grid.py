@@ -1,8 +1,10 @@
 """A sheet's cells in rows and columns."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
+from unicodedata import normalize
 
 import numpy as np
 import pandas as pd
@@ -15,6 +17,7 @@ from engine.data.cells.forms import NUMBER
 
 ABSENT = 0  # the code of a cell past the end of its row
 _CHUNK = 200_000  # bytes
+_FULL_WIDTH = re.compile("[\uff05\uff0b\uff0d-\uff19]+")  # digits and signs, as typed in East Asia
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,6 +93,8 @@ def grid_of_rows(rows: Iterable[list[str]]) -> Grid:
 
 def grid_of_text(text: str, separator: str) -> Grid:
     """The grid of lines in which `separator` stands between cells and nowhere else."""
+    if not text.isascii():
+        text = _FULL_WIDTH.sub(lambda run: normalize("NFKC", run[0]), text)
     # The empty first line is the cell ABSENT.
     buffer = b"".join([b"\n", text.encode(errors="replace"), b"\n", PADDING])
     letters = np.frombuffer(buffer, np.uint8)[: -len(PADDING)]

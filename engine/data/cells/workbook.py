@@ -34,7 +34,7 @@ def read_sheets(
     content: bytes, sheet: str | None
 ) -> tuple[tuple[str, ...], dict[str, list[list[str]]]]:
     """The names of all sheets, visible ones first, and the rows of `sheet` or of each."""
-    size = _unpacked_size(content)
+    size = unpacked_size(content)
     limits.require_size(size, limits.MAX_UNPACKED_BYTES, "Unpacked, the workbook")
     task = [(sheet or "")[:200], limits.MAX_CELLS, _BASE_MEMORY + _MEMORY_PER_BYTE * size]
     try:
@@ -71,7 +71,7 @@ def read_sheets(
     return names, dict(map(json.loads, lines[1:]))
 
 
-def _unpacked_size(content: bytes) -> int:
+def unpacked_size(content: bytes) -> int:
     if not content.startswith(_ZIP):
         return len(content)
     try:

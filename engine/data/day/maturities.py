@@ -40,12 +40,16 @@ class Maturities:
 
     @property
     def widen(self) -> bool:
-        """Whether the gaps grow, as a curve's do and a history's do not."""
-        gaps = np.diff(np.unique(self.years))
-        if len(gaps) < 3:
-            return False
-        growing = np.mean(gaps[1:] > 0.8 * gaps[:-1]) > 0.8
-        return bool(growing and gaps[-1] > max(3.5 * gaps[0], 0.2) and gaps[-2] > 1.5 * gaps[0])
+        return _widen(self.years)
+
+
+def _widen(years: Array) -> bool:
+    """Whether the gaps grow, as a curve's do and a history's do not."""
+    gaps = np.diff(np.unique(years))
+    if len(gaps) < 3:
+        return False
+    growing = np.mean(gaps[1:] > 0.8 * gaps[:-1]) > 0.8
+    return bool(growing and gaps[-1] > max(3.5 * gaps[0], 0.2) and gaps[-2] > 1.5 * gaps[0])
 
 
 def candidates(grid: Grid) -> Iterator[Maturities]:
@@ -132,14 +136,8 @@ def _counts(grid: Grid, column: int, rows: Indices, may_be_bare: bool) -> Maturi
     if counts.min() > 1650 and (named or vocabulary.DATE.search(words) or "expir" in words):
         return _dates(grid, column, rows, numeric_dates(counts)[0])
     steps = np.diff(counts)
-    if not named and not (
-        may_be_bare
-        and steps.size
-        and (np.all(steps >= 0) or np.all(steps < 0))
-        and 0 <= counts.min() <= 365
-        and np.mean(np.abs(counts - (12 * counts).round() / 12) < 0.004 * np.minimum(counts, 1))
-        > 0.7
-    ):
+    in_order = steps.size and (np.all(steps >= 0) or np.all(steps < 0))
+    if not named and not (may_be_bare and in_order and _could_be_maturities(counts)):
         return None
     units_named = [unit_years(word) for word in re.findall(r"[a-z]{3,}|(?<=[(\[])[dwmy]\b", words)]
     stated = next((unit for unit in units_named if named and unit > 0), None)
@@ -157,6 +155,13 @@ def _counts(grid: Grid, column: int, rows: Indices, may_be_bare: bool) -> Maturi
         years = counts / 12
     guessed = None if stated else unit
     return Maturities(NAMED if named else BARE, (column,), heading, rows, years, guessed)
+
+
+def _could_be_maturities(counts: Array) -> bool:
+    """Whole months, or the year fractions of actual days, which no rates spread as widely as."""
+    in_months = np.abs(counts - (12 * counts).round() / 12) < 0.004 * np.minimum(counts, 1)
+    spread = counts.max() > max(10 * counts.min(), 0.9) and _widen(counts)
+    return bool(0 <= counts.min() <= 365 and (in_months.mean() > 0.7 or spread))
 
 
 def _with_units(grid: Grid, column: int, rows: Indices, heading: str) -> Maturities | None:

@@ -19,7 +19,7 @@ from engine.data.day.maturities import LABELS, NAMED
 from engine.data.day.rows import column_name, kept_rows, text_columns, without_repeats, years_to
 from engine.data.day.table import CurveTable, find_curve, on_rows
 from engine.data.extraction import opening_notes
-from engine.data.options import Options, UndecidedError
+from engine.data.options import PER_DAY, YEARLY_UNITS, Options, UndecidedError
 from engine.data.rates.conventions import COUPONS, DISCOUNT_FACTOR
 from engine.data.rates.conversion import AS_QUOTED, AUTO, MIXED, NAMES
 from engine.data.rates.cues import Told, told_of
@@ -73,7 +73,7 @@ def read_day(files: list[NamedFile], options: Options) -> DayQuotes:
 def _split_again(file: NamedFile, options: Options) -> tuple[Sheet, CurveTable] | None:
     """A line such as '1,2' or '1Y 2.5' passes for one cell, and no curve is one column."""
     tabbed = re.sub(rb"(?<=[A-Za-z]) +(?=-?\d)", b"\t", file.content)
-    for content, separator in ((file.content, "comma"), (tabbed, "tab")):
+    for content, separator in ((tabbed, "tab"), (file.content, "comma")):
         sheet = next(open_sheets(content, replace(options, separator=separator)))
         if (table := find_curve(sheet.grid)) and table.maturities.kind in (LABELS, NAMED):
             return sheet, table
@@ -164,7 +164,7 @@ def _from_table(table: CurveTable, sheet: Sheet, name: str, options: Options) ->
         "sheet's name": fold(sheet.reading.sheet or ""),
         "file's name": fold(name),
     }
-    told = _told(taken[0], kind, places)
+    told = Told(AS_QUOTED, "unit") if unit == PER_DAY else _told(taken[0], kind, places)
     notes += columns.crossed_notes(list(kinds), taken)
     if other := columns.counterpart(kinds, kind):
         try:
@@ -198,6 +198,7 @@ def _from_table(table: CurveTable, sheet: Sheet, name: str, options: Options) ->
         decimal=decimal,
         duplicates=options.duplicates,
         where=options.where,
+        zeros=options.zeros,
         convention=convention,
         told_convention=told.convention,
         columns=tuple(SourceColumn(series.name, "", series in taken) for series in kinds),
@@ -266,7 +267,7 @@ def _numbers(
             f"{quoted(column.text(large[0], 0))} in {column.place(large[0])} would be a rate of "
             f"{quotes[large[0]]:.0%}. Correct it, or set the unit.",
             "unit",
-            ["percent", "decimal", "bp"],
+            YEARLY_UNITS,
         )
     return quotes, unit, numbers.decimal
 

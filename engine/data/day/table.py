@@ -8,9 +8,9 @@ import numpy as np
 from engine.arrays import Array
 from engine.data import vocabulary
 from engine.data.arrays import Indices
-from engine.data.cells.forms import DATE, TEXT
+from engine.data.cells.forms import BLANK, DATE, TEXT
 from engine.data.cells.grid import Grid
-from engine.data.day.maturities import BARE, DATES, LABELS, Maturities, candidates
+from engine.data.day.maturities import BARE, DATES, LABELS, NAMED, Maturities, candidates
 from engine.data.options import Options
 from engine.data.panel import RatePanel
 from engine.data.tables.axes import date_axes
@@ -20,6 +20,7 @@ from engine.errors import InputError
 
 MOST_ROWS = 20_000
 _MOST_CELLS, _HEADER_ROWS = 200_000, 30
+_FEW = 12  # steps, from which no history can be estimated
 _MOST_DATES = 240  # spares a history the search
 _MATURITY_DATE = any_word(r"maturit\w+ expir\w* pillars? payment fallig\w* echeance")
 _OPTIONS = any_word(r"vols? volatilit\w+ strikes? stk atm")
@@ -32,7 +33,8 @@ class OneCurveError(InputError):
     def __init__(
         self,
         message: str = "This is one day's curve, with a rate for each maturity, and not a history "
-        "of rates. Open it on the Market page, or read it with read_curve.",
+        "of rates. Open it on the Market page, or read it with read_curve. To read it as a history "
+        "all the same, set the layout.",
         argument: str | None = None,
         choices: tuple[str, ...] = (),
     ) -> None:
@@ -60,11 +62,18 @@ class CurveTable:
         return [above.text(row, column) for row in rows]
 
     @property
+    def names(self) -> list[str]:
+        return [text for column in self.values[:40] for text in self.over(column)[:1]]
+
+    @property
+    def says_options(self) -> bool:
+        return any(_OPTIONS.search(fold(name)) for name in self.names)
+
+    @property
     def holds_options(self) -> bool:
         """Whether tenors run both ways, or the headings speak of volatilities."""
-        names = [text for column in self.values[:40] for text in self.over(column)[:1]]
-        tenors = {name for name in names if name[0].isdigit() and tenor_years(name) > 0}
-        return len(tenors) > 1 or any(_OPTIONS.search(fold(name)) for name in names)
+        tenors = {name for name in self.names if name[0].isdigit() and tenor_years(name) > 0}
+        return len(tenors) > 1 or self.says_options
 
 
 def find_curve(grid: Grid) -> CurveTable | None:
@@ -103,6 +112,46 @@ def is_plainly_a_curve(grid: Grid, options: Options) -> bool:
     says_so = any(_CURVE.search(fold(text)) for text in texts) and found.years.min() > 0
     in_years = "year" in heading and found.years.min() == 1
     return found.widen or in_years or (says_so and found.kind == BARE)
+
+
+def require_steps_of_time(grid: Grid) -> None:
+    """Refuses a table without dates whose rows a time step would wrongly turn into days."""
+    table = find_curve(grid)
+    if not table or np.unique(table.maturities.years).size < 2:
+        return
+    kind = table.maturities.kind
+    if (kind == LABELS and table.holds_options) or (kind == NAMED and table.says_options):
+        raise InputError(
+            "No dates were found, and by their headings these are option quotes. Open them on "
+            "the Market page, or read them with read_volatilities. To read them as a history of "
+            "rates all the same, set the layout."
+        )
+    # Turned, the header of an undated panel is a run of maturities too.
+    if table.holds_options or (table.grid.turned and len(table.values) > 1):
+        return
+    labelled = kind == LABELS and len(table.values) <= _FEW
+    if labelled or (kind == BARE and _has_a_curves_shape(table)):
+        raise OneCurveError
+
+
+def _has_a_curves_shape(table: CurveTable) -> bool:
+    """Whether bare numbers are too few for a history, or the rates beside them too smooth."""
+    found = table.maturities
+    order = found.years.argsort()
+    years, rates = found.years[order], table.grid.numbers(table.values[0])[found.rows][order]
+    gaps = np.diff(years)
+    if years[-1] > 150 or not gaps.all():
+        return False
+    unnamed = (table.above.kinds[:, table.values] == BLANK).all()
+    if years[0] > 0 and len(years) <= _FEW and unnamed:
+        return True
+    # Times with a gap or two return to their usual step, and maturities do not.
+    if len(years) < 40 and gaps[-1] > 1.5 * gaps[0] and np.all(gaps[1:] > 0.6 * gaps[:-1]):
+        return True
+    # A random walk's range is about the norm of its second differences, whatever its length.
+    # A curve may bend sharply at its first point.
+    rates = rates[np.isfinite(rates)]
+    return len(rates) > 6 and bool(np.ptp(rates) >= 2.5 * np.linalg.norm(np.diff(rates[1:], 2)))
 
 
 def require_history(panel: RatePanel) -> None:

@@ -22,7 +22,7 @@ DESCRIPTIONS = {
 
 
 def zero_yields(quotes: Array, tenors: Array, days: Array, convention: str) -> Array:
-    """`quotes` are dates × ascending tenors; `days` is how long each tenor accrues interest."""
+    """`quotes` are dates × ascending tenors; each tenor, or each quote, accrues for `days`."""
     if convention == "continuous":
         return quotes
     if convention not in COMPOUNDINGS and np.isnan(tenors).any():

@@ -7,10 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from engine.arrays import Array
 from engine.data.rates.conventions import COMPOUNDINGS, COUPONS, DESCRIPTIONS, zero_yields
 from engine.data.rates.joining import Quotes
 from engine.data.reading import Reading
-from engine.data.tenors import DAY
+from engine.data.tenors import DAY, span_years
 from engine.data.words import listed
 from engine.errors import InputError
 
@@ -109,10 +110,22 @@ def _converted(
 ) -> pd.DataFrame:
     series = [parts[place][0].series for place in places]
     tenors = np.array([one.years for one in series])
-    days = np.array([one.span[0] if one.span[1] == DAY else 365 * one.years for one in series])
+    days = np.column_stack([_days(rates.iloc[:, place], parts[place]) for place in places])
     values = rates.to_numpy(copy=True)
     values[:, places] = zero_yields(values[:, places], tenors, days, convention)
     return pd.DataFrame(values, rates.index, rates.columns)
+
+
+def _days(column: "pd.Series[float]", parts: list[Quotes]) -> Array:
+    """The days that each quote accrues. A column may join 12M, of 365 days, with '360 days'."""
+    spans = [one.series.span for one in parts]
+    counts = [n if unit == DAY else 365 * span_years(n, unit) for n, unit in spans]
+    days = np.full(len(column), float(counts[0]))
+    if len(set(counts)) > 1 and isinstance(column.index, pd.DatetimeIndex):
+        for one, count in reversed(list(zip(parts, counts, strict=True))):
+            rows = column.index.get_indexer(pd.DatetimeIndex(np.asarray(one.series.dates)))
+            days[rows[(rows >= 0) & (column.to_numpy()[rows] == one.values)]] = count
+    return days
 
 
 def _flat_start(shortest: Quotes, convention: str) -> str:

@@ -78,6 +78,9 @@ def read_numbers(
             )
     far = np.flatnonzero((values >= _FAR) | (values <= -_FAR))
     _blank_codes_for_missing(values, far, notes)
+    if options.zeros == "drop" and (zeros := values == 0).any():
+        notes.append(f"Took {counted(int(zeros.sum()), 'zero')} as missing, as set.")
+        values[zeros] = np.nan
 
     def at_least(size: float) -> Mask:
         matches = np.zeros(len(values), dtype=bool)
@@ -103,6 +106,10 @@ def read_numbers(
             values[groupable & ~marks[decimal]] *= 1000
     else:
         huge = at_least(1000) & ~marks["."] & ~marks[","]
+        for series, owner in zip(found, owners, strict=True):
+            # A whole column of them, without a tenor, is likelier to be amounts.
+            if not series.tenor and not (np.abs(values[owner]) < 100).any():
+                huge[owner] = False
         in_bp = options.unit == "bp" or any(unit_named(series.words) == "bp" for series in found)
         if spaced.any() and not in_bp:
             raise InputError(

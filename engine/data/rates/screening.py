@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from engine.arrays import Array
+from engine.data.arrays import Indices
 from engine.data.panel import RatePanel
 from engine.data.words import CutOff, counted, listed
 
@@ -12,6 +13,10 @@ _SPIKE_IN_STEPS = 12
 _LEAST_JUMP, _JUMP_RATIO = 0.005, 30
 _LEAST_GROSS, _GROSS_RATIO = 0.01, 6
 _STRAY_DATES, _STRAY_GAP = 3, 20  # rows from an end, and usual steps
+
+
+class SuspectZeros(str):
+    """A note on zeros that may stand for missing rates, which `zeros="drop"` leaves out."""
 
 
 def data_warnings(panel: RatePanel) -> list[str]:
@@ -27,12 +32,14 @@ def suspicions(rates: pd.DataFrame, gross_only: bool = False) -> list[str]:
     def when(row: int) -> str:
         return str(index[row])[:10] if dated else f"observation {row}"
 
-    notes = []
+    notes: list[str] = []
     is_zero = values == 0
     all_zero = (is_zero.sum(axis=1, dtype=np.int16) > 1) & (is_zero | np.isnan(values)).all(axis=1)
     if all_zero.any():
         days = listed(map(when, np.flatnonzero(all_zero).tolist()))
-        notes.append(f"Every rate is zero on {days}, which may mean no fixing; they were kept.")
+        notes.append(
+            SuspectZeros(f"Every rate is zero on {days}, which may mean no fixing; they were kept.")
+        )
     spikes, jumps, zeros = [], [], []
     for name, column, has_zero in zip(rates.columns, values.T, is_zero.any(axis=0), strict=True):
         rows = np.flatnonzero(np.isfinite(column) & ~all_zero)
@@ -43,13 +50,11 @@ def suspicions(rates: pd.DataFrame, gross_only: bool = False) -> list[str]:
             if not gross_only or _is_gross(column[rows], at, height)
         ]
         jumps += [(name, rows[at]) for at in jump_at[:1]]
-        if has_zero and _zeros_stand_apart(column[rows]):
-            zeros.append(f"{name} on {when(rows[np.argmax(column[rows] == 0)])}")
+        if has_zero and (apart := rows[_zeros_apart(column[rows])]).size:
+            zeros.append(f"{name} on {when(apart[0])}")
     if zeros:
-        notes.append(
-            f"Zeros far from the other rates may mean no fixing, first {listed(zeros, 3)}; "
-            "they were kept."
-        )
+        cause = f"Zeros far from the other rates may mean no fixing, first {listed(zeros, 3)}"
+        notes.append(SuspectZeros(f"{cause}; they were kept."))
     if spikes:
         worst = sorted(spikes, key=lambda spike: -spike[0])[:3]
         cited = (f"{name} on {when(row)} ({100 * rate:.4g}%)" for _, name, row, rate in worst)
@@ -86,10 +91,12 @@ def _is_gross(series: Array, at: int, height: float) -> bool:
     return bool(height > _LEAST_GROSS and sizes.max() > _GROSS_RATIO * sizes.min())
 
 
-def _zeros_stand_apart(series: Array) -> bool:
-    """Whether there are zeros, and the series is nowhere else near zero."""
-    is_zero = series == 0
-    return bool(is_zero.any() and np.all(is_zero | (np.abs(series) > _LEAST_JUMP)))
+def _zeros_apart(series: Array) -> Indices:
+    """The places of the zeros whose nearest other rates, before and after, are far from zero."""
+    zeros, others = np.flatnonzero(series == 0), np.flatnonzero(series)
+    sizes = np.r_[np.inf, np.abs(series[others]), np.inf]
+    before = np.searchsorted(others, zeros)
+    return np.compress(np.minimum(sizes[before], sizes[before + 1]) > _LEAST_JUMP, zeros)
 
 
 def _outliers(series: Array) -> tuple[list[tuple[int, float]], list[int]]:

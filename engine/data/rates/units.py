@@ -6,17 +6,18 @@ from operator import itemgetter
 import numpy as np
 
 from engine.arrays import Array
-from engine.data.options import CHOICES, UndecidedError
+from engine.data.options import PER_DAY, YEARLY_UNITS, UndecidedError
 from engine.data.rates.near_zero import decimals_needed, look_decimal, major_and_low, small_unit
 from engine.data.rates.numbers import Numbers
 from engine.data.series.series import FileSeries
-from engine.data.vocabulary import unit_named
+from engine.data.vocabulary import A_DAY, unit_named
 from engine.data.words import listed, quoted
 from engine.errors import InputError
 
 _PER_ONE = {"percent": 100, "decimal": 1, "bp": 10_000}
 _NAMES = {"percent": "percent", "decimal": "decimal fractions", "bp": "basis points"}
 _SAMPLE = 1000
+_BUSINESS_DAYS = 252
 
 
 def as_decimals(
@@ -29,7 +30,15 @@ def as_decimals(
 ) -> tuple[list[Array], str]:
     """Each series as decimals, and the unit that most were in. `context` is the folded titles."""
     columns = [numbers.values[owner] for owner in numbers.owners]
+    if given == PER_DAY or (not given and all(A_DAY.search(f"{s.words} {context}") for s in found)):
+        why = "as set" if given else "as the file says"
+        notes.append(
+            f"The rates were read as percent per business day, {why}, and compounded over "
+            f"{_BUSINESS_DAYS} days to continuous yearly rates."
+        )
+        return [_yearly(s, column) for s, column in zip(found, columns, strict=True)], PER_DAY
     if not given:
+        _require_yearly(found[0], columns[0])
         _align_with_signs(columns, numbers, notes)
     stated = [
         given
@@ -51,13 +60,40 @@ def as_decimals(
     else:
         header = named.pop() if named else unit_named(context)
         signed = any(cells.any() for cells in numbers.signs.values())
-        unit, reason = _weigh(found, columns, header, context, in_workbook and not signed)
         _require_one_size(found, columns)
+        unit, reason = _weigh(found, columns, header, context, in_workbook and not signed)
         units = [unit] * len(found)
         notes.append(f"The rates were read as {_NAMES[unit]}: {reason}.")
     for column, unit in zip(columns, units, strict=True):
         column /= _PER_ONE[unit]
     return columns, max(units, key=units.count)
+
+
+def _yearly(series: FileSeries, percents: Array) -> Array:
+    if (wrong := np.flatnonzero(percents <= -100)).size:
+        cell = f"{quoted(series.column.text(wrong[0], 0))} in {series.column.place(wrong[0])}"
+        raise _implausible(f"{cell} cannot be percent per day")
+    return _BUSINESS_DAYS * np.log1p(percents / 100)
+
+
+def _require_yearly(series: FileSeries, column: Array) -> None:
+    """Brazil derives a day's rate of six decimals from a year's of two, which gives it away."""
+    values = _sample([column])
+    values = values[(values > 0.004) & (values < 0.3)]
+    if 2 * values.size <= np.isfinite(column).sum().clip(max=_SAMPLE / 2):
+        return
+    if values.size < 3 or decimals_needed(values, 7) not in (5, 6):
+        return
+    values = np.unique(values)
+    in_hundredths = (np.expm1(_yearly(series, values)) * 1e4).round() / 1e4
+    again = 100 * np.expm1(np.log1p(in_hundredths) / _BUSINESS_DAYS)
+    if (exact := np.abs(again - values) < 5.1e-7).mean() > 0.5:
+        raise UndecidedError(
+            f"{quoted(series.name)} may be in percent per business day: {values[exact][-1]:g} "
+            f"compounds to exactly {in_hundredths[exact][-1]:.2%} a year. Set the unit.",
+            "unit",
+            [PER_DAY, "percent", "decimal"],
+        )
 
 
 def _align_with_signs(columns: list[Array], numbers: Numbers, notes: list[str]) -> None:
@@ -103,7 +139,7 @@ def _weigh(
         raise InputError(
             f"{typical}: 1000 times too large for percent. If the decimal mark was lost, set it to "
             "'lost' to put it back before the last three digits; otherwise set the unit.",
-            *(("decimal", ["lost"]) if digits == 0 else ("unit", CHOICES["unit"])),
+            *(("decimal", ["lost"]) if digits == 0 else ("unit", YEARLY_UNITS)),
         )
     if header:
         if size / _PER_ONE[header] > 1:
@@ -127,7 +163,7 @@ def _weigh(
             f"{typical}, and they fall from 1 like bond prices, not rates. Set the unit, or set "
             "the convention to 'discount-factor'.",
             "unit",
-            CHOICES["unit"],
+            YEARLY_UNITS,
         )
     if decided := small_unit(values, found, context):
         return decided
@@ -144,7 +180,7 @@ def _with_years(found: list[FileSeries], columns: list[Array]) -> list[tuple[flo
 
 
 def _require_one_size(found: list[FileSeries], columns: list[Array]) -> None:
-    """Refuses a table with one column a hundred times the next, where that cannot be a curve."""
+    """Refuses a table with one column many times the next, where that cannot be a curve."""
     samples = {s.name: _sample([column]) for s, column in zip(found, columns, strict=True)}
     sizes = {
         name: np.sort(np.abs(values))[values.size // 2]
@@ -153,8 +189,10 @@ def _require_one_size(found: list[FileSeries], columns: list[Array]) -> None:
     }
     ranked = sorted(sizes, key=lambda name: sizes[name])
     for low, high in pairwise(ranked):
-        apart = sizes[high] > 40 * sizes[low]
-        if apart and (sizes[high] > 60 or (sizes[high] > 1 and look_decimal(samples[low]))):
+        # Without tenors, prices and amounts may stand beside the rates.
+        apart = sizes[high] > (40 if all(series.tenor for series in found) else 5) * sizes[low]
+        fractions = sizes[high] > max(1, 40 * sizes[low]) and look_decimal(samples[low])
+        if fractions or (apart and sizes[high] > 60):
             raise InputError(
                 f"The columns differ in unit: {quoted(low)} is typically {sizes[low]:.4g} and "
                 f"{quoted(high)} {sizes[high]:.4g}. Choose columns of one unit, or set the unit "
@@ -165,4 +203,4 @@ def _require_one_size(found: list[FileSeries], columns: list[Array]) -> None:
 
 
 def _implausible(cause: str) -> InputError:
-    return InputError(f"{cause}. Set the unit.", "unit", CHOICES["unit"])
+    return InputError(f"{cause}. Set the unit.", "unit", YEARLY_UNITS)

@@ -31,12 +31,13 @@ from engine.data.words import fold, listed, quoted
 _UNKNOWN: TenorSpan = (math.nan, math.nan)
 _BARE = re.compile(r"([^\d.,]{0,12})(\d{1,5}(?:[.,]\d+)?)")
 _FREQUENCY = re.compile(r"P\d[DWMY]")  # as statistical offices code it
+_LONG_AND_SHORT = re.compile(r"(?<![\d.])(?<!sr |py |if )(?:[57]|[123]0)y ?[136]m\b")
 _UNIT_NAMES = {DAY: "days", WEEK: "weeks", MONTH: "months", YEAR: "years"}
 
 
 def table_series(table: Table, notes: list[str], grouped: bool) -> list[FileSeries]:
     """With `grouped`, rows of several groups may share a date."""
-    wide = _wide_series(table, notes)
+    wide = _with_spreads_marked(_wide_series(table, notes))
     if by_month := _year_by_month(wide):
         notes.append("The table has a year a row and a month a column; it was read as one series.")
         return by_month
@@ -58,6 +59,7 @@ def table_series(table: Table, notes: list[str], grouped: bool) -> list[FileSeri
                 series.span if series.tenor else spans[index],
                 series.column.take(rows),
                 None if series.dates is None else series.dates[rows],
+                series.is_spread or bool(vocabulary.SPREAD.search(fold(labels[index]))),
             )
             for index, rows in groups(which)
             for series in wide
@@ -111,6 +113,18 @@ def _wide_series(table: Table, notes: list[str]) -> list[FileSeries]:
             for index, column in enumerate(table.values)
         ]
     )
+
+
+def _with_spreads_marked(found: list[FileSeries]) -> list[FileSeries]:
+    """10Y3M is a tenor only on a grid of such odd tenors. A spread's other headers give it none."""
+    on_fine_grid = sum(series.years > 2 and series.years % 1 > 0 for series in found) > 3
+    return [
+        replace(series, span=_UNKNOWN, is_spread=True)
+        if any(map(vocabulary.SPREAD.search, series.own_words))
+        or (not on_fine_grid and _LONG_AND_SHORT.search(fold(series.name)))
+        else series
+        for series in found
+    ]
 
 
 def _with_units(rows: list[list[str]]) -> list[list[str]]:

@@ -9,6 +9,7 @@ import numpy as np
 
 from engine.data import vocabulary
 from engine.data.options import Options
+from engine.data.series import derived
 from engine.data.series.series import FileSeries
 from engine.data.tenors import tenor_span, tenor_years
 from engine.data.words import fold, listed, quoted
@@ -27,6 +28,7 @@ def choose(found: list[FileSeries], notes: list[str]) -> list[FileSeries]:
             found = [series for series in found if series not in dropped]
 
     drop(_counts_rows, "it numbers the rows")
+    drop(derived.strays(found).__contains__, "a few cells beside the table")
     if len(found) > 1 and all(_says(s, vocabulary.NOT_A_RATE) and not s.tenor for s in found):
         names = [series.name for series in found]
         raise InputError(
@@ -40,11 +42,15 @@ def choose(found: list[FileSeries], notes: list[str]) -> list[FileSeries]:
     drop(
         lambda series: (
             _says(series, vocabulary.NOT_A_RATE)
+            or series.is_spread
             or (not series.tenor and _says(series, vocabulary.BY_PRODUCT))
         ),
         "by its header, not a rate",
     )
     drop(lambda series: _says(series, vocabulary.OTHER_RATE), "a forward, real or past rate")
+    if not any(_says(series, vocabulary.VALUE) for series in found):
+        reason = "by its numbers, an open, a high, a low or a change"
+        drop(derived.beside_the_close(found).__contains__, reason)
     if offers := [s for s in found if _says(s, vocabulary.OFFER) and not _says(s, vocabulary.BID)]:
         bids = [series for series in found if _says(series, vocabulary.BID)]
         drop(lambda series: series in bids, "of bid and offer, the offer was read")

@@ -21,6 +21,7 @@ class FileSeries:
     span: TenorSpan
     column: Grid
     dates: Dates | None
+    is_spread: bool = False
 
     @cached_property
     def years(self) -> float:

@@ -14,9 +14,10 @@ from engine.data.cells.forms import BLANK, DATE, NUMBER, TEXT
 from engine.data.cells.grid import Grid
 from engine.data.tables.dates import (
     DateColumn,
-    are_quarters,
     calendar,
     numeric_dates,
+    period_named,
+    period_starts,
     written_dates,
 )
 from engine.data.words import fold, quoted
@@ -25,6 +26,7 @@ from engine.errors import InputError
 _HEAD = 200  # rows in which headers are sought
 _SAMPLE = 300
 _MOST_AXES = 100
+_CLOCK = re.compile(r"\d\d?:\d\d[:.,\d]*")
 _LEADING = 4  # dates coded as numbers are sought in this many columns
 
 
@@ -35,6 +37,7 @@ class Axis:
     column: int
     score: float
     written: bool
+    timed: bool = False  # its cells differ in their time of day
 
 
 def date_axes(grid: Grid) -> list[Axis]:
@@ -46,7 +49,7 @@ def date_axes(grid: Grid) -> list[Axis]:
     columns = np.flatnonzero(counts)
     is_short = np.count_nonzero(numbers_in_row) < 50
     axes = [
-        Axis(int(column), _distinct(grid, written[:, column], column), written=True)
+        _written_axis(grid, written[:, column], column)
         for column in columns[np.argsort(-counts[columns], kind="stable")[:_MOST_AXES]].tolist()
         # A stray date in a title does not date a long column of numbers.
         if 3 * counts[column] >= numbers[:, column].sum() and (counts[column] > 2 or is_short)
@@ -58,11 +61,14 @@ def date_axes(grid: Grid) -> list[Axis]:
     return sorted(axes, key=lambda axis: (-axis.score, axis.column))
 
 
-def _distinct(grid: Grid, rows: Mask, column: int) -> int:
-    """About how many different cells there are, judged from a sample."""
+def _written_axis(grid: Grid, rows: Mask, column: int) -> Axis:
+    """Its score is about how many different days there are, judged from a sample."""
     codes = grid.codes[:, column][rows]
     stride = len(codes) // _SAMPLE + 1
-    return 1 + stride * (len(pd.unique(grid.cells.fingerprints(codes[::stride]))) - 1)
+    cells = grid.cells.texts(codes[::stride])
+    days = {_CLOCK.sub("", cell) for cell in cells}
+    clocks = {clock[0] for cell in cells if (clock := _CLOCK.search(cell))}
+    return Axis(column, 1 + stride * (len(days) - 1), written=True, timed=len(clocks) > 1)
 
 
 def _are_coded_dates(values: Array, name: str) -> bool:
@@ -71,7 +77,7 @@ def _are_coded_dates(values: Array, name: str) -> bool:
     named = vocabulary.DATE.fullmatch(name) or vocabulary.MONTH.search(name)
     if np.count_nonzero(sample > (1 if named else 1000)) <= len(sample) / 2:
         return False
-    dates, code = numeric_dates(sample)
+    dates, code = numeric_dates(sample, period=period_named(name))
     # A long count of days runs on into the numbers of Excel's dates.
     counts_on = vocabulary.TIME.search(name) and np.isnat(dates[:2]).all() and values[0] < 10_000
     if np.mean(~np.isnat(dates)) <= 0.65 or counts_on:
@@ -106,9 +112,10 @@ def named_axis(grid: Grid, axes: list[Axis], name: str) -> Axis:
 
 def read_dates(grid: Grid, axis: Axis, order: str | None) -> tuple[DateColumn, list[int]]:
     """The dates of every row, and the columns that they were made from."""
+    period = period_named(heading(grid, axis.column))
     if axis.written:
-        return written_dates(grid, axis.column, order), [axis.column]
-    dates, code = numeric_dates(grid.numbers(axis.column))
+        return written_dates(grid, axis.column, order, period), [axis.column]
+    dates, code = numeric_dates(grid.numbers(axis.column), period=period)
     if code == "years" and (assembled := _from_parts(grid, axis.column, ~np.isnat(dates))):
         return assembled
     return DateColumn(dates, notes=(f"The dates were read as {code}.",)), [axis.column]
@@ -117,7 +124,7 @@ def read_dates(grid: Grid, axis: Axis, order: str | None) -> tuple[DateColumn, l
 def _from_parts(
     grid: Grid, year_column: int, has_year: Mask
 ) -> tuple[DateColumn, list[int]] | None:
-    """Dates from a column of years with one of months or quarters, and perhaps of days."""
+    """Dates from a column of years with one of months, quarters or weeks, and perhaps of days."""
     near = range(max(year_column - 3, 0), min(year_column + 4, grid.codes.shape[1]))
     first = int(np.argmax(has_year))
     above = range(max(first - 5, 0), first)
@@ -132,29 +139,39 @@ def _from_parts(
                     return column, values
         return None
 
-    month, quarter = part(vocabulary.MONTH, 12, year_column), part(vocabulary.QUARTER, 4, -2)
-    if month is None and quarter is not None:
-        month = quarter[0], 3 * quarter[1] - 2
-    if month is None:
+    for period, pattern in (
+        ("m", vocabulary.MONTH),
+        ("q", vocabulary.QUARTER),
+        ("w", vocabulary.WEEK),
+    ):
+        if found := part(pattern, 12, year_column if period == "m" else -2):
+            break
+    else:
+        period, found = "", part(vocabulary.PERIOD, 53, year_column)
+    if found is None:
         return None
-    day = part(vocabulary.DAY, 31, month[0])
+    column, periods = found
     # A year is often written only beside its first month.
-    latest = latest_filled(grid.kinds[:, year_column] != BLANK)
-    years = _whole_numbers(grid, year_column)[latest]
-    months, known = month[1], (years > 0) & (month[1] > 0)
-    if not day and not any(names[month[0]]) and are_quarters(years[known], months[known]):
-        months = 3 * months - 2
-    dates = calendar(years, months, day[1] if day else np.ones_like(years))
-    parts = "year, month and day." if day else "year and period; each is its period's first day."
-    column = DateColumn(dates, notes=(f"The dates were put together from columns of {parts}",))
-    return column, [year_column, month[0], *([day[0]] if day else [])]
+    years = _whole_numbers(grid, year_column)[latest_filled(grid.kinds[:, year_column] != BLANK)]
+    if period in ("m", "q") and (day := part(vocabulary.DAY, 31, column)):
+        dates = calendar(years, periods if period == "m" else 3 * periods - 2, day[1])
+        note = "The dates were put together from columns of year, month and day."
+        return DateColumn(dates, notes=(note,)), [year_column, column, day[0]]
+    dates, told = period_starts(years, periods, period if any(names[column]) else "")
+    if not period and not told:
+        return None
+    note = (
+        "The dates were put together from columns of year and period; each is its period's "
+        "first day."
+    )
+    return DateColumn(dates, notes=tuple(filter(None, (note, told)))), [year_column, column]
 
 
 def _whole_numbers(grid: Grid, column: int) -> Indices:
     """Numbers, names of months, or codes such as M03 and Q1; 0 for anything else."""
 
     def value(label: str) -> int:
-        digits = label.upper().lstrip("MQ").removesuffix(".0").rstrip(".")
+        digits = label.upper().lstrip("MQW").removesuffix(".0").rstrip(".")
         return int(digits) if digits.isdecimal() and len(digits) <= 4 else month_number(label)
 
     which, labels = grid.labels(column)

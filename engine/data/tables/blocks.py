@@ -100,7 +100,8 @@ def _without_overlong_rows(grid: Grid, block: Indices, notes: list[str]) -> Indi
     lengths = (body.codes != ABSENT).sum(axis=1, dtype=np.int32)
     usual = int(np.bincount(lengths).argmax())
     width = max(usual, int(np.flatnonzero(named)[-1]) + 1)
-    overlong = np.asarray(body.is_number[:, width:].any(axis=1))
+    # Beyond an empty cell or a word, a number is a remark beside the table.
+    overlong = np.asarray(body.is_number[:, width : width + 1].any(axis=1))
     notes += skipped_rows(grid, block[overlong].tolist(), "with more cells than the header")
     short = block[lengths < usual]
     if short.tolist() == [len(grid.rows) - 1]:  # the file stops within a line, perhaps a number

@@ -6,11 +6,12 @@ from functools import partial
 import numpy as np
 
 from engine.arrays import Array
+from engine.data import vocabulary
 from engine.data.arrays import Dates, Indices, Mask, groups
 from engine.data.cells.forms import NUMBER
 from engine.data.cells.grid import Grid
 from engine.data.options import UndecidedError
-from engine.data.words import counted, quoted
+from engine.data.words import counted, fold, quoted
 from engine.errors import InputError
 
 NO_DATE = np.datetime64("NaT", "D")
@@ -40,7 +41,29 @@ def calendar(year: Indices, month: Indices, day: Indices) -> Dates:
     return np.where(real, dates.view("datetime64[D]"), NO_DATE)
 
 
-def numeric_dates(numbers: Array, days_only: bool = False) -> tuple[Dates, str]:
+def period_starts(years: Indices, periods: Indices, period: str = "") -> tuple[Dates, str]:
+    """The first days of numbered periods, and a note if their numbers told what they are.
+
+    `period` is q, m or w where the file says so. Weeks are those of ISO 8601, from Monday.
+    """
+    known, note = (years >= 1000) & (periods > 0), ""
+    if not period and _are_quarters(years[known], periods[known]):
+        period, note = "q", "Every year has periods 1 to 4 only, so they were read as quarters."
+    elif not period and _are_weeks(years[known], periods[known]):
+        period, note = "w", "The periods run beyond 12, so they were read as ISO weeks."
+    ones = np.ones_like(years)
+    if period != "w":
+        return calendar(years, 3 * periods - 2 if period == "q" else periods, ones), note
+    fourth = calendar(years, ones, 4 * ones)  # of January, which is always in week 1
+    days = 7 * (periods - 1) - (fourth.view(np.int64) + 3) % 7
+    return np.where(known & (periods <= 53), fourth + days.astype("timedelta64[D]"), NO_DATE), note
+
+
+def period_named(heading: str) -> str:
+    return "w" if vocabulary.WEEK.search(fold(heading)) else ""
+
+
+def numeric_dates(numbers: Array, days_only: bool = False, period: str = "") -> tuple[Dates, str]:
     """Numbers as dates in the code that fits most of them, and that code's name."""
     numbers = np.where((numbers > 0) & (numbers < 1e13), numbers, 0)
     whole = numbers.astype(np.int64)
@@ -61,7 +84,8 @@ def numeric_dates(numbers: Array, days_only: bool = False) -> tuple[Dates, str]:
     if not days_only:
         months = (numbers - whole) * 12
         is_year = (whole >= 1650) & (whole <= 2100) & (np.abs(months - months.round()) < 0.05)
-        codes["yyyymm"] = calendar(exact // 100, exact % 100, ones)
+        starts, note = period_starts(exact // 100 * (exact < 300_000), exact % 100, period)
+        codes["years and numbered periods" if note or period else "yyyymm"] = starts
         codes["years"] = calendar(whole * is_year, months.round().astype(np.int64) + 1, ones)
         for name, scale in (("yyyy.mm", 100), ("mm.yyyy", 10_000)):
             after = (numbers - whole) * scale
@@ -72,21 +96,21 @@ def numeric_dates(numbers: Array, days_only: bool = False) -> tuple[Dates, str]:
     return codes[name], name
 
 
-def written_dates(grid: Grid, column: int, order: str | None) -> DateColumn:
+def written_dates(grid: Grid, column: int, order: str | None, period: str = "") -> DateColumn:
     """The dates of a column in which most are written out. `order` overrules the guess."""
     codes = grid.codes[:, column]
     year, month, day = np.zeros((3, len(codes)), dtype=np.int32)
     unordered, has_day, short_year = np.zeros((3, len(codes)), dtype=bool)
-    named_month = False
     for form_id, rows in groups(grid.cells.form_ids.take(codes)):
         if (form := grid.cells.forms[form_id].date) is None:
             continue
         digits = partial(grid.cells.digits, codes[rows], form_id)
         year[rows] = digits(form.year) + form.era
         month[rows] = form.month if isinstance(form.month, int) else digits(form.month)
-        named_month |= isinstance(form.month, int)
-        if form.quarterly:
+        if form.period == "q":
             month[rows] = 3 * month[rows] - 2
+        if not form.day and (form.period or isinstance(form.month, int)):
+            period = "w" if form.period == "w" else "m"
         day[rows] = digits(form.day) if form.day else 1
         unordered[rows], has_day[rows] = form.unordered, form.day is not None
         short_year[rows] = form.year[1] - form.year[0] <= 2 and not form.era
@@ -97,11 +121,12 @@ def written_dates(grid: Grid, column: int, order: str | None) -> DateColumn:
         centuries = np.where(years < _century_turn(years[short_year]), 2000, 1900)
         return np.where(short_year, years + centuries, years)
 
-    notes = []
-    if not has_day.any() and not named_month and are_quarters(year[year > 0], month[year > 0]):
-        month = 3 * month - 2
-        notes.append("Every year has periods 1 to 4 only, so they were read as quarters.")
-    dates = calendar(in_full(year), month, day)
+    notes: list[str] = []
+    if has_day.any():
+        dates = calendar(in_full(year), month * (has_day | (period != "w")), day)
+    else:
+        dates, note = period_starts(in_full(year), month, period)
+        notes += filter(None, [note])
     if has_day.sum() >= np.count_nonzero(year[~has_day]):
         # Among days, a month or a year heads a section or a row of averages.
         dates[~has_day] = NO_DATE
@@ -125,12 +150,21 @@ def written_dates(grid: Grid, column: int, order: str | None) -> DateColumn:
     return DateColumn(dates, order, tuple(notes))
 
 
-def are_quarters(years: Indices, periods: Indices) -> bool:
+def _are_quarters(years: Indices, periods: Indices) -> bool:
     """Whether numbered periods run from 1 to 4 and then start again in the next year."""
     if not periods.size or periods.max() != 4:
         return False
     counted_on = np.unique(4 * years + periods)
     return counted_on.size > 4 and bool(np.all(np.diff(counted_on) == 1))
+
+
+def _are_weeks(years: Indices, periods: Indices) -> bool:
+    """Whether a year has several periods beyond 13, which some offices use for its average."""
+    if not periods.size or periods.max() > 53 or years.min() < 1900 or years.max() > 2100:
+        return False
+    late = np.unique((100 * years + periods)[periods > 13]) // 100
+    in_a_run = np.isin([11, 12, 13, 14], periods).all()
+    return bool(in_a_run or late.size > max(np.unique(late).size, np.unique(periods).size / 4))
 
 
 def _century_turn(years: Indices) -> int:

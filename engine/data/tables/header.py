@@ -9,7 +9,7 @@ import numpy as np
 from engine.arrays import Array
 from engine.data import vocabulary
 from engine.data.arrays import Indices, Mask
-from engine.data.cells.forms import BLANK, MISSING, NUMBER, TEXT
+from engine.data.cells.forms import BLANK, DATE, MISSING, NUMBER, TEXT
 from engine.data.cells.grid import Grid
 from engine.data.tenors import tenor_years
 from engine.data.words import fold
@@ -47,6 +47,9 @@ def read_header(above: Grid, body: Grid, values: Indices) -> Header:
             continue
         texts = above.row_texts(row)
         words = [text for text in texts if text]
+        if _is_no_name(above, row, values):
+            titles.append(" ".join(words))
+            continue
         if not rows:
             texts = _aligned(texts, body, values)
         covered = sum(bool(texts[column]) for column in values)
@@ -65,6 +68,23 @@ def read_header(above: Grid, body: Grid, values: Indices) -> Header:
             titles.append(" ".join(words))
             adjoining = adjoining and not rows
     return Header(rows, titles[::-1], legend)
+
+
+def _is_no_name(above: Grid, row: int, values: Indices) -> bool:
+    """Whether a row only numbers the columns, or dates them, under a row that names them."""
+    kinds, numbers = above.kinds[row], np.abs(above.cells.numbers[above.codes[row]])
+    named = [r for r in range(row)[-20:] if (above.kinds[r, values] == TEXT).mean() >= 0.8]
+    if (kinds[values] == DATE).all():
+        texts = above.row_texts(row)
+        return bool(named) and all(":" in texts[column] for column in values)
+    filled = np.flatnonzero(kinds != BLANK)
+    counts = filled.size > 2 and numbers[filled[0]] <= 2 and np.all(np.diff(numbers[filled]) == 1)
+    if not counts:
+        return False
+    if filled[0] not in values and numbers[filled[0]] == 1:  # the dates are column 1
+        return True
+    names = [above.row_texts(r) for r in named[-1:]]
+    return any(len({texts[column] for column in values}) == len(values) for texts in names)
 
 
 def is_header(grid: Grid, row: int, date_column: int | None, values: Indices) -> bool:

@@ -8,14 +8,15 @@ import numpy as np
 
 from engine.data import limits, vocabulary
 from engine.data.arrays import Dates, latest_filled
-from engine.data.cells.forms import BLANK, DATE, MISSING, NUMBER, TEXT
+from engine.data.cells.forms import BLANK, DATE, MISSING, NUMBER, TEXT, shapes_of
 from engine.data.cells.grid import Grid
 from engine.data.options import CHOICES, Options
 from engine.data.tables.axes import Axis, axis_name, date_axes, heading, named_axis, read_dates
 from engine.data.tables.blocks import skipped_rows, stacked_tables
+from engine.data.tables.dates import NO_DATE
 from engine.data.tables.table import Table
 from engine.data.tenors import tenor_years
-from engine.data.words import counted, fold, quoted
+from engine.data.words import CutOff, counted, fold, quoted
 from engine.errors import InputError
 
 
@@ -62,6 +63,10 @@ def find_tables(grid: Grid, options: Options) -> Layout:
         "dates-across": across[0].score if across else 0,
         "undated": 0.1,
     }
+    if _are_update_times(across, down, grid):
+        scores["dates-across"] = 0.2
+    elif _are_update_times(down, across, turned):
+        scores["dates-down"] = 0.2
     layout = Layout(options.layout or max(scores, key=lambda name: scores[name]))
     if not scores[layout.name]:
         raise InputError(
@@ -87,6 +92,14 @@ def find_tables(grid: Grid, options: Options) -> Layout:
         _continue_headers(layout)
         _drop_bid_blocks(layout)
     return layout
+
+
+def _are_update_times(axes: list[Axis], crossing: list[Axis], grid: Grid) -> bool:
+    """Where days date the rows of `grid`, times of day over its columns tell when they changed."""
+    if not (axes and crossing and axes[0].timed and crossing[0].written) or crossing[0].timed:
+        return False
+    rows = grid.is_number.any(axis=1)
+    return bool(np.mean(grid.kinds[rows, crossing[0].column] == DATE) >= 0.5)
 
 
 def _continue_headers(layout: Layout) -> None:
@@ -122,6 +135,26 @@ def _with_merged_dates(grid: Grid, column: int, dates: Dates, notes: list[str]) 
     if continued.any():
         notes.append("Rows with a tenor but no date were given the date above them.")
     return np.where(continued, dates[latest], dates)
+
+
+def _without_cut_date(grid: Grid, column: int, dates: Dates, notes: list[str]) -> Dates:
+    """A text that stops within a date leaves another date: 2020-01-1 of 2020-01-15."""
+    rows = np.flatnonzero(~np.isnat(dates[:-1]))[-30:]
+    if grid.codes[-1, column] != grid.cells.last or len(rows) < 2:
+        return dates
+    *before, last = shapes_of(grid.text(row, column) for row in [*rows, -1])
+    if not last or last == before[-1] or not before[-1].startswith(last):
+        return dates
+    steps = np.diff(dates[[*rows, -1]]) / np.timedelta64(1, "D")
+    usual = steps[:-1][steps[:-1] != 0]
+    # Without leading zeros, 2020-1-31 is rightly followed by 2020-2-3.
+    if 0 <= steps[-1] / (np.median(usual) if usual.size else 1) <= 5:
+        return dates
+    place = f"{quoted(grid.text(-1, column))} in {grid.place(-1)}"
+    notes.append(
+        CutOff(f"The file seems to be cut off within the date {place}, which was skipped.")
+    )
+    return np.append(dates[:-1], NO_DATE)
 
 
 def _add_across(layout: Layout, grid: Grid, axis: Axis, options: Options) -> None:
@@ -189,6 +222,7 @@ def _add_side_by_side(layout: Layout, blocks: list[tuple[Grid, Axis]], options: 
             layout.notes += column.notes
         layout.date_order = layout.date_order or column.order
         dates = _with_merged_dates(grid, axis.column, column.dates, layout.notes)
+        dates = _without_cut_date(grid, axis.column, dates, layout.notes)
         found[index] = stacked_tables(grid, ~np.isnat(dates), dates, sources, layout.notes)
     layout.tables += [table for index in sorted(found) for table in found[index]]
 

@@ -1,14 +1,16 @@
 """`read_volatilities`: option quotes as people have them."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from engine.arrays import Array
 from engine.data.cells.forms import MISSING
 from engine.data.cells.sheets import Sheet, open_sheets
-from engine.data.options import Options
-from engine.data.sources import OneSource, load
+from engine.data.options import YEARLY_UNITS, Options
+from engine.data.remedies import Outcome, Reader, percent_range
+from engine.data.sources import NamedFile, OneSource, load
 from engine.data.volatilities import words
 from engine.data.volatilities.listing import find_list
 from engine.data.volatilities.matrix import LAYOUTS, find_matrix
@@ -21,7 +23,7 @@ from engine.data.volatilities.quotes import (
     MOST_QUOTES,
     Volatilities,
 )
-from engine.data.volatilities.units import kind_and_unit, stated_shift
+from engine.data.volatilities.units import KIND_NAMES, kind_and_unit, stated_shift
 from engine.data.words import counted, fold, quoted
 from engine.errors import InputError, require_choice
 
@@ -95,14 +97,48 @@ def read_volatilities(
     3     5.0   10.0     NaN      0.0080
     """
     settings = ("instrument", instrument, INSTRUMENTS), ("quote", quote, KINDS)
-    for name, value, choices in (*settings, ("layout", layout, LAYOUTS)):
+    for name, value, choices in (
+        *settings,
+        ("layout", layout, LAYOUTS),
+        ("unit", unit, YEARLY_UNITS),
+    ):
         if value is not None:
             require_choice(name, value, choices)
     sheet, column = (None if each is None else str(each) for each in (sheet, column))
-    options = Options(unit=unit, sheet=sheet, encoding=encoding, separator=separator)
-    file, *others = load(source)
-    if others:
+    files = load(source)
+    if files[1:]:
         raise InputError("Option quotes are read from one file. Give one.", "source")
+    options = Options(unit=unit, sheet=sheet, encoding=encoding, separator=separator)
+    given = {"instrument": instrument, "quote": quote, "column": column, "layout": layout}
+
+    def read(more: dict[str, Any]) -> Volatilities:
+        added = options.adding({name: more[name] for name in ("unit", "sheet") if name in more})
+        keywords = {name: more.get(name, value) for name, value in given.items()}
+        return _read(
+            files[0], added, float(more["shift"]) if "shift" in more else shift, **keywords
+        )
+
+    return Reader(files, read, _outcome).result()
+
+
+def _outcome(quotes: Volatilities) -> Outcome:
+    values = quotes.table["volatility"]
+    sizes = percent_range(values.min(), values.max())
+    if quotes.quote != BLACK:
+        sizes = f"{1e4 * values.min():,.4g} to {1e4 * values.max():,.4g} bp"
+    noun = f"{KIND_NAMES[quotes.quote]} {quotes.instrument} quote"
+    return Outcome(f"{counted(len(values), noun)} of {sizes}.")
+
+
+def _read(
+    file: NamedFile,
+    options: Options,
+    shift: float | None,
+    instrument: str | None,
+    quote: str | None,
+    column: str | None,
+    layout: str | None,
+) -> Volatilities:
     sheets = sorted(open_sheets(file.content, options), key=lambda s: _rank(s, instrument, quote))
     refusal = None
     for each in sheets:
@@ -120,7 +156,7 @@ def read_volatilities(
             continue
         if page and found:
             return _quotes(
-                page, found, each, names, quote or (BLACK if shift else None), unit, shift
+                page, found, each, names, quote or (BLACK if shift else None), options.unit, shift
             )
     named = sheets[0].reading.sheets if sheets else ()
     raise refusal or InputError(
@@ -158,6 +194,7 @@ def _quotes(
     notes, places = found.notes, [found.heading, found.title, *names]
     if sheet.reading.sheets[1:]:
         notes.insert(0, f"The quotes were read from the sheet {quoted(sheet.reading.sheet)}.")
+    notes += [f"Skipped row {row + 1}, which sums up the others." for row in page.summaries[:3]]
     values = _numbers(page, found)
     unit = unit or page.unit_of(found.where)
     if "shift" in found.columns and np.nan_to_num(found.columns["shift"]).any():

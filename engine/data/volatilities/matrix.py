@@ -120,7 +120,9 @@ def _read(
         where = where[0].T, where[1].T
     spread = np.meshgrid(*keys.values(), indexing="ij")
     flat = {name: each.ravel() for name, each in zip(keys, spread, strict=True)}
-    cells = where[0].ravel(), where[1].ravel()
+    order = np.lexsort([np.nan_to_num(key, nan=-1) for key in reversed(flat.values())])
+    flat = {name: key[order] for name, key in flat.items()}
+    cells = where[0].ravel()[order], where[1].ravel()[order]
     return FoundQuotes(instrument, flat, cells, "", title, ACROSS if turned else DOWN, notes)
 
 

@@ -2,16 +2,16 @@
 
 import math
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from engine.arrays import Array
 from engine.data.arrays import Indices
-from engine.data.cells.forms import NUMBER
+from engine.data.cells.forms import NUMBER, TEXT
 from engine.data.cells.grid import Grid
 from engine.data.tenors import unit_years
-from engine.data.vocabulary import unit_named
+from engine.data.vocabulary import SUMMARY, unit_named
 from engine.data.volatilities.words import AT_THE_MONEY, label_years
 from engine.data.words import fold, quoted
 from engine.errors import InputError
@@ -33,18 +33,42 @@ class FoundQuotes:
     notes: list[str] = field(default_factory=list)
 
 
+def _with_labels_first(grid: Grid) -> Grid:
+    """A matrix's one column of periods may stand after its quotes, or among them."""
+    body = grid.take(np.flatnonzero(grid.is_number.any(axis=1)))
+    wordy = np.flatnonzero((body.kinds == TEXT).mean(axis=0) > 0.5).tolist()
+    if len(wordy) != 1 or body.is_number[:, : wordy[0]].mean(axis=0).max(initial=0) < 0.5:
+        return grid
+    if not label_years(body.text(len(body.rows) // 2, wordy[0])) > 0:
+        return grid
+    order = [*wordy, *(column for column in range(len(grid.columns)) if column != wordy[0])]
+    return replace(
+        grid, codes=grid.codes[:, order], kinds=grid.kinds[:, order], columns=grid.columns[order]
+    )
+
+
 class QuotePage:
     def __init__(self, grid: Grid) -> None:
-        self.grid = grid
+        self.grid = grid = _with_labels_first(grid)
         self.texts = np.array([grid.row_texts(row) for row in range(len(grid.rows))], dtype=object)
-        heading = self.texts[max(int(grid.is_number.any(axis=1).argmax()) - 1, 0)]
-        if not heading[-1] and all(label_years(text) > 0 for text in heading[:-1]):
+        first = int(grid.is_number.any(axis=1).argmax())
+        heading = self.texts[max(first - 1, 0)]
+        one_label = (
+            sum(label_years(text) > 0 for text in self.texts[first]) < 2
+        )  # unlike a list's rows
+        if one_label and not heading[-1] and all(label_years(text) > 0 for text in heading[:-1]):
             heading[:] = np.roll(heading, 1)  # it lacks its corner cell
         self.words = np.vectorize(fold, otypes=[object])(self.texts)
         self.numbers = np.where(grid.kinds == NUMBER, grid.cells.numbers.take(grid.codes), np.nan)
         self.periods = np.vectorize(label_years, otypes=[float])(self.texts)
         self.is_number, self.is_period = np.isfinite(self.numbers), np.isfinite(self.periods)
         self.height, self.width = self.texts.shape
+        self.summaries = [
+            row
+            for row in np.flatnonzero(self.is_number.any(axis=1))[1:].tolist()
+            if SUMMARY.search(next(filter(None, self.words[row]), ""))
+        ]
+        self.is_number[self.summaries] = False
 
     def above(self, row: int) -> str:
         """The words between this row and any table before it."""
@@ -52,7 +76,8 @@ class QuotePage:
         return " ".join(filter(None, self.words[first:row].ravel()))
 
     def cite(self, row: int, column: int) -> str:
-        return f"{quoted(self.texts[row, column])} (row {row + 1}, column {column + 1})"
+        place = f"row {row + 1}, column {self.grid.columns[column]}"
+        return f"{quoted(self.texts[row, column])} ({place})"
 
     def along(self, rows: Indices | int, columns: Indices | int) -> Where:
         down, across = np.broadcast_arrays(rows, columns)

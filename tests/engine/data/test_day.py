@@ -196,3 +196,54 @@ def test_users_files(folder):
         if factors := case.get("refuse_or_discount"):
             rates = read_rates(publisher_file(f"{folder}/{name}")).rates
             assert rates[f"{factors['tenor']}Y"].iloc[0] == pytest.approx(factors["first"])
+
+
+GRIDS = {
+    "two": [2, 10],
+    "five years": [1, 2, 3, 4, 5],
+    "by fives": [5, 10, 15, 20],
+    "from zero": range(31),
+    "quarters": np.arange(1, 121) / 4,
+    "actual days": [0.0192, 0.0849, 0.2548, 0.5041, 1.011, 2.0082, 5.0164, 10.0219],
+}
+SHAPES = {
+    "humped": lambda tau: 3 + tau * np.exp(-tau / 3),
+    "straight": lambda tau: 2 + 0.01 * tau,
+    "noisy": lambda tau: 4 - 2 * np.exp(-tau / 3) + 0.005 * np.sin(1e3 * tau**2),
+}
+
+
+@pytest.mark.parametrize("grid", GRIDS)
+@pytest.mark.parametrize("shape", SHAPES)
+def test_a_curve_without_a_header_is_never_advised_a_step(grid, shape):
+    tau = np.array(GRIDS[grid])
+    rates = SHAPES[shape](tau).round(3)
+    for content in (down("", tau, rates), across(tau, rates), down("", tau, *[rates] * 5)):
+        with pytest.raises(OneCurveError):
+            read_rates(content)
+    assert 100 * read_curve(down("", tau, rates)).yields(tau[-1]) == pytest.approx(rates[-1])
+
+
+def test_labelled_maturities_with_several_unnamed_columns_are_a_curve():
+    with pytest.raises(OneCurveError):
+        read_rates(down("", LABELS, *[PERCENT] * 5))
+
+
+@pytest.mark.parametrize("steps", [20, 60, 140])
+def test_a_numbered_random_walk_is_still_advised_a_step(steps):
+    for walk in 3 + np.random.default_rng(0).normal(0, 0.05, (3, steps)).cumsum(axis=1):
+        with pytest.raises(InputError, match="Δt"):
+            read_rates(down("", range(1, steps + 1), walk.round(3)))
+
+
+def test_option_quotes_are_not_advised_a_step():
+    with pytest.raises(InputError, match="read_volatilities") as refusal:
+        read_rates(b"Expiry,2Y,10Y\n6M,95,82\n5Y,88,80\n")
+    assert "Δt" not in str(refusal.value)
+
+
+@pytest.mark.parametrize("separator", ["\t", " "])
+def test_a_dated_title_does_not_split_decimal_commas(separator):
+    header = f"EUR zeros 15/03/2024{separator}\nTenor{separator}Rate"
+    content = down(header, LABELS, [rate[:-1] for rate in COMMAS], separator=separator)
+    assert read_curve(content).yields(TAU) == pytest.approx(ZEROS)

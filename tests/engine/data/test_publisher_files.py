@@ -19,23 +19,24 @@ def read(name, **keywords):
     return read_rates(publisher_file(f"files/{name}"), **keywords)
 
 
+def assert_as_expected(panel, expected, name):
+    ends = [str(day.date()) for day in panel.rates.index[[0, -1]]]
+    assert ends == [expected["first"], expected["last"]], name
+    for series in expected["series"]:
+        tenor = series["tenor"]
+        # Any tenor will do for None. A bill of 91 days is a day short of a quarter.
+        (column,) = [-1] if tenor is None else np.flatnonzero(abs(panel.tenors - tenor) < 1e-3)
+        values = panel.rates.iloc[:, column].dropna()
+        found = {"count": len(values), "sum": values.sum(), "first": values.iloc[0]}
+        assert {"tenor": tenor, **found} == pytest.approx(series, abs=1e-6), name
+
+
 def test_every_readable_file_gives_its_dates_and_sums():
     for name, expected in expectations().items():
-        if "refuse" in expected:
-            continue
-        panel = read(name)
-        dates = panel.rates.index
-        assert [str(dates[0].date()), str(dates[-1].date())] == [
-            expected["first"],
-            expected["last"],
-        ], name
-        assert len(panel.tenors) - len(expected["series"]) == name.startswith("ecb_"), name
-        for series in expected["series"]:
-            tenor = series["tenor"]
-            (column,) = [0] if tenor is None else np.flatnonzero(abs(panel.tenors - tenor) < 1e-6)
-            values = panel.rates.iloc[:, column].dropna()
-            found = {"count": len(values), "sum": values.sum(), "first": values.iloc[0]}
-            assert {"tenor": tenor, **found} == pytest.approx(series, abs=1e-6), name
+        if "refuse" not in expected:
+            panel = read(name)
+            assert len(panel.tenors) - len(expected["series"]) == name.startswith("ecb_"), name
+            assert_as_expected(panel, expected, name)
 
 
 REFUSALS = {
@@ -72,3 +73,20 @@ def test_yearly_files_in_different_layouts_join():
     names = ["euribor_emmi_hist_2011.xls", "euribor_emmi_hist_2010.csv"]
     panel = read_rates([publisher_file(f"files/{name}") for name in names])
     assert panel.rates.shape == (257 + 258, 15)
+
+
+def test_the_small_imitations_of_files_once_misread():
+    for name, expected in json.loads(publisher_file("small/expected.json").read_text()).items():
+        if not expected.keys() & {"series", "spread"}:
+            continue  # test_day.py has the curves
+        path = publisher_file(f"small/{name}")
+        try:
+            panel = read_rates(path)
+        except InputError as refusal:
+            assert refusal.argument == expected["or_ask"], name  # noqa: PT017
+            panel = read_rates(path, **next(iter(refusal.remedies.values()))[0])
+        if "spread" in expected:
+            assert np.isnan(panel.tenors).all()
+            continue
+        assert len(panel.tenors) == len(expected["series"]), name
+        assert_as_expected(panel, expected, name)

@@ -16,6 +16,10 @@ MATRIX = "Expiry,2Y,10Y\n6M,95,82\n5Y,88,80\n"
 BLACK_MATRIX = "Expiry,2Y,10Y\n6M,31,25\n5Y,28,22\n"
 FORMS = {
     "matrix": MATRIX,
+    "reordered": "10Y,2Y,Expiry\n80,88,5Y\n82,95,6M\n",
+    "labels between": "10Y,Expiry,2Y\n82,6M,95\n80,5Y,88\n",
+    "averaged": MATRIX + "Mean,91.5,81\n",
+    "first quote missing": "expiry,tenor,vol\n1M,1Y,\n6M,2Y,95\n6M,10Y,82\n5Y,2Y,88\n5Y,10Y,80\n",
     "pasted": "\t2Yr\t10Yr\r\n6Mo\t95\t82\r\n5Yr\t88\t80\r\n",
     "no corner": "2Y\t10Y\n6M\t95\t82\n5Y\t88\t80\n",
     "aligned": "      2Y   10Y\n6M    95    82\n5Y    88    80\n",
@@ -111,7 +115,7 @@ def test_it_asks_where_two_readings_are_credible_and_an_answer_settles_it(text, 
     [
         ("Date,3M,10Y\n2024-01-02,3.1,3.5\n2024-01-03,3.2,3.6\n", "No option quotes were found"),
         (MATRIX.replace("88", "-88"), r"'-88' \(row 3, column 2\) is negative"),
-        (MATRIX + "Mean,91,81\n", r"'Mean' \(row 4, column 1\) is no length of time"),
+        (MATRIX + "Long,91,81\n", r"'Long' \(row 4, column 1\) is no length of time"),
         ("date,expiry,tenor,vol\n2024-01-02,1,5,80\n2024-01-03,1,5,81\n", "several days"),
         ("expiry,tenor,strike,vol\n1,5,-50,85\n1,5,0,80\n1,5,50,84\n", "distances from the money"),
         ("expiry,tenor,vol\n" + "1,5,80\n" * 5001, "from 1 to 5,000"),

@@ -111,7 +111,8 @@ def test_a_refusal_stands_by_the_one_control_that_settles_it(keyword, slot):
     with pytest.raises(engine.InputError) as refused:
         engine.read_rates(content)
     box = refusal(state)
-    assert str(refused.value) in words(box)
+    assert refused.value.reason in words(box)
+    assert all(outcome in words(box) for outcome in refused.value.remedies)
     assert [key.split(":")[0] for key in controls(box)] == [f"{slot}.{keyword}"]
     assert "Workbench" not in words(setup.view(Request(state))["data-setup"])
 
@@ -119,6 +120,38 @@ def test_a_refusal_stands_by_the_one_control_that_settles_it(keyword, slot):
     assert not reading.view(Request(state))["findings"]
     assert "rates.csv" in words(overview.view(Request(state))["overview"])
     assert "Workbench" in words(setup.view(Request(state))["data-setup"])
+
+
+def settings_offered(node):
+    return [json.loads(vars(part)["data-set"]) for part in walk(node) if hasattr(part, "data-set")]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        *(content for content, _ in REFUSED.values()),
+        b'date,"High, 5%",Low\n2020-01-13,3.1,3.2\n',
+        b"date,bank,3M\n01/02/2020,a=1,3.1\n01/02/2020,b,3.2\n02/03/2020,a=1,3.3\n02/03/2020,b,3\n",
+    ],
+    ids=range(8),
+)
+def test_every_offered_remedy_makes_the_file_readable(content):
+    state = stored(("rates.csv", content))
+    (remedies,) = (p for p in walk(refusal(state)) if getattr(p, "className", "") == "remedies")
+    assert settings_offered(remedies)
+    for changes in settings_offered(remedies):
+        assert len(domestic_source(state | changes).panel().rates)
+
+
+def test_flagged_zeros_come_with_a_way_to_drop_them():
+    def offers(state):
+        return settings_offered(reading.view(Request(state))["reading"])
+
+    drop = {"data.zeros": "drop"}
+    state = stored(("rates.csv", b"date,3M\n2020-01-13,3.1\n2020-01-14,0\n2020-01-15,3.2\n"))
+    assert drop in offers(state)
+    assert drop not in offers(state | drop) + offers(stored(domestic_file()))
+    assert len(domestic_source(state | drop).panel().rates) == 2
 
 
 @pytest.mark.parametrize("header", [b"date,1M,1M", b"date,High,Low"])

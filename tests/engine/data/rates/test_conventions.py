@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 import QuantLib as ql
 
+from engine import read_rates
 from tests.engine.data.reading_checks import read, refusal
 
 
@@ -65,3 +66,10 @@ def test_a_missing_par_yield_is_bridged_and_stays_missing():
 def test_a_conversion_that_cannot_be_made_is_refused():
     assert refusal("date,rate\n2021-01-15,4\n", convention="par").argument == "columns"
     assert refusal("date,1Y,30Y\n2021-01-15,1,20\n", convention="par").argument == "convention"
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_column_joined_from_months_and_days_keeps_each_day_count(order):
+    files = [b"date,12M\n2021-01-15,4\n", b"date,360 days\n2021-01-18,4\n"][::order]
+    rates = read_rates(files, convention="simple-act360").rates["12M"]
+    assert np.exp(rates).tolist() == pytest.approx([1 + 0.04 * 365 / 360, 1.04])

@@ -4,8 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from engine.data.rates.screening import data_warnings
-from tests.engine.data.reading_checks import noted, read
+from engine.data.rates.screening import SuspectZeros, data_warnings
+from tests.engine.data.reading_checks import noted, read, series, values
 
 
 def daily(values):
@@ -59,3 +59,20 @@ def test_a_file_that_stops_within_a_line_is_doubted(across, lost):
     assert data_warnings(read(text)) == []
     (warning,) = data_warnings(read(text[:-lost]))
     assert "cut off" in warning
+
+
+def test_flagged_zeros_can_be_dropped():
+    text = series(3.1, 0, 3.2, 3.3, 0, 3.2)
+    (warning,) = data_warnings(read(text))
+    assert isinstance(warning, SuspectZeros)
+    panel = read(text, zeros="drop")
+    assert values(panel) == pytest.approx([0.031, 0.032, 0.033, 0.032])
+    assert noted(panel, "2 zeros as missing")
+    assert (panel.reading.zeros, data_warnings(panel)) == ("drop", [])
+
+
+def test_a_zero_is_judged_by_its_neighbours_and_not_by_another_decade():
+    near_zero = [0.03, 0.01, 0, 0.02, 0.1, 0.4, 0.9, 1.5, 2.1]
+    assert not noted(read(series(*near_zero, year=2015), unit="percent"), "Zeros")
+    panel = read(series(*near_zero, 0, 2.2, year=2015), unit="percent")
+    assert noted(panel, "first 3M on 2015-03-10")

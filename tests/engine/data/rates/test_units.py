@@ -1,7 +1,10 @@
 """Percent, fractions or basis points."""
 
+import math
+
 import pytest
 
+from engine import read_curve
 from tests.engine.data.reading_checks import (
     DAYS,
     assert_holds,
@@ -96,3 +99,30 @@ def test_cells_formatted_as_percent_are_not_divided_twice():
 )
 def test_cells_of_one_column_may_carry_different_units(cells):
     assert values(read(series(*cells))) == pytest.approx([0.0031, 0.0032, 0.0034])
+
+
+# Yearly rates of 13.65%, 13.65% and 13.15%, as a business day's in the Brazilian way.
+PER_DAY = [f"{100 * (yearly ** (1 / 252) - 1):.6f}" for yearly in (1.1365, 1.1365, 1.1315)]
+
+
+def test_a_rate_per_day_compounds_to_the_yearly_rate():
+    panel = read(series(*PER_DAY, year=2023), unit="percent-per-day", convention="auto")
+    assert [math.exp(rate) for rate in values(panel)] == pytest.approx(
+        [1.1365, 1.1365, 1.1315], abs=2e-6
+    )
+    stated = read(series(*PER_DAY, header="Selic (% a.d.)", year=2023))
+    assert (values(stated), stated.reading.unit) == (values(panel), "percent-per-day")
+    curve = read_curve(f"1Y;{PER_DAY[0]}\n2Y;{PER_DAY[2]}\n".encode(), unit="percent-per-day")
+    assert math.exp(curve.yields(2)) == pytest.approx(1.1315, abs=2e-6)
+
+
+def test_rates_per_day_are_not_taken_for_fractions_unasked():
+    error = refusal(series(*PER_DAY, header="valor", year=2023))
+    assert (error.argument, error.choices[0]) == ("unit", "percent-per-day")
+    assert "13.65% a year" in str(error)
+    assert read(series(0.050712, 0.050823, 0.050641, year=2023)).reading.unit == "decimal"
+
+
+def test_a_rate_per_day_is_not_converted_twice():
+    error = refusal(series(*PER_DAY), unit="percent-per-day", convention="annual")
+    assert error.argument == "convention"

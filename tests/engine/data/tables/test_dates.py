@@ -145,3 +145,39 @@ def test_periods_that_start_again_after_four_are_quarters(line):
 
     assert starts([1, 2, 3, 4])[2:5] == ["1990-07-01", "1990-10-01", "1991-01-01"]
     assert starts([1, 2, 3, 4, 5])[2:5] == ["1990-03-01", "1990-04-01", "1990-05-01"]
+
+
+@pytest.mark.parametrize("rest", ["2020-01-1", "2020-01", "2020-01-2"])
+def test_a_date_cut_off_at_the_end_is_no_other_date(rest):
+    days = pd.bdate_range("2020-01-06", periods=9).strftime("%Y-%m-%d").tolist()
+    panel = read(
+        "3M,date\n" + "".join(f"3.1{n},{day}\n" for n, day in enumerate(days)) + f"3.3,{rest}"
+    )
+    assert dates(panel) == days
+    assert noted(panel, "cut off")
+
+
+def test_a_last_date_without_leading_zeros_is_whole():
+    assert dates(read("3M,date\n3.1,2020-1-30\n3.2,2020-1-31\n3.3,2020-2-3"))[-1] == "2020-02-03"
+
+
+@pytest.mark.parametrize(
+    ("header", "cell", "weeks"),
+    [
+        ("date", "2021-W{:02}", range(1, 5)),
+        ("week", "2021-{:02}", range(1, 5)),
+        ("week", "2021{:02}", range(1, 5)),
+        ("year;week", "2021;{}", range(1, 5)),
+        ("period", "2021-{:02}", range(1, 53)),
+        ("period", "2021{:02}", range(1, 53)),
+        ("year;period", "2021;{}", range(1, 53)),
+    ],
+)
+def test_week_numbers_are_no_months(header, cell, weeks):
+    text = f"{header};3M\n" + "".join(f"{cell.format(n)};3.{n % 7}1\n" for n in weeks)
+    assert dates(read(text)) == [str(datetime.date.fromisocalendar(2021, n, 1)) for n in weeks]
+
+
+def test_a_thirteenth_period_for_the_years_average_leaves_months_months():
+    text = "period;3M\n" + "".join(f"2021-{n:02};3.{n % 7}1\n" for n in range(1, 14))
+    assert dates(read(text)) == [f"2021-{n:02}-01" for n in range(1, 13)]

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from tests.engine.data.reading_checks import noted, read
+from tests.engine.data.reading_checks import PLAIN, assert_holds, noted, read, refusal
 
 # The first rates are round and rising, as tenors would be.
 RATES = [[4, 4.5, 5], [4.04, 4.47, 5.02], [4.02, 4.51, 4.97], [4.07, 4.53, 4.99]]
@@ -60,3 +60,30 @@ def test_numbers_unlike_the_rates_are_tenors(corner):
     panel = read(table(f"{corner},3,6,12\n", "2020-01-{d},{a},{b},{c}"))
     assert list(panel.rates.columns) == TENORS
     np.testing.assert_allclose(100 * panel.rates, RATES)
+
+
+@pytest.mark.parametrize(
+    "row",
+    ["1,2,3", ",1,2", "Updated,05.04.2020 11:20:11,05.04.2020 11:20:12"],
+)
+def test_column_numbers_and_update_times_are_neither_tenors_nor_dates(row):
+    assert_holds(read(PLAIN.replace("\n", f"\n{row}\n", 1)))
+
+
+def test_more_update_times_than_dates_do_not_turn_the_table():
+    years = range(1, 9)
+    rows = [
+        ["", *(f"{n} years" for n in years)],
+        ["Updated", *(f"0{n}.04.2020 11:20:1{n}" for n in years)],
+        *([f"{day}.03.2020", *(f"{n}.{day}" for n in years)] for day in (13, 16)),
+    ]
+    panel = read("\n".join(map(";".join, rows)))
+    assert panel.tenors.tolist() == list(years)
+    assert panel.rates["8Y"].tolist() == pytest.approx([0.0813, 0.0816])
+
+
+def test_amounts_and_prices_beside_a_yield_are_not_blamed_on_the_decimal_mark():
+    rows = "".join(f"2020-03-1{n},{n + 3}000,98.4{n}1,6.1{n % 3}2\n" for n in (3, 6, 7, 9))
+    error = refusal(f"Auction,Sold,Price,Yield (percent)\n1,2,3,4\n{rows}")
+    assert error.argument == "columns"
+    assert next(iter(error.remedies.values())) == [{"columns": "Yield (percent)"}]
