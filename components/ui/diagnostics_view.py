@@ -6,7 +6,7 @@ from dash.development.base_component import Component
 from components.figures.diagnostics import correlogram_figure, qq_figure
 from components.ui.formats import number
 from components.ui.widgets import Content, caption, graph, notes, table
-from engine.data.words import listed
+from engine.data.words import counted, listed
 from engine.statistics.diagnostics import Diagnostics
 
 
@@ -39,8 +39,8 @@ def diagnostics_view(found: Diagnostics) -> list[Component]:
     ]
     critical = ", ".join(f"{number(v, 3)} at {k}" for k, v in found.adf.critical_values.items())
     method = (
-        f"The Dickey–Fuller test uses {found.adf.lags} lags on {found.observations:,} values. "
-        f"Its critical values are {critical}."
+        f"The Dickey–Fuller test on {found.observations:,} values has a constant and "
+        f"{counted(found.adf.lags, 'lag')}, chosen by AIC. Its critical values are {critical}."
     )
     plots = [graph(correlogram_figure(found.correlogram)), graph(qq_figure(found.qq))]
     return [

@@ -107,23 +107,23 @@ def fit_curve(
         symbols, fitted = _symbols(Model, search.shocks), search.shocks[0] in found.stderr
         what = "were read from its slight convexity" if fitted else "stand at the model's defaults"
         reason = (
-            f"One curve says next to nothing about volatility, so the values of {symbols} {what}. "
+            f"One curve barely identifies volatility, so the values of {symbols} {what}. "
             "Option prices rest on them: hold them at values from a history or from option quotes."
         )
         findings.append(Finding(PRICES, 1, reason))
         unknown = {} if fitted else dict.fromkeys(search.shocks, reason)
     for name in search.unseen:
-        unknown[name] = f"One curve cannot tell {fields[name].symbol}, so it is not fitted."
+        unknown[name] = f"One curve does not identify {fields[name].symbol}, so it is not fitted."
     stderr, reach = {}, float(stdtrit(max(len(tau) - len(found.stderr), 1), 0.975))
     for name, error in found.stderr.items():
         if error < MEANINGLESS * max(abs(getattr(found.model, name)), fields[name].scale):
             stderr[name] = error
         else:
             unknown[name] = (
-                f"This curve does not settle {fields[name].symbol}. Hold it, or add quotes."
+                f"This curve does not identify {fields[name].symbol}. Hold it, or add quotes."
             )
     if loose := [name for name in found.stderr if name not in stderr]:
-        reason = f"The curve does not settle {_symbols(Model, loose)}. Hold it, or add quotes."
+        reason = f"The curve does not identify {_symbols(Model, loose)}. Hold it, or add quotes."
         findings.append(Finding(PRICES, 1, reason))
     intervals = {
         name: tuple(

@@ -235,7 +235,7 @@ class Fit:
 
     @cached_property
     def unidentified(self) -> dict[str, str]:
-        """For each parameter that these data or this method cannot tell, a sentence on why."""
+        """For each parameter that these data or this method do not identify, a sentence on why."""
         reasons, Model = (
             self._with_submodel(lambda fit: fit._uncertainty.unidentified),
             type(self.model),

@@ -70,7 +70,7 @@ class AFNS(GaussianModel):
         if not self.sigma1:
             return []
         return [
-            "The level does not revert under pricing, so there is no long yield: its convexity, "
+            "The level has no risk-neutral reversion, so there is no long yield: its convexity, "
             f"σ₁²τ²/6, takes {150e4 * self.sigma1 * self.sigma1:,.0f} bp off the 30-year yield, "
             "and ever more beyond."
         ]

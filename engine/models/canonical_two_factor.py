@@ -16,7 +16,7 @@ _weight = replace(p.volatility, unit=Unit.RATE, slider=(-0.03, 0.03), scale=0.06
 
 @dataclass(frozen=True)
 class CanonicalTwoFactor(GaussianModel):
-    """Any two-factor Gaussian model, in the six parameters that prices can tell apart.
+    """Any two-factor Gaussian model, in the six parameters that bond prices identify.
 
     ::
 
@@ -43,7 +43,7 @@ class CanonicalTwoFactor(GaussianModel):
         "dY₂ = −(λ₂₁Y₁ + λ₂Y₂) dt + dW₂",
     )
     usage = (
-        "Any two-factor Gaussian model, in the six parameters that prices can tell apart. "
+        "Any two-factor Gaussian model, in the six parameters that bond prices identify. "
         "It is stated risk-neutral, so it has no price of risk."
     )
 

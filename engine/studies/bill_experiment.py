@@ -204,7 +204,7 @@ class BillExperiment:
             "The HJM likelihood uses the shortest bill and is given the true initial curve, which "
             "reaches further than any bill does.",
             "The HJM and price routes solve each date's short rate from its bills, and take θ from "
-            "that history. Where prices ask for σ² ≤ 0, σ comes from that history too.",
+            "that history. Where prices imply σ² ≤ 0, σ comes from that history too.",
         ]
         if self.truth.lam:
             notes.append("The HJM likelihood finds κ and σ as if λ were 0, which biases them.")

@@ -83,8 +83,9 @@ def _on_curves(rows: Sequence[Row]) -> list[str]:
             f"and is {best.grades}."
         ]
     close = [row for row in others if row.error <= (1 + CLOSE_ERRORS) * best.error]
+    rival = any(row.candidate.Model is not best.candidate.Model for row in close)
     sentences = [
-        f"{best.candidate.name} fits the curves best{', narrowly' if close else ''}, missing them "
+        f"{best.candidate.name} fits the curves best{', narrowly' if rival else ''}, missing them "
         f"by {error}, and is {best.grades}."
     ]
     if close:

@@ -304,7 +304,7 @@ def _remarks(plan: ForecastPlan, scores: Sequence[Score]) -> tuple[str, ...]:
         f"A model's {BAND:.0%} band allows for the shocks to its factors, and not for errors in "
         "its parameters or its curve. The band of no change comes from the past's changes.",
         f"The forecast band is that of {plan.options['short']} alone, and does allow for error in "
-        "the parameters. Its score is its width plus 20 times the outcome's distance outside it.",
+        "the parameters. Its band score is Winkler's interval score.",
     ]
     for Model in dict.fromkeys(candidate.Model for candidate in plan.candidates):
         if all(p.role is not Role.RISK for p in Model.parameters()):

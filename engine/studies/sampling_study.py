@@ -242,8 +242,8 @@ class SamplingStudy:
             notes.append("The samples' yields come from the approximate formula that fits use too.")
         if not model.observed:
             notes.append(
-                "Several sets of parameters describe the same hidden factors. The truth is written "
-                "as fits write it where they have a rule; otherwise an estimate far from it may be "
-                "another name for the same model."
+                "Several sets of parameters describe the same hidden factors. The truth is "
+                "normalised as the fits are, where they have a rule; otherwise an estimate far "
+                "from it may be observationally equivalent."
             )
         return tuple(dict.fromkeys(notes))

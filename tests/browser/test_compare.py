@@ -54,3 +54,12 @@ def test_a_run_is_cancelled_run_again_and_reopened_by_its_link(visit):
     tab.type("compare.refit", "0.1")
     assert "the limit is 100" in tab.field("compare.refit").inner_text()
     assert tab.text("#compare-results") == results
+
+
+def test_without_data_it_offers_the_example_whose_window_gives_way_to_another_example(visit):
+    tab = visit("compare?data=none&method=recommended&data.convention=auto&compare.part=stability")
+    assert tab.problems() == ""
+    assert "(1967-01-31 to 1976-12-31)" in tab.press("use the example").text("#compare-results")
+    tab.choose("model", "Convergence")
+    assert tab.problems() == ""
+    assert "Is Convergence" in tab.text("#compare-results")

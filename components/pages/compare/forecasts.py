@@ -60,7 +60,14 @@ def _compute(state: State, progress: Progress) -> Backtest:
 
 
 _OWN_KEYS = (fields.HORIZONS.key, fields.START.key, fields.REFIT.key, fields.SEED.key)
-_job = Job("compare-forecasts", "Forecasting", (*fields.LINEUP_KEYS, *_OWN_KEYS), _plan, _compute)
+_job = Job(
+    "compare-forecasts",
+    "Forecasting",
+    (*fields.LINEUP_KEYS, *_OWN_KEYS),
+    _plan,
+    _compute,
+    long=True,
+)
 
 
 def result(state: State) -> Backtest:

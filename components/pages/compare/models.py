@@ -55,7 +55,7 @@ def _compute(state: State, progress: Progress) -> Comparison:
     )
 
 
-_job = Job("compare-models", "Comparing models", fields.LINEUP_KEYS, _plan, _compute)
+_job = Job("compare-models", "Comparing models", fields.LINEUP_KEYS, _plan, _compute, long=True)
 
 
 def result(state: State) -> Comparison:

@@ -6,6 +6,7 @@ from components.server.channels import Channel, Request
 from components.state.fields import subset
 from components.state.keys import FIT_KEYS
 from components.ui.date_controls import DATE
+from components.ui.no_data import without_results
 from components.ui.widgets import notice
 from engine import InputError
 
@@ -29,7 +30,7 @@ def view(request: Request) -> dict[str, object]:
     except InputError as error:
         if same_question or (shown is None and error.argument in state):
             raise
-        return {"compare-results": notice(str(error), "warning")}
+        return {"compare-results": without_results(error, state)}
 
 
 CHANNEL = Channel(

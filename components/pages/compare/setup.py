@@ -11,7 +11,7 @@ from dash.development.base_component import Component
 from components.pages.compare import fields
 from components.server.channels import Channel, Request
 from components.state.fields import State
-from components.state.selection import METHOD, MODEL, STEP, select
+from components.state.selection import METHOD, STEP, select
 from components.state.sources import EURO
 from components.state.start import leading_methods
 from components.ui.controls import chips, dropdown, text_box
@@ -19,6 +19,7 @@ from components.ui.data_controls import (
     domestic_picker,
     euro_picker,
     method_menu,
+    model_menu,
     option_controls,
     options_fold,
     suitable_methods,
@@ -75,7 +76,7 @@ def _stability(state: State) -> list[Component]:
     with suppress(InputError):
         usual = ROLLING if fields.YEARS.key in state else usual_split(select(state).panel)
         by = replace(by, default=usual)
-    controls = [dropdown(MODEL, state), method_menu(method, state, reasons)]
+    controls = [model_menu(state), method_menu(method, state, reasons)]
     controls.append(dropdown(by, state))
     if state.get(by.key, by.fallback) == ROLLING:
         controls.append(text_box(fields.YEARS, state, "auto"))

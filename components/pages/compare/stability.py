@@ -65,7 +65,7 @@ def _compute(state: State, progress: Progress) -> Stability:
 
 
 _KEYS = (*FIT_KEYS, fields.BY.key, fields.YEARS.key)
-result = Job("compare-windows", "Refitting each window", _KEYS, _plan, _compute)
+result = Job("compare-windows", "Refitting each window", _KEYS, _plan, _compute, long=True)
 CSV = Download("stability.csv", lambda state: pieces.table_csv(result(state).table, state))
 
 
@@ -120,7 +120,7 @@ def _plots(found: Stability, declared: Sequence[Parameter]) -> Component:
     ]
     text = (
         "Each dot is a window's estimate, with its 95% interval; the dotted line is their median. "
-        "An open dot has no interval: the window cannot tell that parameter, or it is held. "
+        "An open dot has no interval: that parameter is held, or not identified there. "
         "A triangle is an estimate off the scale."
     )
     return card("Estimates by window", html.Div(plots, className="pair low"), caption(text))

@@ -13,6 +13,7 @@ from components.server.channels import Channel, Request
 from components.state.fields import Choice, State
 from components.state.sources import Source
 from components.ui.controls import attributes, dropdown
+from components.ui.no_data import without_results
 from components.ui.widgets import caption, card, notice
 from engine import InputError
 
@@ -30,7 +31,7 @@ def view(request: Request) -> dict[str, object]:
     try:
         files = _files(source, request.state)
     except InputError as missing:
-        return {"reading": notice(str(missing), "error"), "findings": True}
+        return {"reading": without_results(missing, request.state, "error"), "findings": True}
     found = attempt(source, int(files.fallback) - 1)
     beside = [
         html.Div(guess_controls(found), className="stack"),

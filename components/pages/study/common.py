@@ -12,11 +12,12 @@ from components.background.jobs import Job
 from components.server.downloads import csv_text
 from components.state.fields import State
 from components.state.fitting import Current
-from components.state.selection import MODEL
 from components.ui.answer import finding
-from components.ui.controls import dropdown, page_link
+from components.ui.controls import page_link
+from components.ui.data_controls import model_menu
 from components.ui.formats import MISSING, number, quantity
 from components.ui.widgets import caption, card, notation, notes, notice
+from engine.calibration.inputs.sample import row_name
 from engine.models.base import DeclaredModel
 from engine.progress import Progress
 from engine.studies.runs import margin
@@ -41,11 +42,13 @@ def study_job(
 ) -> Job[Result]:
     """Designing a study checks its limits, so one that is too large never starts."""
     plan = is_slow or (lambda state: bool(design(state)))
-    return Job(name, title, keys, plan, lambda state, progress: design(state).run(progress))
+    return Job(
+        name, title, keys, plan, lambda state, progress: design(state).run(progress), long=True
+    )
 
 
 def model_controls(state: State) -> list[Component]:
-    return [dropdown(MODEL, state), page_link("Set its parameters on the Workbench", "")]
+    return [model_menu(state), page_link("Set its parameters on the Workbench", "")]
 
 
 def described(model: DeclaredModel) -> str:
@@ -55,11 +58,15 @@ def described(model: DeclaredModel) -> str:
 
 def workbench_model(now: Current) -> str:
     """The model, its values, and where they come from."""
-    origin = "from its defaults and the Workbench's sliders, as the data cannot be fitted."
+    origin = "as set on the Workbench, without data."
+    if now.refused:
+        origin = f"which are not estimates, as the chosen data cannot be fitted: {now.failure}"
     if now.fit and now.selection:
         moved = ", then moved on the Workbench" if now.left_fit else ""
         source = now.selection.source
-        origin = f"as fitted to {source.title()}{moved}. {source.credit() or ''}".rstrip()
+        rows = now.fit.history.index
+        span = f"{row_name(rows, 0)} to {row_name(rows, len(rows) - 1)}"
+        origin = f"as fitted to {source.title()} ({span}){moved}. {source.credit()}".rstrip()
     return f"{now.model.name} with {described(now.model.base)}, {origin}"
 
 

@@ -109,7 +109,7 @@ def _statistics(found: EulerResult, horizon: float) -> list[Component]:
         statistic(
             f"Order, {name.lower()}",
             number(found.orders[key], 2) if key in found.orders else "not clear",
-            "The slope of the error on the step, on logarithmic axes, at the finest clear steps.",
+            "The order of weak convergence: the log–log slope of the error against the step.",
         )
         for key, name in NAMES.items()
     ]

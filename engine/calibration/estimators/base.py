@@ -88,7 +88,7 @@ class Estimator(ABC):
                 reasons[p.name] = f"{p.symbol} is set to 0, as the rates are fitted one by one."
             elif p.name in later_levels:
                 reasons[p.name] = (
-                    f"Only the sum of the levels can be told, so {p.symbol} is set to 0."
+                    f"Only the sum of the levels is identified, so {p.symbol} is set to 0."
                 )
         return reasons
 

@@ -196,14 +196,14 @@ def _floor_notes(problem: Problem, solution: Solution) -> list[str]:
     found = filter_yields(problem, model, solution.noise)
     if dates := np.count_nonzero(found.floored.any(axis=1)):
         notes.append(
-            f"On {dates:,} of {len(found.floored):,} dates the curves ask for a square-root factor "
+            f"On {dates:,} of {len(found.floored):,} dates the curves imply a square-root factor "
             "below zero. It is set to zero there, and the shortfall lowers the quasi-likelihood."
         )
     parts = found.states.min(axis=0) * model.dynamics.weights * (model.dynamics.floors[:, 0] == 0)
     if parts.max() > IMPLAUSIBLE_LEVEL * problem.sample.typical_rate + 0.05:
         notes.append(
             f"The square-root factor {model.state_parameters()[parts.argmax()].symbol} stays above "
-            f"{parts.max():,.0%}, and the rest of the short rate cancels it. The data ask for a "
+            f"{parts.max():,.0%}, and the rest of the short rate cancels it. The data show a "
             "volatility that does not vary with that factor, so use a Gaussian model."
         )
     return notes
@@ -223,7 +223,7 @@ def _ridge_notes(criteria: FilterCriteria, solution: Solution) -> list[str]:
         return []
     return [
         f"The optimum lies on a ridge: other values of {listed(loose)}, with the rest refitted, "
-        "are almost as likely. These data settle the curves, but not each factor's part in them. "
+        "are almost as likely. These data identify the curves, but not each factor's share. "
         "Hold a parameter, or use longer tenors, more dates or fewer factors."
     ]
 

@@ -1,4 +1,4 @@
-"""Each part of a model from the data that can tell it.
+"""Each part of a model from the data that identify it.
 
 The curves give the risk-neutral drift. The history gives the volatilities, net of quote noise, and
 the real-world drift, shrunk towards no change. The price of risk takes up the difference.
@@ -81,8 +81,8 @@ class _Closed(ClosedCurveFirst):
 class Recommended(CurveFirst):
     key, title = "recommended", "Recommended"
     summary = (
-        "Takes the pricing drift from the curves, volatility from the history net of quote noise, "
-        "and forecasts no change until a long history says otherwise."
+        "Takes the risk-neutral drift from the curves, volatility from the history net of quote "
+        "noise, and forecasts no change until a long history says otherwise."
     )
     closed_form, equations, shrinks_drift = _Closed, _Equations, True
 

@@ -33,8 +33,8 @@ def remarks(problem: Problem, solution: Solution, rmse: float | None) -> list[st
     if solution.at_edge:
         symbols = listed(p.symbol for name, p in fields.items() if name in solution.at_edge)
         notes.append(
-            f"The optimum is at the edge of the search for {symbols}: the data ask for a value "
-            "beyond it, or do not settle one. Read the other estimates as conditional on that."
+            f"The optimum is at the edge of the search for {symbols}: the best value is beyond "
+            "it, or is not identified. Read the other estimates as conditional on that."
         )
     notes += _level_notes(problem, solution)
     notes += _detached_notes(problem, model)
@@ -64,7 +64,7 @@ def _detached_notes(problem: Problem, model: DeclaredModel) -> list[str]:
     if not response < LEAST_RESPONSE:
         return []
     cause = (
-        "The curves ask for that when the short rate and the longer yields move apart, which one "
+        "The curves imply that when the short rate and the longer yields move apart, which one "
         "factor cannot describe. Try a two-factor model, shorter tenors or a longer window"
         if problem.method.speed_from is Evidence.CURVES
         else "A short history, or noise in the short rate, overstates the speed. Try a longer "

@@ -158,16 +158,16 @@ class Review:
             yield Finding(
                 PRICES,
                 gravity,
-                f"A shock halves within {365 * math.log(2) / slowest:.0f} days under pricing, so "
-                "long yields hardly move and options are nearly worthless. Try a model with more "
-                "factors or a longer window, or hold the speed.",
+                f"A shock halves within {365 * math.log(2) / slowest:.0f} days (risk-neutral), "
+                "so long yields hardly move and options are nearly worthless. Try a model with "
+                "more factors or a longer window, or hold the speed.",
             )
         if at_edge := self.solution.at_edge:
             symbols = listed(p.symbol for p in self.problem.roles.own if p.name in at_edge)
             yield Finding(
                 PRICES,
                 1,
-                f"The search stopped at its limit for {symbols}, so the data do not settle the "
+                f"The search stopped at its limit for {symbols}, so the data do not identify the "
                 "model. Hold a credible value, or try another model or window.",
             )
 
@@ -224,7 +224,7 @@ class Review:
             yield Finding(
                 FORECASTS,
                 1,
-                f"A {years:.2g}-year window cannot tell the real-world drift, which {rests}. "
+                f"A {years:.2g}-year window cannot identify the real-world drift, which {rests}. "
                 + self._or_recommended(f"fit {PRIOR_YEARS:g} years or more"),
             )
 

@@ -13,7 +13,7 @@ from engine.calibration.objectives.penalties import MATCH_WEIGHT
 from engine.calibration.problem import Problem, Solution
 from engine.calibration.solvers.optimise import hessian, jacobian
 
-FROM_LIKELIHOOD = "Errors are from the curvature of the log-likelihood."
+FROM_LIKELIHOOD = "Errors are from the Hessian of the log-likelihood."
 ROBUST = (
     "The standard errors allow for curve errors that persist from date to date, and assume that "
     "the model is otherwise right. Persistent errors leave few independent observations, so an "

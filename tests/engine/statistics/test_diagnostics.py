@@ -35,6 +35,14 @@ def test_levels_agree_with_statsmodels_own_routes(slopes, size):
     assert found.normality.pvalue == pytest.approx(stats.jarque_bera(series).pvalue)
 
 
+@pytest.mark.parametrize("size", [20, 27, 39, 40, 49])
+def test_dickey_fuller_lags_are_statsmodels_own_but_at_most_a_quarter_of_the_series(size):
+    for seed in range(20):
+        series = history(0.9, size=size, seed=seed)
+        peer = adfuller(series, maxlag=size // 4 if size < 40 else None, result_object=True)
+        assert diagnose_levels(series).adf.pvalue == pytest.approx(peer.pvalue)
+
+
 def test_ar1_residuals_lose_a_degree_of_freedom():
     series = history(0.95)
     residuals = AutoReg(series, 1).fit().resid

@@ -122,3 +122,15 @@ def test_a_slow_study_waits_to_be_asked():
 def test_a_study_in_which_no_run_is_fitted_gives_the_reason():
     state = HISTORY | SAMPLING | {"model": "cir", "r0": "0", "study.methods": "mle"}
     assert "3 of 3 runs could not be fitted. CIR needs positive rates" in shown(state)
+
+
+@pytest.mark.parametrize(
+    ("state", "origin"),
+    [
+        ({"from": "1967-01-01", "to": "1976-12-31"}, "1946–1991 (1967-01-31 to 1976-12-31)."),
+        ({"data": "none", "kappa": "2"}, "as set on the Workbench, without data."),
+        (HISTORY | {"model": "two-factor-vasicek"}, "cannot be fitted: Two-factor Vasicek is"),
+    ],
+)
+def test_a_study_says_where_its_truth_comes_from(state, origin):
+    assert origin in shown(state | {"study.part": "euler", "study.steps": "4"})
