@@ -10,7 +10,7 @@ from components.server.capacity import FILES
 from components.state.fields import Choice, Number, State, under_keys
 from components.state.keys import CURVE_KEYS, DATA_KEYS
 from components.state.selection import MODEL, sources, windowed
-from components.state.sources import CURVE, Source, curve_source
+from components.state.sources import CURVE, DOMESTIC, NO_DATA, Source, curve_source
 from components.ui.formats import basis_points, maturity, percent
 from engine import InputError, fit_svensson, read_curve, smith_wilson, zero_curve
 from engine.calibration.inputs.sample import row_name
@@ -37,6 +37,10 @@ UFR = Number("curve_ufr", "Ultimate forward rate", 3.3, -5, 20, "%")
 LAST_LIQUID = Number("curve_llp", "Last liquid point", LONGEST_TENOR, 0, LONGEST_TENOR, "years")
 # The model decides which example stands in for absent data.
 CURVE_INPUTS = (*CURVE_KEYS, *DATA_KEYS, MODEL.key)
+
+
+class UnreadCurveError(InputError):
+    """The curve's own file has a fault, or leaves a doubt, that the Market page can settle."""
 
 
 @dataclass(frozen=True)
@@ -116,11 +120,17 @@ def _make(state: State, _: Progress) -> MarketCurve:
         try:
             quotes = read_quotes(source)
         except InputError as error:
-            raise InputError(
+            raise UnreadCurveError(
                 f"The curve {quoted(title, 80)} cannot be read. {error} "
                 "The Market page can settle this."
             ) from None
         day = (quotes.reading and quotes.reading.date) or ""
+    elif state.get(DOMESTIC) == NO_DATA:
+        raise InputError(
+            "There is no market curve, as the Workbench has no data. Paste or upload a curve on "
+            "the Market page.",
+            "shifted",
+        )
     else:
         source = sources(state)[0]
         quotes, day = _last_quotes(source, windowed(source, state))

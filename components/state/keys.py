@@ -21,6 +21,10 @@ _NEW_FIT = list(PARAMETER_KEYS)
 _TIMING = [f"compare.{key}" for key in ("by", "years", "horizons", "start", "refit")]
 _NEW_PANEL = [*_NEW_FIT, *_TIMING, "from", "to", "short", "short_as", "tenors", "date", "hold."]
 _NEW_TERMS = [key for key in TERM_KEYS if key != "price.notional"]
+_SOME_QUOTES = [
+    "options.strike",
+    *(f"options.{t}_{end}" for t in ("expiry", "tenor", "maturity") for end in ("from", "to")),
+]
 RESETS = {
     **dict.fromkeys((*FIT_KEYS, "hold.", "euro.", "data.convention", "data.zeros"), _NEW_FIT),
     "data": [*_NEW_PANEL, "data.", "dt", "method", "tradeoff"],
@@ -30,7 +34,7 @@ RESETS = {
     "curve.sheet": ["curve.columns", "curve.where"],
     "model": [*_NEW_FIT, "hold.", "method", "tradeoff", "study.methods", "study.samples"],
     "method": [*_NEW_FIT, "tradeoff"],
-    "quotes": ["quotes.", f"{EDIT}."],
+    "quotes": ["quotes.", f"{EDIT}.", *_SOME_QUOTES],
     "quotes.quote": ["quotes.unit", "quotes.shift", f"{EDIT}."],
     "quotes.": [f"{EDIT}."],
     "options.": [f"{EDIT}."],

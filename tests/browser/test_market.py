@@ -32,6 +32,9 @@ def test_paste_a_curve_export_scenarios_that_pass_and_reopen_the_link(visit):
 
     tab.page.get_by_role("link", name="Scenarios from this curve").click()
     arrive(tab, "#scenarios-answer .lead").type("price.scenarios.horizon", "60")
+    assert "an example history" in tab.text("#scenarios-answer")
+    tab.type("kappa", "0.05").type("sigma", "0.7")
+    assert "an example history" not in tab.text("#scenarios-answer")
     assert tab.text(".lead").startswith("Passed: 1,000 Hull–White paths over 60 y in monthly")
     assert "Today's curve: 'Pasted at" in tab.text("#scenarios-model")
     assert tab.download("Download scenarios").endswith("# end: 721000 rows\n")

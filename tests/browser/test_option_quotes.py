@@ -4,6 +4,7 @@ import pytest
 
 import engine
 from engine.options.coterminal import calibrate_to_coterminals
+from tests.browser.test_first_minute import negative_file
 from tests.browser.test_market import CELLS, arrive
 
 MATRIX = "Expiry\t1Y\t2Y\t5Y\n1Y\t95\t92\t88\n2Y\t94\t91\t86\n5Y\t90\t87\t83\n"
@@ -36,3 +37,20 @@ def test_upload_a_curve_and_a_matrix_price_a_bermudan_and_reopen_the_link(visit)
     model = calibrate_to_coterminals(curve, quotes, bermudan).model
     assert price_shown(tab) == pytest.approx(engine.price(model, bermudan).value, abs=0.5)
     assert visit(tab.page.url).text("#price-answer") == tab.text("#price-answer")
+
+
+@pytest.mark.parametrize(
+    ("path", "figure"), [("price", "price-first-figure"), ("scenarios", "scenarios-rate-figure")]
+)
+def test_a_refused_fit_hides_every_result_until_a_model_suits(visit, path, figure):
+    query = visit().upload(negative_file()).page.url.partition("?")[2]
+    tab = visit(f"{path}?{query}")
+    answer, drawn = tab.text(f"#{path}-answer"), tab.traces(figure)
+    refused = visit(tab.choose("model", "CIR").page.url)
+    for each in (tab, refused):
+        assert "CIR cannot be fitted" in each.text(f"#{path}-refusal")
+        assert not each.page.locator(".content :is(.plot, .statistic):visible").count()
+        assert not each.problems()
+    refused.press("Fit Vasicek instead")
+    assert (refused.text(f"#{path}-answer"), refused.traces(figure)) == (answer, drawn)
+    assert "Not calibrated" in tab.press("Explore CIR without data").text(".content")

@@ -6,10 +6,10 @@ from dash.development.base_component import Component
 
 from components.figures.market import discount_figure, rates_figure
 from components.figures.style import blank
+from components.pages.market.reading import question
 from components.server.channels import Channel, Request
-from components.state.curves import CURVE_INPUTS, MarketCurve, todays_curve
+from components.state.curves import CURVE_INPUTS, MarketCurve, UnreadCurveError, todays_curve
 from components.state.fitting import SHIFTED
-from components.state.sources import CURVE
 from components.ui.controls import page_link
 from components.ui.data_controls import CONVENTIONS
 from components.ui.formats import maturity, percent, typeset
@@ -28,10 +28,12 @@ MOST_ROWS = 200
 def view(request: Request) -> dict[str, object]:
     try:
         market = todays_curve(request.state)
+    except UnreadCurveError:
+        return _without_curve(question(request.state))
     except InputError as error:
         if error.argument in request.state.keys() - {SHIFTED.key}:
             raise
-        return _without_curve(error, CURVE in request.state)
+        return _without_curve([notice(str(error), "warning")])
     onward = [
         page_link("Price on this curve", "price", MATCHED, "button primary"),
         page_link("Scenarios from this curve", "scenarios", MATCHED, "button"),
@@ -52,12 +54,11 @@ def view(request: Request) -> dict[str, object]:
     }
 
 
-def _without_curve(error: InputError, is_separate: bool) -> dict[str, object]:
+def _without_curve(reasons: list[Component]) -> dict[str, object]:
     """The last curve does not stay, as it would pass for that of the file in the sidebar."""
-    why = "The file is kept. The sentence among its controls says what to settle."
     lead = html.P(NO_CURVE, className="lead", role="status")
     return {
-        "market-lead": [lead, caption(why) if is_separate else notice(str(error), "warning")],
+        "market-lead": [lead, *reasons],
         "market-details": [],
         "market-quotes": [],
         **dict.fromkeys(FIGURES, blank(NO_CURVE)),

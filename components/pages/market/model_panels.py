@@ -7,11 +7,13 @@ from dash.development.base_component import Component
 from components.background.jobs import Job, Pending
 from components.figures.market import curve_fit_figure, drift_figure, maturities, shift_figure
 from components.figures.style import blank
+from components.pages.market.answer import NO_CURVE
+from components.pages.price.chosen import workbench_model
 from components.pages.price.runs import WAITING, attempt
 from components.server.channels import Channel, Request
-from components.state.curves import todays_curve
+from components.state.curves import UnreadCurveError, todays_curve
 from components.state.fields import Flag, State
-from components.state.fitting import SHIFTED, Current, current
+from components.state.fitting import SHIFTED, Current
 from components.state.keys import MODEL_KEYS
 from components.state.selection import model_class
 from components.ui.controls import action, page_link
@@ -35,7 +37,7 @@ FEWEST_PERIODS = 8
 
 
 def _matched(state: State) -> Current:
-    return current({**state, SHIFTED.key: "1"})
+    return workbench_model({**state, SHIFTED.key: "1"})
 
 
 def drift_view(request: Request) -> dict[str, object]:
@@ -43,6 +45,8 @@ def drift_view(request: Request) -> dict[str, object]:
         return _drift_panels(_matched(request.state))
     except Pending as pending:
         request.pending, sentence = pending, WAITING
+    except UnreadCurveError:  # the answer says why
+        sentence = NO_CURVE
     except InputError as error:  # an earlier figure would be of another curve
         sentence = str(error)
     return dict.fromkeys(FIGURES, blank(sentence)) | dict.fromkeys(CAPTIONS, "")
@@ -95,7 +99,8 @@ def _fit_is_slow(state: State) -> bool:
 
 def _fit(state: State, _: Progress) -> CurveFit:
     """One curve cannot tell the volatilities, so they stay the Workbench's."""
-    curve, base = todays_curve(state).curve, current({**state, SHIFTED.key: "0"}).model.base
+    curve = todays_curve(state).curve
+    base = workbench_model({**state, SHIFTED.key: "0"}).model.base
     hold = {p.name: getattr(base, p.name) for p in base.parameters() if p.role in SHOCKS}
     return calibrate(type(base), curve, hold=hold)
 

@@ -9,10 +9,12 @@ from components.figures.style import blank
 from components.figures.volatilities import error_map, volatility_figure
 from components.pages.market.options_history import realised
 from components.pages.market.options_setup import answers
+from components.pages.market.reading import question
 from components.pages.price.fields import COTERMINAL, MARKET, SOURCE
 from components.pages.price.setup import CONVENTIONS
 from components.server.channels import Channel, Request
 from components.state import quotes
+from components.state.curves import UnreadCurveError
 from components.state.fields import State
 from components.state.sources import QUOTES
 from components.ui.controls import page_link
@@ -27,6 +29,7 @@ FIGURES = "options-volatilities-figure", "options-errors-figure"
 CAPTIONS = "options-volatilities-caption", "options-errors-caption"
 IMPLIED = {SOURCE.key: MARKET, COTERMINAL.key: None}
 NO_FIT = "No model is calibrated to option quotes yet."
+NO_CURVE = "Today's curve cannot be read yet."
 QUESTION = "The quotes leave a question open."
 WAITING = "Calibrating to the option quotes…"
 MAP_CAPTION = "Model less market, in basis points. Red is where the model prices too high."
@@ -42,6 +45,8 @@ def view(request: Request) -> dict[str, object]:
     except Pending as pending:
         request.pending = pending
         return _without_fit(WAITING, [])
+    except UnreadCurveError:
+        return _without_fit(NO_CURVE, question(state))
     except InputError as error:
         key = error.argument or ""
         is_question = key.startswith(f"{QUOTES}.") and error.choices

@@ -26,7 +26,7 @@ def realised(state: State, tenor: float) -> Realised | None:
     try:
         source = sources(state)[0]
         panel = windowed(source, state)
-    except InputError:  # the Workbench reports it
+    except InputError:  # no data, or a fault that the Workbench reports
         return None
     usable = np.isfinite(panel.tenors) & (panel.rates.count().to_numpy() > LEAST_CHANGES)
     if not usable.any():

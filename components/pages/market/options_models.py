@@ -55,7 +55,7 @@ every_fit = Job(
 def view(request: Request) -> dict[str, object]:
     fits = attempt(every_fit, request)
     if isinstance(fits, str):
-        text = fits if request.pending else "There are no quotes to calibrate to."
+        text = fits if request.pending else "No model is calibrated yet."
         return {"options-models": [caption(text)], "options-sigma-figure": blank(text)}
     chosen = request.state.get(quotes.OPTION_MODEL.key, quotes.CONSTANT)
     rows = [_row(name, fit, name == chosen) for name, fit in fits.items()]

@@ -7,8 +7,8 @@ from dash.development.base_component import Component
 
 from components.pages.data.guesses import MENUS, Menu
 from components.state.curves import read_quotes
-from components.state.fields import Choice
-from components.state.sources import Source, pairs_of, pairs_text
+from components.state.fields import Choice, State
+from components.state.sources import CURVE, Source, curve_source, pairs_of, pairs_text
 from components.ui.controls import action, dropdown
 from components.ui.data_controls import CONVENTIONS
 from components.ui.widgets import fold, notice
@@ -28,6 +28,7 @@ CURVE_MENUS = {
     "dt": Menu("Time step Δt (years)", {}),
 }
 USUAL = ("sheet", "columns", "where", "unit", "convention")
+MOST_ANSWERS = 5
 
 
 def reading_controls(source: Source) -> list[Component]:
@@ -55,6 +56,26 @@ def reading_controls(source: Source) -> list[Component]:
         forget = {f"{source.slot}.{keyword}": None for keyword in source.choices}
         parts.append(action("Back to the guesses", forget, "link"))
     return parts
+
+
+def question(state: State) -> list[Component]:
+    """Why the curve's file cannot be read, with a button for each answer if those are few."""
+    source = curve_source(state)
+    assert source
+    try:
+        read_quotes(source)
+    except InputError as refusal:
+        keyword = refusal.argument or ""
+        values = CHOICES.get(keyword, ()) if keyword in CURVE_MENUS else ()
+        labels = {_capital(_label(keyword, value)): value for value in values}
+        buttons = [action(text, {f"{CURVE}.{keyword}": value}) for text, value in labels.items()]
+        is_few = len(values) <= MOST_ANSWERS
+        return [notice(str(refusal), "warning"), html.Div(buttons * is_few, className="tools")]
+    return []
+
+
+def _capital(text: str) -> str:
+    return text[:1].upper() + text[1:]
 
 
 def _unaided(source: Source, keyword: str) -> Reading | None:

@@ -5,6 +5,7 @@ import numpy as np
 from components.figures.pricing import martingale_figure
 from components.pages.price import runs
 from components.pages.price.fields import CONTRACT_KEYS
+from components.pages.price.refusal import quiet
 from components.pages.price.requests import price_request
 from components.server.channels import Channel, Request
 from components.ui.formats import basis_points, duration
@@ -30,4 +31,6 @@ def view(request: Request) -> dict[str, object]:
     return {"price-approximation": card(TITLE, *body, notes(others))}
 
 
-CHANNEL = Channel("price-approximation", CONTRACT_KEYS, {"price-approximation": "children"}, view)
+CHANNEL = Channel(
+    "price-approximation", CONTRACT_KEYS, {"price-approximation": "children"}, quiet(view)
+)

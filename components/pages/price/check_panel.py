@@ -7,6 +7,7 @@ from components.figures.pricing import convergence_figure
 from components.pages.price import runs
 from components.pages.price.amounts import money
 from components.pages.price.fields import CHECK, PRICE_KEYS, is_checked
+from components.pages.price.refusal import quiet
 from components.pages.price.requests import price_request
 from components.server.channels import Channel, Request
 from components.ui.controls import action
@@ -67,4 +68,4 @@ def _agreement(exact: float, estimate: MonteCarlo, size: float, bias: float = 0)
     )
 
 
-CHANNEL = Channel("price-check", (*PRICE_KEYS, CHECK.key), {"price-check": "children"}, view)
+CHANNEL = Channel("price-check", (*PRICE_KEYS, CHECK.key), {"price-check": "children"}, quiet(view))

@@ -25,6 +25,11 @@ from engine.pricing.instruments.exercise import BERMUDAN
 from engine.progress import Progress
 
 QUICK_DATES = 30
+EXACT = 1e-6  # an error in volatility that shows as 0.01 bp
+
+
+class NoModelError(InputError):
+    """The data or the quotes give no model, and a model's defaults must not stand in for it."""
 
 
 @dataclass(frozen=True)
@@ -44,15 +49,14 @@ class Implied(Current):
 def chosen(state: State) -> Current:
     """Raises `Pending` while a slow fit has yet to run."""
     if SOURCE.read(state) != MARKET:
-        return current(state)
+        return workbench_model(state)
     own = is_coterminal(state)
     try:
         fit = coterminal_fit(state) if own else quotes.option_fit(state)
     except InputError as error:
         if error.argument in state and error.argument not in quotes.FILE_KEYS:
             raise
-        sentence = f"The Market page gives no model. {error} Settle this there, or use a history."
-        raise InputError(sentence) from None
+        raise NoModelError(f"The option quotes give no model. {error}") from None
     model = cast(Shifted, fit.model)
     keys = {p.name: f"{EDIT}.{p.name}" for p in quotes.fitted_parameters(model)}
     edits = {name: parse_number(state[k], k, name) for name, k in keys.items() if k in state}
@@ -60,9 +64,20 @@ def chosen(state: State) -> Current:
         with under_keys(**keys):
             model = model.with_base(model.base.with_values(**edits))
     origin, doubts = quotes.origin(state), quotes.mismatch(state)
+    if quotes.is_simulated_day(state):
+        doubts = ["The curve and the quotes are simulated. Give your own on the Market page."]
+    if own and fit.rmse > EXACT:
+        doubts = [*doubts, *fit.notes]
     return Implied(
         model, None, None, None, options=fit, origin=origin, is_coterminal=own, doubts=doubts
     )
+
+
+def workbench_model(state: State) -> Current:
+    now = current(state)
+    if now.refused:
+        raise NoModelError(f"{now.model.base.title} cannot be fitted. {now.failure}")
+    return now
 
 
 def is_coterminal(state: State) -> bool:

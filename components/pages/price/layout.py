@@ -9,6 +9,7 @@ from components.pages.price import (
     model_controls,
     profile_panels,
     quote,
+    refusal,
     risk_panels,
     sensitivity_panel,
     setup,
@@ -55,7 +56,8 @@ def layout(state: State) -> Component:
     content = [
         *(channel.mount() for channel in (*(part.CHANNEL for part in PARTS), setup.DATES)),
         *_way_to_scenarios(state),
-        html.Div(id="price-warnings"),
+        refusal.slot("price-refusal"),
+        _slot("warnings"),
         html.Div(answer, id="price-answer", className="card"),
         _slot("model", "card"),
         html.Div(panels, className="panels"),
@@ -66,7 +68,8 @@ def layout(state: State) -> Component:
     sidebar = [
         *map(_slot, ("instrument", "dates", "setup")),
         html.H2("Model"),
-        *map(_slot, ("choice", "parameters", "sampling")),
+        *model_controls.slots(),
+        _slot("sampling"),
     ]
     return sidebar_page(sidebar, content)
 

@@ -1,4 +1,4 @@
-"""The choice of the model, which the Scenarios page shares, and a box for each parameter."""
+"""The choice of the model and a box for each parameter, which the Scenarios page shares."""
 
 from dash import dcc, html
 from dash.development.base_component import Component
@@ -11,22 +11,26 @@ from components.state.fields import Field, State, parse_number
 from components.state.fitting import SHIFTED
 from components.state.keys import EDIT, FIT_KEYS, PARAMETER_KEYS
 from components.state.quotes import OPTION_FIT_KEYS, OPTION_MODEL
-from components.state.selection import MODEL, model_class
+from components.state.selection import model_class
 from components.ui.controls import control_id, dropdown, labelled, switch, text_box
+from components.ui.data_controls import model_menu
 from components.ui.formats import with_unit
 from components.ui.widgets import caption
 from engine import InputError
 from engine.models.parameters import Parameter
 
 EXERCISE_KEYS = ("price.exercise", "price.call_from", "price.put_from")
-KEYS = (SOURCE.key, MODEL.key, COTERMINAL.key, *EXERCISE_KEYS)
 
 
-def model_choice(state: State) -> list[Component]:
+def slots() -> list[Component]:
+    return [html.Div(id=name, className="stack") for name in CHANNEL.outputs]
+
+
+def _choice(state: State) -> list[Component]:
     source = dropdown(SOURCE, state)
     if state.get(SOURCE.key) != MARKET:
         matching = switch(SHIFTED, state, f"Makes the model {model_class(state)().shifted_name}.")
-        return [source, dropdown(MODEL, state), matching]
+        return [source, model_menu(state), matching]
     if _is_coterminal(state):
         hint = "Co-terminal swaptions cannot tell κ. The steps of σ are fitted to them again."
         own = switch(
@@ -45,7 +49,7 @@ def _is_coterminal(state: State) -> bool:
 
 def view(request: Request) -> dict[str, object]:
     state = request.state
-    return {"price-choice": model_choice(state), "price-parameters": _boxes(request)}
+    return {"price-choice": _choice(state), "price-parameters": _boxes(request)}
 
 
 def _boxes(request: Request) -> list[Component]:
@@ -54,7 +58,7 @@ def _boxes(request: Request) -> list[Component]:
         return []
     unedited = {k: v for k, v in state.items() if k.split(".")[0] not in (EDIT, *PARAMETER_KEYS)}
     try:
-        now = chosen(unedited)
+        now = chosen(unedited | {SHIFTED.key: "0"})
     except Pending as pending:
         request.pending = pending
         return []
@@ -62,9 +66,10 @@ def _boxes(request: Request) -> list[Component]:
         return []
     prefix, fitted = f"{EDIT}." * (SOURCE.read(state) == MARKET), now.model.base.values()
     boxes = [_box(prefix + p.name, p, fitted[p.name], state) for p in parameters(now)]
+    usual = "the default" if now.failure else "the fit's value"
     return [
         html.Div(boxes, className="boxes"),
-        caption("Type over a parameter to change it. An empty box takes the fit's value."),
+        caption(f"Type over a parameter to change it. An empty box takes {usual}."),
     ]
 
 
@@ -89,7 +94,7 @@ def _box(key: str, parameter: Parameter, fitted: float, state: State) -> Compone
 
 CHANNEL = Channel(
     "price-choice",
-    (*KEYS, *FIT_KEYS, *OPTION_FIT_KEYS),
+    (SOURCE.key, COTERMINAL.key, *EXERCISE_KEYS, *FIT_KEYS, *OPTION_FIT_KEYS),
     dict.fromkeys(("price-choice", "price-parameters"), "children"),
     view,
     draws_controls=True,

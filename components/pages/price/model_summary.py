@@ -8,7 +8,9 @@ from dash import html
 from dash.development.base_component import Component
 
 from components.pages.price.chosen import Implied, parameters
-from components.state.fitting import Current, matching_notes
+from components.pages.price.fields import MARKET, SOURCE
+from components.state.fields import State
+from components.state.fitting import SHIFTED, Current, matching_notes
 from components.state.keys import EDIT
 from components.state.sources import CURVE, QUOTES, VIEW_KEY
 from components.ui.controls import action, page_link
@@ -108,7 +110,7 @@ def _miss(now: Current) -> str:
 def warnings(now: Current, instrument: Instrument) -> list[Component]:
     """What makes every price on the page doubtful, beyond the fit's verdict."""
     maturity, half_life = instrument.end, now.model.base.half_life()
-    sentences = not_calibrated(now, "Prices")
+    sentences = doubts(now)
     if 0 < reach(now) < maturity:
         sentences.append(
             f"The market yields in use end at {duration(reach(now))}, and this instrument runs to "
@@ -124,15 +126,33 @@ def warnings(now: Current, instrument: Instrument) -> list[Component]:
     return [*data_warnings(now.selection), *(notice(each, "warning") for each in sentences)]
 
 
-def not_calibrated(now: Current, results: str) -> list[str]:
+def doubts(now: Current) -> list[str]:
+    """Where the parameters are not the market's, though they might pass for it."""
     if isinstance(now, Implied):
         return list(now.doubts)
-    if now.fit:
+    if now.fit is None or now.selection is None:
+        return ["Not calibrated: no data are chosen, so the parameters are as you set them."]
+    is_own_curve = now.market and not now.market.source.is_example
+    if is_own_curve and now.selection.source.is_example and not now.left_fit:
+        return [
+            "The curve is yours, but the volatility and the mean reversion are fitted to an "
+            "example history. Type your own over them, or calibrate to your option quotes."
+        ]
+    return []
+
+
+def unused_files(now: Current, state: State) -> list[Component]:
+    """Whoever gave the Market page a file, and came here by the menu, expects it to count."""
+    changes: dict[str, str | None]
+    if isinstance(now, Implied):
         return []
-    return [
-        f"Not calibrated. {now.failure} {results} use the model's defaults, or the sliders' "
-        "values where they were moved."
-    ]
+    if QUOTES in state:
+        unused, label, changes = "option quotes are", "Calibrate to them", {SOURCE.key: MARKET}
+    elif CURVE in state and now.market is None:
+        unused, label, changes = "curve is", "Match it", {SHIFTED.key: "1"}
+    else:
+        return []
+    return [notice([f"The Market page's {unused} not in use. ", action(label, changes, "link")])]
 
 
 def reach(now: Current) -> float:

@@ -4,6 +4,7 @@ from components.figures.pricing import Plotted, profile_figure
 from components.figures.style import Figure, blank
 from components.pages.price import runs
 from components.pages.price.fields import CONTRACT_KEYS
+from components.pages.price.refusal import quiet
 from components.pages.price.requests import PriceRequest, price_request
 from components.server.channels import Channel, Request
 from components.ui.formats import with_unit
@@ -92,5 +93,5 @@ CHANNEL = Channel(
     "price-profiles",
     CONTRACT_KEYS,
     {f"{name}-{part}": prop for name in PANELS for part, prop in PARTS.items()},
-    view,
+    quiet(view),
 )

@@ -9,7 +9,13 @@ from components.pages.price.check_panel import sampling_sentence
 from components.pages.price.chosen import chosen
 from components.pages.price.exercise_panel import coterminal_button, exercise_panel
 from components.pages.price.fields import CHOICE_KEYS, is_checked
-from components.pages.price.model_summary import about_the_model, model_summary, warnings
+from components.pages.price.model_summary import (
+    about_the_model,
+    model_summary,
+    unused_files,
+    warnings,
+)
+from components.pages.price.refusal import refusing
 from components.pages.price.requests import PriceRequest, price_request
 from components.server.channels import Channel, Request
 from components.ui.formats import MISSING, basis_points, percent, quantity, typeset
@@ -23,7 +29,7 @@ from engine.pricing.instruments.base import Instrument, Option
 from engine.pricing.instruments.exercise import BERMUDAN
 from engine.pricing.valuation import Valuation, caveats
 
-OUTPUTS = ("model", "warnings", "title", "result", "details", "exercise", "about")
+OUTPUTS = ("refusal", "model", "warnings", "title", "result", "details", "exercise", "about")
 
 
 def view(request: Request) -> dict[str, object]:
@@ -39,7 +45,7 @@ def view(request: Request) -> dict[str, object]:
     value = statistic("Price", money(result.value, size) if result else MISSING)
     return {
         "price-model": model_summary(now),
-        "price-warnings": warnings(now, instrument),
+        "price-warnings": [*unused_files(now, request.state), *warnings(now, instrument)],
         "price-title": [
             html.H2(_name(instrument), className="lead"),
             *coterminal_button(now, instrument),
@@ -124,6 +130,6 @@ CHANNEL = Channel(
     "price",
     (*CHOICE_KEYS, "price"),
     {f"price-{name}": "children" for name in OUTPUTS},
-    view,
+    refusing(view, "price-refusal", "There is no model to price with."),
     settles=True,
 )

@@ -9,6 +9,7 @@ from components.pages.price import runs
 from components.pages.price.amounts import money
 from components.pages.price.chosen import Implied, chosen
 from components.pages.price.fields import CONTRACT_KEYS
+from components.pages.price.refusal import quiet
 from components.pages.price.requests import price_request
 from components.server.channels import Channel, Request
 from components.ui.formats import MISSING
@@ -52,5 +53,5 @@ CHANNEL = Channel(
     "price-risk",
     CONTRACT_KEYS,
     dict.fromkeys(("price-risk", "price-risk-panels"), "children"),
-    view,
+    quiet(view),
 )

@@ -4,8 +4,9 @@ import math
 
 from components.pages.price import runs
 from components.pages.price.amounts import money
-from components.pages.price.chosen import chosen, parameters
+from components.pages.price.chosen import chosen, is_coterminal, parameters
 from components.pages.price.fields import CONTRACT_KEYS
+from components.pages.price.refusal import quiet
 from components.pages.price.requests import PriceRequest, price_request
 from components.server.channels import Channel, Request
 from components.ui.formats import MISSING, quantity
@@ -31,6 +32,8 @@ def view(request: Request) -> dict[str, object]:
     sentences = ["The slope of the price times the move. All else is held, the strike too."]
     if isinstance(wanted.model, Shifted):
         sentences.append("So is the matched curve, which alone prices fixed payments.")
+    if is_coterminal(request.state):
+        sentences.append("To move κ and fit σ again, type another κ among the settings.")
     if not wanted.has_formula:
         sentences.append("Both sides of a move share their paths; ± is the 95% interval.")
     if any(each.one_sided for each in found):
@@ -64,4 +67,6 @@ def _move(parameter: Parameter, value: float) -> tuple[float, str]:
     return move, f"+{quantity(move, parameter.unit, 1)}"
 
 
-CHANNEL = Channel("price-sensitivities", CONTRACT_KEYS, {"price-sensitivities": "children"}, view)
+CHANNEL = Channel(
+    "price-sensitivities", CONTRACT_KEYS, {"price-sensitivities": "children"}, quiet(view)
+)

@@ -5,7 +5,8 @@ from dash import html
 from components.figures.pricing import martingale_figure
 from components.figures.style import blank
 from components.pages.price.chosen import chosen
-from components.pages.price.model_summary import model_summary, not_calibrated
+from components.pages.price.model_summary import model_summary, unused_files
+from components.pages.price.refusal import refusing
 from components.pages.price.runs import attempt
 from components.pages.scenarios import caveats, exports, runs
 from components.pages.scenarios.fields import FAN_KEYS, FAN_TENOR, frequency_of, scenarios
@@ -39,7 +40,7 @@ def view(request: Request) -> dict[str, object]:
             "column for each date."
         ),
     ]
-    sentences = [*not_calibrated(now, "Paths"), *caveats.warnings(wanted, now)]
+    sentences = caveats.warnings(wanted, now)
     if not isinstance(test, str):
         sentences += caveats.sampling_warnings(test)
     answer = [
@@ -47,6 +48,7 @@ def view(request: Request) -> dict[str, object]:
         *map(caption, _qualifications(wanted, test)),
         *graded(now, caveats.use(wanted)),
         html.Div(files, className="tools"),
+        *unused_files(now, request.state),
         *data_warnings(now.selection),
         *(notice(each, "warning") for each in sentences),
     ]
@@ -90,8 +92,8 @@ def _qualifications(wanted: Scenarios, test: MartingaleTest | str) -> list[str]:
 CHANNEL = Channel(
     "scenarios-answer",
     FAN_KEYS,
-    dict.fromkeys(("scenarios-answer", "scenarios-model", "scenarios-test-notes"), "children")
+    {f"scenarios-{name}": "children" for name in ("refusal", "answer", "model", "test-notes")}
     | {"scenarios-test-figure": "figure"},
-    view,
+    refusing(view, "scenarios-refusal", "There is no model to draw paths from."),
     settles=True,
 )

@@ -3,7 +3,7 @@
 import numpy as np
 
 from components.pages.price.chosen import Implied
-from components.pages.price.model_summary import reach
+from components.pages.price.model_summary import doubts, reach
 from components.state.fitting import Current
 from components.ui.formats import basis_points, duration, percent
 from engine import InputError, Scenarios
@@ -24,7 +24,7 @@ def use(wanted: Scenarios) -> str:
 
 def warnings(wanted: Scenarios, now: Current) -> list[str]:
     found = _far_drift(wanted, now), _extrapolation(wanted, now), explosive_note(wanted.model)
-    return list(filter(None, found))
+    return [*doubts(now), *filter(None, found)]
 
 
 def sampling_warnings(test: MartingaleTest) -> list[str]:

@@ -3,12 +3,13 @@
 from dash import html
 from dash.development.base_component import Component
 
+from components.pages.price import model_controls, refusal
 from components.pages.scenarios import answer, fan_panels, setup
 from components.state.fields import State
 from components.ui.widgets import caption, card, graph, sidebar_page
 
 # Background jobs run one at a time, in this order.
-PARTS = (answer, setup, fan_panels)
+PARTS = (answer, setup, model_controls, fan_panels)
 
 
 def layout(_: State) -> Component:
@@ -32,9 +33,11 @@ def layout(_: State) -> Component:
     )
     content = [
         *(part.CHANNEL.mount() for part in PARTS),
+        refusal.slot("scenarios-refusal"),
         html.Div(id="scenarios-answer", className="card"),
         html.Div(id="scenarios-model", className="card"),
         html.Div(fans, className="panels"),
         html.Div(test, id="scenarios-test"),
     ]
-    return sidebar_page([html.Div(id="scenarios-setup", className="stack")], content)
+    controls = html.Div(id="scenarios-setup", className="stack")
+    return sidebar_page([controls, html.H2("Model"), *model_controls.slots()], content)

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 from dash.development.base_component import Component
 
-from components.pages.price import model_controls
 from components.pages.scenarios.fields import FAN_TENOR, FREQUENCY, SCENARIOS, frequency_of, grid
 from components.server.channels import Channel, Request
 from components.server.settings import settings
@@ -19,7 +18,6 @@ def view(request: Request) -> dict[str, object]:
     controls = SCENARIOS.controls(state)
     return {
         "scenarios-setup": [
-            *model_controls.model_choice(state),
             _dates(controls["horizon"], state),
             row(controls["paths"], controls["seed"]),
             *(controls[name] for name in ("tenors", "measure", "antithetic", "adjusted")),
@@ -44,7 +42,7 @@ def _dates(horizon: Component, state: State) -> Component:
 
 CHANNEL = Channel(
     "scenarios-setup",
-    (*model_controls.KEYS, FREQUENCY.key, SCENARIOS.key("steps")),
+    (FREQUENCY.key, SCENARIOS.key("steps")),
     dict.fromkeys(("scenarios-setup", "scenarios-fan-tenor"), "children"),
     view,
     draws_controls=True,

@@ -154,8 +154,7 @@ def test_the_fit_to_the_curve_holds_the_workbenchs_volatility():
 
 @pytest.mark.parametrize("model", MODELS)
 def test_every_model_has_a_drift_and_a_fit_or_a_reason(model, in_background):
-    # Two dates cannot be fitted, so the model keeps its defaults and the test stays quick.
-    state = with_curve(model=model, curve_fit="1", data="us-zero-curves") | {"from": "1991-01-01"}
+    state = with_curve(model=model, curve_fit="1", data="none")
     assert model_panels.drift_view(Request(state))["market-drift-figure"]["data"]
     said = words(model_panels.fit_view(Request(state))["market-fit"])
     assert "(RMSE) of the curve" in said or "describes two markets" in said

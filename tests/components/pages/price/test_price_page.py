@@ -28,8 +28,8 @@ from engine.pricing.engines.base import MonteCarlo
 from engine.pricing.instruments.registry import INSTRUMENTS
 from tests.components.pages.shown import words
 
-# An upload that is not there leaves a model at its defaults, which spares the tests a fit.
-UNFITTED = "data=gone&price.maturity=2&price.paths=2000"
+# Without data a model is at its defaults, which spares the tests a fit.
+UNFITTED = "data=none&price.maturity=2&price.paths=2000"
 
 
 def show(part, query=""):
@@ -140,7 +140,7 @@ def test_bad_input_is_refused_at_its_field(query, key, said):
 
 
 def test_a_fast_model_gets_fewer_paths_unless_more_are_asked_for():
-    state = state_of("data=gone&model=cir&kappa=100&price.maturity=30")
+    state = state_of("data=none&model=cir&kappa=100&price.maturity=30")
     wanted = price_request(state)
     assert 0.99 * most_work() < wanted.paths * wanted.work_per_path <= most_work()
     with pytest.raises(engine.InputError, match=f"at most {wanted.paths:,} paths"):
@@ -185,7 +185,7 @@ def test_it_says_how_far_the_model_can_be_trusted():
 
 
 def test_a_poor_approximation_is_measured_and_called_out(in_background):
-    query = "data=gone&model=convergence-ckls&sigma_d=0.5&lam_d=-1&price.maturity=3"
+    query = "data=none&model=convergence-ckls&sigma_d=0.5&lam_d=-1&price.maturity=3"
     assert "more than chance" in words(show(approximation_panel, query)["price-approximation"])
 
 

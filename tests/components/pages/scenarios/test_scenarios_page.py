@@ -57,7 +57,7 @@ def test_it_opens_on_its_answer_and_says_which_curve_that_is_about():
 def test_every_model_fills_the_page(key, in_background):
     terms = {"horizon": 1, "frequency": "quarterly", "paths": 20, "antithetic": 1, "adjusted": 1}
     for part in PARTS:
-        outputs = show(part, f"data=gone&model={key}", **terms)
+        outputs = part.CHANNEL.view(Request(state(f"data=none&model={key}", **terms)))
         assert set(outputs) == set(part.CHANNEL.outputs)
         assert all(value["data"] for name, value in outputs.items() if name.endswith("figure"))
 
@@ -98,7 +98,7 @@ def test_bad_input_is_refused_at_its_field(terms, name, sentence):
 def test_the_downloads_keep_to_the_limits_whatever_the_link_says():
     for name in "scenarios", "scenarios-wide", "martingale-test":
         assert "this server's limit" in download(name, paths=100_000)
-    fast = "data=gone&model=cir&kappa=100"
+    fast = "data=none&model=cir&kappa=100"
     assert "this server's limit" in download("scenarios", fast, paths=20_000, horizon=30)
 
 
@@ -144,7 +144,7 @@ def test_a_pass_that_is_far_from_the_curve_says_so():
 
 
 def test_a_failure_leads_the_page_and_is_marked(in_background):
-    shown = show(answer, "data=gone&model=convergence-ckls&sigma_e=0.5&lam_e=2&r_e=0.005")
+    shown = show(answer, "data=none&model=convergence-ckls&sigma_e=0.5&lam_e=2&r_e=0.005")
     assert words(shown["scenarios-answer"]).startswith("Failed")
     assert shown["scenarios-test-figure"]["data"][-1]["name"] == "Outside"
 
