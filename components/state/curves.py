@@ -20,6 +20,7 @@ from engine.curves.svensson import SvenssonCurve
 from engine.data import RatePanel
 from engine.data.rates.conventions import COUPONS
 from engine.data.rates.conversion import AS_QUOTED
+from engine.data.remedies import reason_of
 from engine.data.words import counted, listed, quoted
 from engine.progress import Progress
 
@@ -121,7 +122,7 @@ def _make(state: State, _: Progress) -> MarketCurve:
             quotes = read_quotes(source)
         except InputError as error:
             raise UnreadCurveError(
-                f"The curve {quoted(title, 80)} cannot be read. {error} "
+                f"The curve {quoted(title, 80)} cannot be read. {reason_of(error)} "
                 "The Market page can settle this."
             ) from None
         day = (quotes.reading and quotes.reading.date) or ""

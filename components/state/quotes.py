@@ -13,6 +13,7 @@ from components.state.fields import Choice, Number, State, subset
 from components.state.sources import CURVE, QUOTES, Source
 from engine import InputError, Volatilities
 from engine.curves.base import YieldCurve
+from engine.data.remedies import reason_of
 from engine.data.volatilities.files import read_volatilities
 from engine.data.volatilities.quotes import LONGEST, TIMES
 from engine.data.words import quoted
@@ -135,7 +136,8 @@ def _read(state: State, _: Progress) -> Volatilities:
             return read_volatilities(file, **keywords)
     except InputError as error:
         key = f"{QUOTES}.{error.argument}" if error.argument in (*KEYWORDS, "shift") else None
-        raise InputError(str(error).replace(", as a decimal.", "."), key, error.choices) from None
+        reason = reason_of(error).replace(", as a decimal.", ".")
+        raise InputError(reason, key, error.choices) from None
 
 
 def selected(quotes: Volatilities, state: State) -> Volatilities:

@@ -40,10 +40,8 @@ def view(request: Request) -> dict[str, object]:
     ]
     curves = market.curve, market.quoted
     return {
-        "market-lead": [
+        "market-answer": [
             html.P(_headline(market), className="lead", role="status"),
-        ],
-        "market-details": [
             caption(f"The curve {market.description()}. {market.source.credit()}"),
             *(notice(sentence, "warning") for sentence in market.doubts),
             html.Div(onward, className="tools"),
@@ -58,8 +56,7 @@ def _without_curve(reasons: list[Component]) -> dict[str, object]:
     """The last curve does not stay, as it would pass for that of the file in the sidebar."""
     lead = html.P(NO_CURVE, className="lead", role="status")
     return {
-        "market-lead": [lead, *reasons],
-        "market-details": [],
+        "market-answer": [lead, *reasons],
         "market-quotes": [],
         **dict.fromkeys(FIGURES, blank(NO_CURVE)),
         **dict.fromkeys(CAPTIONS, ""),
@@ -113,7 +110,7 @@ def _factor(value: float) -> str:
 CHANNEL = Channel(
     "market-answer",
     CURVE_INPUTS,
-    dict.fromkeys(("market-lead", "market-details", "market-quotes", *CAPTIONS), "children")
+    dict.fromkeys(("market-answer", "market-quotes", *CAPTIONS), "children")
     | dict.fromkeys(FIGURES, "figure"),
     view,
     settles=True,

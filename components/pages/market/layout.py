@@ -4,7 +4,6 @@ from dash import html
 from dash.development.base_component import Component
 
 from components.pages.market import answer, model_panels, options, setup
-from components.pages.price.answer_card import answer_card
 from components.state.fields import State
 from components.state.sources import CURVE, QUOTES, VIEW_KEY
 from components.ui.controls import page_link
@@ -24,7 +23,7 @@ def _curve_section() -> list[Component]:
     return [
         answer.CHANNEL.mount(),
         setup.CHANNEL.mount(),
-        answer_card("market"),
+        html.Div(id="market-answer", className="card"),
         html.Div(
             [
                 _panel("rates", "Quotes, zero and forward rates"),

@@ -4,7 +4,6 @@ from dash import html
 from dash.development.base_component import Component
 
 from components.pages.market import options_answer, options_models, options_setup
-from components.pages.price.answer_card import answer_card
 from components.state.sources import QUOTES
 from components.ui.uploader import paste_picker
 from components.ui.widgets import caption, card, graph
@@ -29,7 +28,7 @@ def section() -> list[Component]:
     ]
     return [
         *(part.CHANNEL.mount() for part in PARTS),
-        answer_card("options"),
+        html.Div(id="options-answer", className="card"),
         html.Div(panels, className="panels"),
         html.Div(id="options-read"),
     ]

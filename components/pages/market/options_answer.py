@@ -65,11 +65,9 @@ def view(request: Request) -> dict[str, object]:
     ]
     levels, history = _levels(fit, state)
     return {
-        "options-lead": [
+        "options-answer": [
             _lead(f"{fit.title}: a typical error of {10_000 * fit.rmse:.2f} bp on {count}."),
             *(notice(sentence, "warning") for sentence in quotes.mismatch(state)),
-        ],
-        "options-details": [
             html.Div(html.Dl([*_parameters(fit), *levels]), className="summary"),
             caption([quotes.origin(state), history]),
             *(notice(notation(sentence), "warning") for sentence in fit.notes),
@@ -88,9 +86,9 @@ def _lead(text: str) -> Component:
 def _without_fit(headline: str, reasons: list[Component]) -> dict[str, object]:
     """The last fit does not stay, as it would pass for that of the quotes in the sidebar."""
     return {
-        "options-lead": [_lead(headline), *reasons],
+        "options-answer": [_lead(headline), *reasons],
         **dict.fromkeys(FIGURES, blank(WAITING if headline == WAITING else NO_FIT)),
-        **dict.fromkeys(("options-details", "options-read", *CAPTIONS), None),
+        **dict.fromkeys(("options-read", *CAPTIONS), None),
     }
 
 
@@ -152,7 +150,7 @@ def _levels(fit: OptionFit, state: State) -> tuple[list[Component], str]:
 CHANNEL = Channel(
     "options-answer",
     quotes.OPTION_FIT_KEYS,
-    dict.fromkeys(("options-lead", "options-details", "options-read", *CAPTIONS), "children")
+    dict.fromkeys(("options-answer", "options-read", *CAPTIONS), "children")
     | dict.fromkeys(FIGURES, "figure"),
     view,
     settles=True,

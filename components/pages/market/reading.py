@@ -5,15 +5,17 @@ from contextlib import suppress
 from dash import html
 from dash.development.base_component import Component
 
-from components.pages.data.guesses import MENUS, Menu
+from components.pages.data.guesses import MENUS, Menu, setting_label
 from components.state.curves import read_quotes
 from components.state.fields import Choice, State
-from components.state.sources import CURVE, Source, curve_source, pairs_of, pairs_text
+from components.state.sources import Source, curve_source, pairs_of, pairs_text
 from components.ui.controls import action, dropdown
 from components.ui.data_controls import CONVENTIONS
+from components.ui.remedies import remedy_list
 from components.ui.widgets import fold, notice
 from engine import InputError
 from engine.data import CHOICES, Reading
+from engine.data.remedies import reason_of
 from engine.data.words import listed
 
 CURVE_MENUS = {
@@ -23,12 +25,12 @@ CURVE_MENUS = {
     "unit": MENUS["unit"],
     "convention": Menu("Quote convention", CONVENTIONS),
     "duplicates": Menu("Two quotes for one maturity", MENUS["duplicates"].words, "Refuse them"),
+    "zeros": MENUS["zeros"],
     **{key: MENUS[key] for key in ("decimal", "date_order", "separator", "encoding", "layout")},
     "date_column": MENUS["date_column"],
     "dt": Menu("Time step Δt (years)", {}),
 }
 USUAL = ("sheet", "columns", "where", "unit", "convention")
-MOST_ANSWERS = 5
 
 
 def reading_controls(source: Source) -> list[Component]:
@@ -49,7 +51,9 @@ def reading_controls(source: Source) -> list[Component]:
     parts: list[Component] = []
     if refusal:
         settling = [menus.pop(cause)] if cause in menus else []
-        parts = [html.Div([notice(str(refusal), "error"), *settling], className="refusal stack")]
+        parts = [
+            html.Div([notice(reason_of(refusal), "error"), *settling], className="refusal stack")
+        ]
     parts += [menus.pop(k) for k in list(menus) if k in USUAL or k in source.choices]
     parts.append(fold("More about the format", *menus.values()))
     if source.choices:
@@ -59,23 +63,15 @@ def reading_controls(source: Source) -> list[Component]:
 
 
 def question(state: State) -> list[Component]:
-    """Why the curve's file cannot be read, with a button for each answer if those are few."""
+    """Why the curve's file cannot be read, with a button for each setting that reads it."""
     source = curve_source(state)
     assert source
     try:
         read_quotes(source)
     except InputError as refusal:
-        keyword = refusal.argument or ""
-        values = CHOICES.get(keyword, ()) if keyword in CURVE_MENUS else ()
-        labels = {_capital(_label(keyword, value)): value for value in values}
-        buttons = [action(text, {f"{CURVE}.{keyword}": value}) for text, value in labels.items()]
-        is_few = len(values) <= MOST_ANSWERS
-        return [notice(str(refusal), "warning"), html.Div(buttons * is_few, className="tools")]
+        reason = notice(reason_of(refusal), "warning")
+        return [reason, *remedy_list(refusal, source, setting_label)]
     return []
-
-
-def _capital(text: str) -> str:
-    return text[:1].upper() + text[1:]
 
 
 def _unaided(source: Source, keyword: str) -> Reading | None:

@@ -99,12 +99,12 @@ def test_a_removed_curve_does_not_live_on():
 
 def test_a_last_date_with_gaps_is_warned_of():
     state = accept("data", f"{PAR}2024-01-20,5.2,,,,,\n")["changes"]
-    assert "30Y, unlike the one before" in words(answer.view(Request(state))["market-details"])
+    assert "30Y, unlike the one before" in words(answer.view(Request(state))["market-answer"])
 
 
 def test_data_without_tenors_have_no_curve():
     state = accept("data", "Date,Rate\n2024-01-10,3.1\n2024-01-11,3.2\n")["changes"]
-    assert "Paste or upload a curve" in words(answer.view(Request(state))["market-lead"])
+    assert "Paste or upload a curve" in words(answer.view(Request(state))["market-answer"])
 
 
 def test_a_series_without_a_tenor_can_be_matched_to_a_separate_curve():
@@ -176,6 +176,6 @@ def test_publishers_curves_are_shown(folder):
         assert todays_curve(state).curve.yields(known.get("at", 10)) == expected
         for kind in "exact", "svensson", "smith-wilson":
             request = Request(state | {"curve_kind": kind})
-            assert name in words(answer.view(request)["market-lead"])
+            assert name in words(answer.view(request)["market-answer"])
             assert "Quote convention" in words(setup.view(request)["market-setup"])
             assert model_panels.drift_view(request)["market-drift-figure"]["data"]

@@ -33,7 +33,7 @@ def show(state, part=options_answer):
 
 def said(state):
     shown = show(state)
-    return words([shown["options-lead"], shown["options-details"]])
+    return words(shown["options-answer"])
 
 
 def test_the_page_shows_the_engines_fit_to_the_files():
@@ -41,7 +41,7 @@ def test_the_page_shows_the_engines_fit_to_the_files():
     found = engine.read_volatilities(MATRIX.encode(), quote="normal")
     fit = engine.calibrate_to_options(engine.Vasicek, curve, found)
     shown = show(day())
-    assert f"{1e4 * fit.rmse:.2f} bp on 9 swaption quotes" in words(shown["options-lead"])
+    assert f"{1e4 * fit.rmse:.2f} bp on 9 swaption quotes" in words(shown["options-answer"])
     model, market = shown["options-volatilities-figure"]["data"][:2]
     assert drawn(market) == pytest.approx([92, 91, 87])
     assert drawn(model) == pytest.approx(1e4 * fit.table.query("tenor == 2").model.to_numpy())
@@ -68,7 +68,7 @@ def test_what_is_made_up_says_so():
 def test_each_answer_to_the_readers_question_gives_a_fit(cells, answers):
     state = day(cells)
     del state["quotes.quote"]
-    buttons = show(state)["options-lead"][-1].children
+    buttons = show(state)["options-answer"][-1].children
     assert [json.loads(getattr(button, "data-set")) for button in buttons] == answers
     assert len({quotes.option_fit(state | answer).rmse for answer in answers}) == len(answers)
 

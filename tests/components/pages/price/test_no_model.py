@@ -8,8 +8,8 @@ import engine
 from app import server
 from components.pages.market import answer as curve_answer
 from components.pages.market import model_panels, options_answer
-from components.pages.price.layout import PARTS
 from components.pages.price import quote
+from components.pages.price.layout import PARTS
 from components.pages.scenarios import answer
 from components.server.channels import Request
 from components.state import quotes
@@ -18,6 +18,7 @@ from tests.components.pages.market.test_market_page import SPOT, accept
 from tests.components.pages.market.test_option_quotes import CAPS, DIAGONAL, day
 from tests.components.pages.price.test_price_page import amount
 from tests.components.pages.shown import words
+from tests.rate_files import euro_file
 
 BERMUDAN = {
     "price.model": "market",
@@ -33,8 +34,9 @@ def shown(part, state):
 
 
 def refused():
-    rows = (f"2016-01-{d:02},{-0.2 - d % 5 / 100},{-0.1 - d % 7 / 100}" for d in range(1, 31))
-    return accept("data", "\n".join(["Date,1M,6M", *rows]))["changes"] | {"model": "cir"}
+    rates = engine.read_rates(euro_file()[1]).rates
+    cells = (100 * (rates - rates.iloc[:, 0].mean())).to_csv()
+    return accept("data", cells)["changes"] | {"model": "cir"}
 
 
 def changes(buttons):
@@ -59,7 +61,9 @@ def test_without_data_the_parameters_are_priced_as_set():
     expected = engine.price(engine.CIR(sigma=0.07), engine.Cap(notional=1e6)).value
     assert amount(words(outputs["price-result"]), "Price") == pytest.approx(expected, abs=0.005)
     assert "no data are chosen" in words(outputs["price-warnings"])
-    assert "Paste or upload a curve" in words(shown(curve_answer, {"data": "none"})["market-lead"])
+    assert "Paste or upload a curve" in words(
+        shown(curve_answer, {"data": "none"})["market-answer"]
+    )
 
 
 def test_quotes_that_give_no_model_are_refused_with_a_way_out():
@@ -78,7 +82,9 @@ def test_coterminal_quotes_that_cannot_be_matched_are_named_above_the_price():
     assert "2y into 2y" in words(warnings)
 
 
-@pytest.mark.parametrize(("part", "name"), [(quote, "price-warnings"), (answer, "scenarios-answer")])
+@pytest.mark.parametrize(
+    ("part", "name"), [(quote, "price-warnings"), (answer, "scenarios-answer")]
+)
 def test_an_example_or_an_unused_file_is_pointed_out(part, name):
     def said(state):
         return words(shown(part, state)[name])
@@ -95,9 +101,10 @@ def test_an_example_or_an_unused_file_is_pointed_out(part, name):
 @pytest.mark.parametrize(("part", "name"), [(curve_answer, "market"), (options_answer, "options")])
 def test_a_doubtful_curve_is_settled_by_a_button_in_either_view(part, name):
     state = day(curve="Maturity,Rate\n1,2%\n5,2.5%\n5,2.7%\n20,3%\n")
-    lead = shown(part, state)[f"{name}-lead"]
-    assert {"curve.duplicates": "mean"} in changes(lead[-1])
-    assert shown(part, state | {"curve.duplicates": "mean"})[f"{name}-details"]
+    asked = shown(part, state)[f"{name}-answer"]
+    assert '{"curve.duplicates": "mean"}' in str(asked)
+    settled = shown(part, state | {"curve.duplicates": "mean"})[f"{name}-answer"]
+    assert "Scenarios from this" in words(settled)
 
 
 def test_new_quotes_are_fitted_whole():
