@@ -1,13 +1,13 @@
 """Files made from the state in a link: /download/<name>?<state>."""
 
-import csv
-import io
-import mimetypes
+import re
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import flask
+import numpy as np
+import pandas as pd
 from dash.development.base_component import Component
 
 from components.background.jobs import Pending
@@ -18,7 +18,12 @@ from components.state.fields import State, state_of
 from components.ui.controls import page_link
 from engine import InputError
 
-FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
+# Where a formula could start. A spreadsheet that splits on semicolons or tabs takes no notice of
+# quotes that open after a comma, so each of those starts a cell. assets/export.js has the same.
+FORMULA = re.compile(r'(?:^|(?<=[;\t\r\n]))(?=[ "]*[-=+@])|^(?=[\t\r\n])')
+NEEDS_QUOTES = re.compile(r'[,;"\t\r\n]')
+# Not the system's table, where Windows has CSV as an Excel workbook.
+MIME_TYPES = {"csv": "text/csv", "json": "application/json", "html": "text/html"}
 
 _downloads: dict[str, "Download"] = {}
 
@@ -51,7 +56,7 @@ def send_download(file_name: str) -> flask.Response:
         return sentence(advice, 409)
     response = flask.Response(
         body if isinstance(body, str) else _in_time(body),
-        mimetype=mimetypes.guess_type(file_name)[0] or "text/plain",
+        mimetype=MIME_TYPES.get(file_name.rpartition(".")[2], "text/plain"),
         headers={
             "Content-Disposition": f'attachment; filename="{file_name}"',
             "Cache-Control": "no-store",
@@ -74,12 +79,19 @@ def _in_time(chunks: Iterator[str]) -> Iterator[str]:
 
 def csv_text(rows: Iterable[Sequence[object]]) -> str:
     """CSV in which no text can act as a spreadsheet formula. Pass numbers as numbers."""
-    buffer = io.StringIO()
-    csv.writer(buffer).writerows([_inert(cell) for cell in row] for row in rows)
-    return buffer.getvalue()
+    return "".join(f"{','.join(map(_cell, row))}\r\n" for row in rows)
 
 
-def _inert(cell: object) -> object:
-    if isinstance(cell, str) and cell.lstrip(" ").startswith(FORMULA_STARTS):
-        return f"'{cell}"
-    return None if cell != cell else cell  # NaN is an empty cell
+def _cell(value: object) -> str:
+    if isinstance(value, float | int | np.number):
+        return "" if value != value else str(value)
+    if value is None or value is pd.NaT or value is pd.NA:
+        return ""
+    text = FORMULA.sub("'", str(value))
+    return '"{}"'.format(text.replace('"', '""')) if NEEDS_QUOTES.search(text) else text
+
+
+def inert_comment(line: str) -> str:
+    """For a `#` line, which cannot be quoted, so that a comma in it starts a cell too."""
+    pieces = " ".join(line.replace('"', "”").split()).split(",")
+    return ",".join(FORMULA.sub("'", piece) for piece in pieces)

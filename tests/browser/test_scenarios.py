@@ -49,7 +49,7 @@ def test_a_released_link_leads_to_its_scenarios(visit):
     fit = engine.calibrate(engine.Vasicek, engine.load_example(), sigma_from="history")
     expected = engine.Scenarios(fit.model.with_values(sigma=0.015), 10, 7, 50, [2, 30])
     text = tab.download("Download scenarios")
-    assert "# data: US zero curves 1946–1991 (1946-12-31 to 1991-02-28); the parameters" in text
+    assert "# data: US zero curves, 1946–1991 (1946-12-31 to 1991-02-28); the parameters" in text
     assert read(text).equals(read("".join(expected.csv())))
 
     tab.choose(f"{KEY}frequency", "Yearly")

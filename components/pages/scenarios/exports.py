@@ -1,6 +1,5 @@
 """The set in both layouts, and its martingale test as a table."""
 
-import re
 from collections.abc import Iterator
 from functools import partial
 from itertools import chain
@@ -8,7 +7,7 @@ from itertools import chain
 from components.pages.price.chosen import Implied, chosen
 from components.pages.scenarios import caveats, runs
 from components.pages.scenarios.fields import scenarios
-from components.server.downloads import Download
+from components.server.downloads import Download, inert_comment
 from components.state.fields import State
 from components.state.fitting import Current
 from engine import Scenarios
@@ -17,26 +16,22 @@ from engine.pricing.scenarios.files import LONG, WIDE, commented
 from engine.pricing.scenarios.sets import record
 
 
-def _one_cell(name: str) -> str:
-    """A separator in the user's file name would start a cell, which could be a formula."""
-    return re.sub(r'[\s,;"]+', " ", name)
-
-
 def _provenance(wanted: Scenarios, now: Current) -> list[str]:
     comments = ["data: none; the model was not calibrated"]
     moved = "; the parameters have left the fit" if now.left_fit else ""
     if isinstance(now, Implied):
         fitted = f"{len(now.options.quotes)} {'co-terminal ' * now.is_coterminal}option quotes"
-        comments = [f"data: {_one_cell(now.origin)} ({fitted}){moved}"]
+        comments = [f"data: {now.origin} ({fitted}){moved}"]
     elif now.fit and now.selection:
-        title = _one_cell(now.selection.source.title())
+        title = now.selection.source.title()
         comments = [f"data: {title} ({span(now.fit.history.index)}){moved}"]
     if market := now.market:
-        comments.append(f"market curve: {_one_cell(market.origin())}; it {market.description()}")
+        comments.append(f"market curve: {market.origin()}; it {market.description()}")
     if judgement := now.judgement(use := caveats.use(wanted)):
         grade = f"the fit is {judgement.grade} for {use}."
         comments.append(" ".join(["verdict:", grade, *judgement.reasons]))
-    return [*comments, *(f"warning: {each}" for each in caveats.warnings(wanted, now))]
+    comments += [f"warning: {each}" for each in caveats.warnings(wanted, now)]
+    return [inert_comment(line) for line in comments]
 
 
 def _paths(layout: str, state: State) -> Iterator[str]:

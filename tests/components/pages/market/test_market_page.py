@@ -73,7 +73,7 @@ def test_the_workbench_and_the_scenario_files_name_the_curve():
     text = (
         server.test_client().get("/download/scenarios.csv", query_string=asked, buffered=True).text
     )
-    assert "# market curve: '=a b.csv'; it passes through 7 quotes up to 40 y" in text
+    assert "# market curve: '=a,b.csv'; it passes through 7 quotes up to 40 y" in text
 
 
 def test_each_kind_of_curve():
