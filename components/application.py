@@ -9,6 +9,7 @@ from dash import Dash
 from components.background.managers import job_manager
 from components.folders import shipped
 from components.manual import routes as manual
+from components.pages import exports  # noqa: F401 (it declares downloads)
 from components.server import guards, housekeeping, logs
 from components.server.capacity import UnavailableError
 from components.server.downloads import send_download

@@ -92,6 +92,8 @@ def download_lines():
         if name.endswith(".json"):
             yield from (f"download {name} has key {key}" for key in _keys(json.loads(text)))
             continue
+        if name.endswith(".html"):
+            continue
         header, *rows = csv.reader(line for line in text.splitlines() if not line.startswith("#"))
         yield from (f"download {name} has column {column}" for column in header)
         if header[:2] == ["section", "name"]:

@@ -89,7 +89,9 @@ def path_figure(name: str, own: pd.DataFrame, no_change: "pd.Series[float]", its
     forecast, low, high, actual = 100 * own[["forecast", "low", "high", "actual"]].to_numpy().T
     plain = style.time_values(no_change.index), 100 * no_change.to_numpy()
     traces = [
-        style.band(time, low, high, "", style.faded(its.colour, 0.18)),
+        style.band(
+            time, low, high, "", style.faded(its.colour, 0.18), meta={"name": "Forecast band"}
+        ),
         style.line(time, forecast, name, its.colour, hover),
         style.line(*plain, "No change", style.GREY, hover, width=1, dash="dot"),
         style.points(time, actual, "Outcome", style.GREY, hover, size=5),
@@ -114,8 +116,9 @@ def stability_figure(
     traces = [
         style.line([], np.full(len(labels), middle), "", style.GREY, width=1, dash="dot"),
         style.points([], np.where(sure, values, np.nan), "", colour, hover, size=6)
-        | {"error_y": bars},
-        style.points([], np.where(sure, np.nan, values), "", colour, hover, "circle-open", 6),
+        | {"error_y": bars, "meta": {"name": "Estimate"}},
+        style.points([], np.where(sure, np.nan, values), "", colour, hover, "circle-open", 6)
+        | {"meta": {"name": "Without an interval"}},
     ]
     for beyond, edge, mark in (
         (values > top + margin, top + 0.6 * margin, "triangle-up"),
@@ -123,7 +126,9 @@ def stability_figure(
     ):
         text = f"%{{x}}<br>{symbol} = %{{customdata:.4~g}}"
         marks = style.points([], np.where(beyond, edge, np.nan), "", style.GREY, text, mark, 9)
-        traces.append(marks | {"customdata": style.packed(values)})
+        traces.append(
+            marks | {"customdata": style.packed(values), "meta": {"name": "Off the scale"}}
+        )
     y = style.axis(with_unit(symbol, parameter.unit), range=[bottom - margin, top + margin])
     title = f"{symbol}, {parameter.meaning}" + (": not stable" if drifts else "")
     heading = {"text": title, "x": 0, "y": 1, "xref": "paper", "yref": "paper", "showarrow": False}
@@ -133,6 +138,7 @@ def stability_figure(
         style.axis(x_title, type="category", nticks=min(ticks, 6), tickangle=0, showgrid=False),
         y,
         annotations=[heading | {"xanchor": "left", "yanchor": "bottom", "font": {"size": 12}}],
+        meta={"title": f"Estimates of {parameter.symbol} over time"},
     )
 
 

@@ -78,7 +78,16 @@ def _submodel(grid: Array, part: SubModelCurves, colour: str, alone: bool) -> li
     return [
         *traces,
         style.line(np.repeat(part.tenors, 3), stems, "", style.faded(colour, 0.6)) | lower,
-        style.points(part.tenors, errors, part.name, colour, hover, size=5) | lower,
+        style.points(
+            part.tenors,
+            errors,
+            part.name,
+            colour,
+            hover,
+            size=5,
+            meta={"name": f"{prefix}Model − market"},
+        )
+        | lower,
     ]
 
 

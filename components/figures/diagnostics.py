@@ -15,7 +15,9 @@ def correlogram_figure(correlogram: Correlogram) -> Figure:
         style.bars(lags, correlogram.acf, "ACF", style.BLUE, hover),
         style.bars(lags, correlogram.pacf, "PACF", style.ORANGE, hover),
     ]
-    return style.figure(traces, style.axis("Lag (steps)"), style.axis("Correlation"))
+    return style.figure(
+        traces, style.axis("Lag (steps)"), style.axis("Correlation"), meta={"title": "Correlogram"}
+    )
 
 
 def qq_figure(qq: QQPoints) -> Figure:
@@ -26,5 +28,8 @@ def qq_figure(qq: QQPoints) -> Figure:
         style.points(qq.normal, qq.sample, "Sample", style.BLUE, hover, size=4),
     ]
     return style.figure(
-        traces, style.axis("Normal quantile (σ)"), style.axis("Sample quantile (σ)")
+        traces,
+        style.axis("Normal quantile (σ)"),
+        style.axis("Sample quantile (σ)"),
+        meta={"title": "Normal QQ plot"},
     )

@@ -43,4 +43,4 @@ def _with_skipped_dates(rates: pd.DataFrame) -> pd.DataFrame:
 def gaps_figure(rates: pd.DataFrame, dt: float) -> Figure:
     missing = 100.0 * _with_skipped_dates(rates).isna()
     look = {"colorscale": COLOURS, "zmin": 0, "zmax": 100, "ygap": 2, "showscale": False}
-    return tenor_map(missing, dt, "", "%{z:.3~g}% missing", **look)
+    return tenor_map(missing, dt, "Missing (%)", "%{z:.3~g}% missing", **look)

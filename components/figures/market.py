@@ -53,7 +53,12 @@ def shift_figure(times: Array, market: Array, own: Array, name: str) -> Figure:
         style.line(times, 100 * own, f"{name} forward", style.PINK, RATE, 1.6, "dash"),
         style.line(times, 100 * (market - own), "φ(t), the gap", style.GREEN, RATE, 2.2) | shaded,
     ]
-    return style.figure(traces, style.axis("Time (years)"), style.axis("Rate (%)"))
+    return style.figure(
+        traces,
+        style.axis("Time (years)"),
+        style.axis("Rate (%)"),
+        meta={"title": "The shift that matches the market curve"},
+    )
 
 
 def drift_figure(dates: Array, drift: Array, name: str) -> Figure:
@@ -61,7 +66,13 @@ def drift_figure(dates: Array, drift: Array, name: str) -> Figure:
     x, y = dates.repeat(2)[1:-1], 100 * drift.repeat(2)
     trace = style.line(x, y, name, style.GREEN, f"{RATE} a year")
     rate = style.axis(f"{name} (% a year)", rangemode="tozero")
-    return style.figure([trace], style.axis("Time (years)"), rate, showlegend=False)
+    return style.figure(
+        [trace],
+        style.axis("Time (years)"),
+        rate,
+        showlegend=False,
+        meta={"title": f"The drift {name} implied by the market curve"},
+    )
 
 
 def curve_fit_figure(fit: CurveFit) -> Figure:
@@ -70,7 +81,12 @@ def curve_fit_figure(fit: CurveFit) -> Figure:
         style.line(tau, 100 * fit.model.yields(tau), fit.model.title, style.PINK, RATE, 2.2),
         _dots(fit.tenors, 100 * fit.table["market"].to_numpy(), "Market", RATE),
     ]
-    return style.figure(traces, style.axis("Maturity (years)"), style.axis("Zero yield (%)"))
+    return style.figure(
+        traces,
+        style.axis("Maturity (years)"),
+        style.axis("Zero yield (%)"),
+        meta={"title": f"{fit.model.title} fitted to one curve"},
+    )
 
 
 def _dots(tenors: Array, values: Array, name: str, hover: str) -> Trace:

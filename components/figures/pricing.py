@@ -86,12 +86,16 @@ def profile_figure(
         style.line(x.values, prices.values, "", style.BLUE, price_hover),
         style.line(x.values, lower.values, "", style.GREEN, lower_hover) | LOWER,
         style.points(here, prices.values[nearest], "As priced", style.ORANGE, price_hover, size=9),
-        style.points(here, lower.values[nearest], "", style.ORANGE, lower_hover, size=9) | LOWER,
+        style.points(here, lower.values[nearest], "As priced", style.ORANGE, lower_hover, size=9)
+        | LOWER,
     ]
     if margins is not None and margins.any():
         low, high = prices.values - margins, prices.values + margins
         traces.insert(0, style.band(x.values, low, high, "95% interval", BAND))
-    return _stacked(traces, x, prices, lower)
+    title = f"{prices.title} against {x.title.partition(' (')[0].lower()}"
+    figure = _stacked(traces, x, prices, lower)
+    figure["layout"]["meta"] = {"title": title}
+    return figure
 
 
 def martingale_figure(test: MartingaleTest) -> Figure:

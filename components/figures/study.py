@@ -85,7 +85,16 @@ def coverage_figure(rows: pd.DataFrame) -> Figure:
     at_most = bdtr(np.arange(count + 1), count, NOMINAL)
     low, high = (100 * at_most.searchsorted(tail) / count for tail in (0.025, 0.975))
     across = np.array([lengths[0] / 1.2, lengths[-1] * 1.2])
-    traces = [style.band(across, np.full(2, low), np.full(2, high), "", style.faded(GREY, 0.2))]
+    traces = [
+        style.band(
+            across,
+            np.full(2, low),
+            np.full(2, high),
+            "",
+            style.faded(GREY, 0.2),
+            meta={"name": "Sampling band of 95% coverage"},
+        )
+    ]
     for name, own in rows.groupby("estimator", sort=False):
         corrected, hover = int(own["corrected"].iloc[0]), "%{x} y<br>%{y:.0f}%"
         covered, dash = 100 * own["coverage"], style.DASHES[corrected]

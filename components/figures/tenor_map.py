@@ -13,15 +13,18 @@ MOST_COLUMNS = 500
 
 def tenor_map(values: pd.DataFrame, dt: float, title: str, hover: str, **look: Any) -> Figure:
     """On a long panel, neighbouring dates are averaged."""
-    groups = np.arange(len(values)) // -(-len(values) // MOST_COLUMNS)
+    width = -(-len(values) // MOST_COLUMNS)
+    groups = np.arange(len(values)) // width
     times = pd.Series(style.time_values(values.index, dt)).groupby(groups).median()
     means = values.groupby(groups).mean().to_numpy().T
     x, y = style.packed(times, "f8"), style.categories(values.columns)
-    place = "around %{x}, %{y}" if len(values) > MOST_COLUMNS else "%{x}, %{y}"
+    place = "around %{x}, %{y}" if width > 1 else "%{x}, %{y}"
+    note = f"Each value is the mean of up to {width} neighbouring dates."
     return style.figure(
         [style.heatmap(x, y, means, title, f"{place}<br>{hover}", **look)],
         style.time_axis(values.index) | {"showgrid": False},
         style.axis("Tenor", type="category", showgrid=False),
+        meta={"note": note} if width > 1 else {},
     )
 
 

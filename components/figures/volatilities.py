@@ -48,7 +48,8 @@ def volatility_figure(fit: OptionFit) -> tuple[Figure, str]:
         model, market = (f"%{{text}}<br>{each} %{{y:.1f}} bp" for each in ("model", "market"))
         traces += [
             style.line(own["time"], own["model"], name, colour, model, 1.5, **both),
-            style.points(own["time"], own["market"], "", colour, market, size=6, **both),
+            style.points(own["time"], own["market"], "", colour, market, size=6, **both)
+            | {"meta": {"name": f"{name}, market"}},
         ]
     text = "Dots are the market's quotes, and lines the model's."
     if len(names) > 1:

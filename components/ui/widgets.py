@@ -15,7 +15,7 @@ Content = Component | str | Sequence[Component | str]
 GRAPH_CONFIG: Any = {
     "displaylogo": False,
     "showSendToCloud": False,
-    "modeBarButtons": [["toImage", "zoom2d", "pan2d", "resetScale2d"]],
+    "modeBarButtons": [["zoom2d", "pan2d", "resetScale2d"]],
 }
 SCRIPT = re.compile(r"(_[de]\b|\^γ(?:_[de])?|\^\(2γ\))")
 
@@ -42,8 +42,15 @@ def equations(lines: Iterable[str]) -> Component:
 
 
 def graph(figure: Figure | None = None, **props: Any) -> Component:
+    """Its downloads take their title from the heading before it, and a note from the caption."""
     plot = dcc.Graph(figure=figure or blank(), config=GRAPH_CONFIG, responsive=True, **props)
-    return html.Div(plot, className="plot")
+    return html.Div([plot, _export_button("figureMenu", "Download this figure")], className="plot")
+
+
+def _export_button(command: str, label: str) -> Component:
+    """Opens the menu of assets/export.js."""
+    opens = attributes(data_command=command, aria_label=label, aria_haspopup="dialog")
+    return html.Button(className="export", title=label, **opens)
 
 
 def card(title: Content, *body: Component, tools: Content = (), class_name: str = "") -> Component:
@@ -75,13 +82,15 @@ def table(
         return html.Tr([tag(cell, className=kind, **heading) for cell, kind, heading in columns])
 
     body = html.Tbody([cells(html.Td, row) for row in rows])
-    return html.Div(
+    scroller = html.Div(
         html.Table([html.Thead(cells(html.Th, headers)), body]),
         className="table wide" if len(headers) > 2 else "table",
         tabIndex=0,
         role="region",
         **attributes(aria_label=label),
     )
+    button = _export_button("tableMenu", f"Copy the table: {label}")
+    return html.Div([scroller, button], className="copyable")
 
 
 def _text_of(content: Content) -> str:

@@ -49,7 +49,7 @@ def test_harmless_text_comes_back_as_it_was():
 @pytest.mark.slow
 def test_no_download_has_a_formula_from_a_name_or_a_heading():
     rates = 100 * load_example(columns=["1M", "3M", "12M", "5Y"]).rates
-    content = rates.assign(**{"x;=2+3;": rates["3M"] + 0.1}).to_csv().encode()
+    content = rates.assign(**{"x;@2+3;": rates["3M"] + 0.1}).to_csv().encode()
     upload = services().uploads.save([NamedFile(NAME, content)]).id
     client, in_background = app.server.test_client(), contextvars.copy_context()
     in_background.run(jobs._progress.set, lambda fraction, text: None)

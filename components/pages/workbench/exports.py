@@ -4,6 +4,8 @@ from dataclasses import asdict
 from typing import Any
 
 import orjson
+from dash import html
+from dash.development.base_component import Component
 
 from components.pages.workbench import trust
 from components.pages.workbench.fields import BIAS
@@ -12,6 +14,7 @@ from components.state.fields import State
 from components.state.fitting import calibration, calibration_keywords
 from components.state.selection import FROM, SIGMA_FROM, TO, select, takes_sigma_from
 from components.state.sources import Source
+from components.ui.controls import attributes
 from engine.calibration.fit import Fit
 from engine.data import RatePanel
 
@@ -88,6 +91,11 @@ def _cell(value: object) -> object:
 
 
 CSV, JSON = Download("fit.csv", _as_csv), Download("fit.json", _as_json)
+
+
+def buttons() -> list[Component]:
+    report = html.Button("Download report", **attributes(data_command="downloadReport"))
+    return [report, CSV.link("Download CSV"), JSON.link("Download JSON")]
 
 
 def script(state: State, fit: Fit) -> str:

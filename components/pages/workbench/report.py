@@ -61,7 +61,7 @@ def _estimates(request: Request, fit: Fit) -> list[Component]:
         )
     buttons = [] if bias or shrunk else [action(BIAS.label, {BIAS.key: "1"})]
     if errors:
-        buttons += [exports.CSV.link("Download CSV"), exports.JSON.link("Download JSON")]
+        buttons += exports.buttons()
     left = [estimates_table(fit, errors, bias)]
     if risk_neutral := fit.model.risk_neutral():
         left.append(quantities_table("Risk-neutral measure", risk_neutral))
