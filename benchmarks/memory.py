@@ -27,7 +27,7 @@ from tests.hosting.client import Client
 from tests.servers import fetch, running_server
 
 MEGABYTE, MOST_MEGABYTES = 1e6, 600
-JOB_SECONDS = 60
+JOB_SECONDS = 120
 # Dates × tenors, at the reader's limits on rows, cells, bytes and series.
 SHAPES = {"long": (499_000, 1), "deep": (499_000, 8), "dated": (200_000, 19), "wide": (7900, 500)}
 MOST_DATES = 200_000

@@ -22,6 +22,7 @@ TEN_YEARS = 10 * 365 * 86_400
 
 def create_app() -> Dash:
     logs.configure()
+    housekeeping.share_one_heap()
     config = settings()
     app = Dash(
         __name__,

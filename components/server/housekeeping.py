@@ -5,6 +5,7 @@ import gc
 import itertools
 import logging
 import math
+import sys
 import threading
 import time
 from contextlib import suppress
@@ -19,10 +20,19 @@ from components.server.settings import MEGABYTE
 ROUND_SECONDS = 60
 ROUNDS_PER_SWEEP = 60
 GROWTH_BYTES = 50 * MEGABYTE
+M_ARENA_MAX = -8  # of glibc's malloc.h
 
 log = logging.getLogger(__name__)
 _started = threading.Lock()
 _settled = math.inf  # the resident bytes that are known to be in use
+
+
+def share_one_heap() -> None:
+    """Call this before there are threads. glibc gives each a heap, and the large arrays that one
+    has freed are then of no use to the next."""
+    if sys.platform == "linux":
+        with suppress(AttributeError):  # only glibc has it
+            ctypes.CDLL(None).mallopt(M_ARENA_MAX, 1)
 
 
 def start() -> None:
@@ -46,7 +56,7 @@ def _tidy_stores() -> None:
 
 def return_memory() -> None:
     """A large upload leaves a few huge objects in reference cycles. Python collects by count, not
-    size, and glibc keeps what each thread has freed, so the process would grow with each one."""
+    size, and glibc keeps what has been freed, so the process would grow with each one."""
     global _settled
     process = psutil.Process()
     resident = process.memory_info().rss

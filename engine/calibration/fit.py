@@ -120,14 +120,10 @@ class Fit:
         data, sample = self._problem.method.likelihood_of(self._problem), self._problem.sample
         return f"{data}, {len(sample):,} dates, {span(sample.index)}"
 
-    @cached_property
+    @property
     def market(self) -> pd.DataFrame | None:
         sample = self._problem.sample
-        return (
-            pd.DataFrame(sample.market, sample.index, list(sample.labels))
-            if sample.labels
-            else None
-        )
+        return sample.frame.copy(deep=False) if sample.labels else None  # copied if written to
 
     @property
     def fitted(self) -> pd.DataFrame | None:

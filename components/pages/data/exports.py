@@ -1,7 +1,9 @@
 """The clean panel and a template, as files that `read_rates` reads back."""
 
+import math
 from collections.abc import Sequence
 from contextlib import suppress
+from itertools import chain
 
 import numpy as np
 import pandas as pd
@@ -13,21 +15,32 @@ from engine import InputError
 from engine.data import RatePanel, read_rates
 from engine.data.steps import IN_STEPS, IN_YEARS
 
+BLOCK_CELLS = 100_000
 TEMPLATE_TENORS = ("ON", "1W", "1M", "3M", "6M", "1Y", "2Y", "5Y", "10Y")
 
 
 def _table(rates: pd.DataFrame, labels: Sequence[str], footnote: str) -> str:
-    # Fourteen decimals undo the noise of multiplying by 100.
-    values = (100 * rates).round(14).to_numpy().tolist()
+    """In blocks, as Python's numbers for a whole large panel would take hundreds of megabytes."""
     header = [f"{'O/N' if label == 'ON' else label} (%)" for label in labels]
     if isinstance(rates.index, pd.DatetimeIndex):
-        days = rates.index.strftime("%Y-%m-%d")
-        rows = [["date", *header], *([day, *row] for day, row in zip(days, values, strict=True))]
+        header.insert(0, "date")
     elif rates.index.name in (IN_STEPS, IN_YEARS):
-        rows = [["t", *header], *([t, *row] for t, row in zip(rates.index, values, strict=True))]
-    else:  # an empty row would be skipped, and a step lost
-        rows = [header, *(["NA" if np.isnan(v) else v for v in row] for row in values)]
-    return csv_text([*rows, *([[], [footnote]] if footnote else [])])
+        header.insert(0, "t")
+    step = BLOCK_CELLS // len(labels)
+    blocks = (_rows(rates.iloc[start : start + step]) for start in range(0, len(rates), step))
+    return "".join(map(csv_text, chain([[header]], blocks, [[[], [footnote]]] if footnote else [])))
+
+
+def _rows(rates: pd.DataFrame) -> list[list[object]]:
+    # Fourteen decimals undo the noise of multiplying by 100.
+    values = (100 * rates).round(14).to_numpy().tolist()
+    if isinstance(rates.index, pd.DatetimeIndex):
+        days = rates.index.strftime("%Y-%m-%d")
+        return [[day, *row] for day, row in zip(days, values, strict=True)]
+    if rates.index.name in (IN_STEPS, IN_YEARS):
+        return [[t, *row] for t, row in zip(rates.index, values, strict=True)]
+    # An empty row would be skipped, and a step lost.
+    return [["NA" if math.isnan(v) else v for v in row] for row in values]
 
 
 def clean_csv(panel: RatePanel, credit: str = "") -> str:

@@ -44,6 +44,8 @@ TWO_STAGE = CurveFirst.key, LikelihoodFirst.key
 
 # Beyond this many dates or quotes, even a quick search keeps a user waiting.
 MANY_DATES, MANY_QUOTES = 600, 8000
+# Past either of these even a closed form is slow, with its verdict and errors.
+HUGE_DATES, HUGE_QUOTES = 50_000, 500_000
 
 
 def estimator(key: str) -> Estimator:
@@ -83,7 +85,7 @@ def is_slow(
 ) -> bool:
     """Whether the fit with its scan may take more than about half a second."""
     method = estimator(key).with_tenors(Model, _curve_tenors(panel))
-    if short == SVENSSON:
+    if short == SVENSSON or len(panel.rates) > HUGE_DATES or panel.rates.size > HUGE_QUOTES:
         return True
     # The closed forms need a free price of risk and no correlation.
     fields = parameter_map(Model).fields

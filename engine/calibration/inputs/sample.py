@@ -1,7 +1,7 @@
 """The numbers that a fit works on, taken from a panel."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 
 import numpy as np
@@ -53,6 +53,10 @@ class Sample:
     def __len__(self) -> int:
         return len(self.clock)
 
+    def __getstate__(self) -> dict[str, object]:
+        """Without what is cached, which is as large as the data and quick to make again."""
+        return {field.name: getattr(self, field.name) for field in fields(self)}
+
     @property
     def years(self) -> float:
         return float(self.clock[-1] - self.clock[0]) * self.dt
@@ -78,6 +82,11 @@ class Sample:
             return gaps[:1] * self.dt, np.zeros(len(gaps), dtype=np.intp)
         lengths, which = np.unique(gaps.round(9), return_inverse=True)
         return lengths * self.dt, which
+
+    @cached_property
+    def frame(self) -> pd.DataFrame:
+        """`market` with its labels, in the same memory."""
+        return pd.DataFrame(self.market, self.index, list(self.labels), copy=False)
 
     @cached_property
     def seen(self) -> Array:
