@@ -63,11 +63,11 @@ def _refusal(now: Current, failure: InputError, state: State, shown: State) -> I
 
 
 def _sliders_head(now: Current) -> list[Component]:
-    text = "No data: the sliders are the model."
+    text: list[str | Component] = ["No data: the sliders are the model."]
     if now.fit:
         dates = now.fit.history.index
         span = f"{row_name(dates, 0)} to {row_name(dates, len(dates) - 1)}"
-        text = f"Fitted to {counted(len(dates), 'date')}, {span}"
+        text = [f"Fitted to {counted(len(dates), 'date')}, ", html.Span(span)]
     declared = now.model.base
     values = {MODEL.key: declared.key, SHIFTED.key: "", **declared.values()}
     pin = html.Button(

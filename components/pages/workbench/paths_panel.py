@@ -21,9 +21,8 @@ def paths_panel(scene: Scene) -> tuple[Figure, str]:
         history = fit.euro.history if fit and fit.euro else None
         parts.append(SubModelPaths("Euro", history, run.factors[1]))
     measure = fields.MEASURE.options[run.measure].lower().replace(" ", "-")
-    text = f"The bands hold 50% and 90% of {scene.paths:,} simulated {measure} paths."
-    if level is not None:
-        text += f" They are pulled towards {percent(level)} (dotted)."
+    text = f"The bands hold 50% and 90% of {scene.paths:,} simulated {measure} paths"
+    text += "." if level is None else f", pulled towards {percent(level)} (dotted)."
     if band:
         rate = "Svensson short end" if band.column == SVENSSON else f"{short(band.column)} quote"
         text += f" Dashed: the 90% forecast of the {rate}, with estimation error."
