@@ -69,7 +69,7 @@ def view(request: Request) -> dict[str, object]:
             _lead(f"{fit.title}: a typical error of {10_000 * fit.rmse:.2f} bp on {count}."),
             *(notice(sentence, "warning") for sentence in quotes.mismatch(state)),
             html.Div(html.Dl([*_parameters(fit), *levels]), className="summary"),
-            caption([quotes.origin(state), history]),
+            caption(quotes.origin(state) + history),
             *(notice(notation(sentence), "warning") for sentence in fit.notes),
             html.Div(onward, className="tools"),
         ],
@@ -140,7 +140,7 @@ def _levels(fit: OptionFit, state: State) -> tuple[list[Component], str]:
         statistic(f"Implied volatility, {fit.quotes.labels[row]}", implied, "Its normal volatility")
     ]
     if history is None:
-        return figures, ""
+        return figures, " Give the Workbench this market's history to see its volatility too."
     meaning = "How much the yield moved in a year, from its changes between dates"
     label = f"Historical volatility, {duration(history.tenor)} yield"
     figures.append(statistic(label, basis_points(history.volatility), meaning))

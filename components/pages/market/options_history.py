@@ -7,6 +7,7 @@ import pandas as pd
 
 from components.state.fields import State
 from components.state.selection import sources, windowed
+from components.state.sources import QUOTES
 from engine import InputError
 from engine.calibration.inputs.sample import span
 from engine.data.words import quoted
@@ -27,6 +28,8 @@ def realised(state: State, tenor: float) -> Realised | None:
         source = sources(state)[0]
         panel = windowed(source, state)
     except InputError:  # no data, or a fault that the Workbench reports
+        return None
+    if source.is_example and QUOTES in state:  # it is of another market and time
         return None
     usable = np.isfinite(panel.tenors) & (panel.rates.count().to_numpy() > LEAST_CHANGES)
     if not usable.any():

@@ -28,7 +28,7 @@ INSTRUMENT = Choice(
     "price.instrument", "Instrument", {key: each.title for key, each in INSTRUMENTS.items()}, FIRST
 )
 # Where this key is absent, `maturity` ends a swaption's swap.
-TENOR = Number("price.tenor", "Into a swap of", 0, 0.001, LONGEST, "years")
+TENOR = Number("price.tenor", "The swap's length", 0, 0.001, LONGEST, "years")
 CHECK = Flag("price.check", "Monte Carlo check")
 SAMPLING = TermForm("price.", Sampling)
 STEPS_PER_YEAR = Number("price.steps_per_year", "Steps a year", 0, 1, MOST_STEPS_A_YEAR, whole=True)

@@ -1,5 +1,7 @@
 """The controls: the instrument's own terms and the Monte Carlo run."""
 
+from dataclasses import replace
+
 from dash import html
 from dash.development.base_component import Component
 
@@ -67,7 +69,8 @@ def _swaption_dates(state: State) -> Component:
         length = {TENOR.key: f"{years if years > 0 else Swaption.maturity:.12g}"}
         expiry, state = also_setting(expiry, length), {**state, **length} if years > 0 else state
     hint = html.Div("“1y into 5y” is 1 and 5. Months are written 6m.", className="hint")
-    return html.Div([row(expiry, text_box(TENOR, state, "length")), hint])
+    into = text_box(replace(TENOR, label="Into a swap of"), state, "length")
+    return html.Div([row(expiry, into), hint])
 
 
 CHANNEL = Channel(

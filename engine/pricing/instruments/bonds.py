@@ -107,15 +107,17 @@ class Bond(Instrument):
         name, price = f"{right}_from", getattr(self, f"{right}_price")
         if (first := getattr(self, name)) is None:
             if price != 1:
-                message = f"The bond has a {right} price but no {right} date. Give {name} too."
+                message = (
+                    f"The bond has a {right} price but no {right} date. Give the first one too."
+                )
                 raise InputError(message, name)
             return
         if not len(dates := self._dates(right)):
             last = self.maturity - 1 / self.frequency
             latest = f"Use {last:.8g} or less, or" if last > -SAME_DATE else "Use"
             raise InputError(
-                f"{name} is {first:g}, but no coupon date lies from then until before the "
-                f"maturity, {self.maturity:g} years. {latest} a later maturity.",
+                f"The first {right} is at {first:g} years, but no coupon date lies from then until "
+                f"before the maturity, {self.maturity:g} years. {latest} a later maturity.",
                 name,
             )
         self._require_few_dates(len(dates))

@@ -50,6 +50,8 @@ def test_the_page_shows_the_engines_fit_to_the_files():
 
 def test_what_is_made_up_says_so():
     assert "simulated market day" in said({})
+    assert "Historical volatility" in said({})
+    assert "Historical volatility" not in said(day())
     assert "Swap curve (simulated)" in str(show({"market": "quotes"}, setup)["market-source"])
     assert "the option quotes are simulated" in said(accept("curve", SPOT)["changes"])
     assert "the curve is an example" in said(accept("quotes", DIAGONAL)["changes"])
