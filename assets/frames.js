@@ -5,11 +5,11 @@
 (() => {
   const TYPED = { f4: Float32Array, f8: Float64Array };
   const FIRST_FRAMES = 9;
-  const FRAMES_A_REFINEMENT = 6;
+  const [LEAST_REFINEMENT, MOST_REFINEMENT] = [3, 6];
   const MOST_FRAMES = 40;
   // Refining stops at this much of the server's time, or at this share of a longer drag.
-  const BUDGET_MS = 260;
-  const BUDGET_SHARE = 0.1;
+  const BUDGET_MS = 180;
+  const BUDGET_SHARE = 0.08;
   // After Plotly has redrawn a panel, the layers get this many times as long to themselves.
   const RESPITE = 3;
 
@@ -24,7 +24,7 @@
 
   // Maps between a value and the variable in which the frames are evenly spaced, and blended.
   function spacing({ spacing: kind, min, max, low, high, scale }) {
-    const near = (0.02 * Math.max(-min, max)) / scale;
+    const near = (0.06 * Math.max(-min, max)) / scale;
     const [middle, half] = [(low + high) / 2, (high - low) / 2];
     return {
       even: [(value) => (value * scale) / (max - min), (at) => (at * (max - min)) / scale],
@@ -90,7 +90,7 @@
     return counts.reduce((sum, count) => sum + count, 0);
   }
 
-  // First the whole range. Then the middles of the gaps in which most lines wait, near the thumb.
+  // First the whole range. Then the middles of the gaps in which most lines wait for longest, near the thumb.
   function wantedValues(reel) {
     const [first, last] = reel.ends.map(reel.place);
     const { frames, valueAt } = reel;
@@ -100,14 +100,14 @@
     }
     const budgetMs = Math.max(BUDGET_MS, BUDGET_SHARE * reel.draggedMs);
     const affordable = Math.floor((budgetMs * frames.length) / reel.spentMs) - frames.length;
-    const count = Math.min(affordable, FRAMES_A_REFINEMENT, MOST_FRAMES - frames.length);
-    if (count < 1) return [];
+    const count = Math.min(affordable, MOST_REFINEMENT, MOST_FRAMES - frames.length);
+    if (count < LEAST_REFINEMENT) return [];
     const thumb = reel.place(reel.value);
     const gaps = frames.slice(1).map(({ at: to }, i) => {
       const [from, at] = [frames[i].at, (frames[i].at + to) / 2];
       const steps = (valueAt(to) - valueAt(from)) / reel.step;
       const remoteness = 1 + (2 * Math.abs(at - thumb)) / (last - first);
-      return { at, need: steps < 2 ? 0 : (waitingLines(reel, at) * (to - from) ** 2) / remoteness };
+      return { at, need: steps < 2 ? 0 : (waitingLines(reel, at) * steps) / remoteness };
     });
     const neediest = gaps.filter(({ need }) => need > 0).sort((a, b) => b.need - a.need);
     reel.complete = !neediest.length;

@@ -21,8 +21,8 @@ from tests.servers import Server, launch_chromium, running_server
 
 USERS, SECONDS = 100, 60
 DRAG_SECONDS, DRAGS_AN_UPLOAD, MEAN_PAUSE_SECONDS = 2, 3, 2
-# As assets/frames.js asks for them: the whole range, and then two refinements.
-FRAMES_A_REQUEST = (9, 6, 6)
+# As assets/frames.js asks for them: the whole range, and then a refinement.
+FRAMES_A_REQUEST = (9, 4)
 MEGABYTE = 1e6
 
 
