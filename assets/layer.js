@@ -91,7 +91,7 @@
     }
   }
 
-  // Plotly's own lines are hidden meanwhile (assets/sliders.css); its axes and legend stay.
+  // Plotly's own lines are hidden meanwhile (assets/style.css); its axes and legend stay.
   function cover(id, lines, { size, namesWait }) {
     const holder = holderOf(id);
     const canvas = holder.querySelector(":scope > canvas") ?? holder.appendChild(document.createElement("canvas"));

@@ -40,7 +40,7 @@ class Request:
     ignored: dict[str, str] = field(default_factory=dict)
 
 
-class Offer(TypedDict):
+class Suggestion(TypedDict):
     label: str
     set: Mapping[str, str | None]
 
@@ -48,7 +48,7 @@ class Offer(TypedDict):
 class OfferError(InputError):
     """Its sentence is followed by a button for each offer."""
 
-    def __init__(self, message: str, argument: str | None, offers: Sequence[Offer]) -> None:
+    def __init__(self, message: str, argument: str | None, offers: Sequence[Suggestion]) -> None:
         super().__init__(message, argument)
         self.offers = offers
 

@@ -3,7 +3,7 @@
 from dash.development.base_component import Component
 
 from components.background.jobs import Pending
-from components.server.channels import Offer
+from components.server.channels import Suggestion
 from components.state.fields import State, subset
 from components.state.fitting import Current, calibrated
 from components.state.keys import DATA_KEYS, OPTION_KEYS, PARAMETER_KEYS
@@ -14,7 +14,7 @@ from components.ui.controls import action
 from engine import InputError
 
 
-def other_model(now: Current, state: State) -> list[Offer]:
+def other_model(now: Current, state: State) -> list[Suggestion]:
     """The first model asks least of its data, so it is the one to try."""
     first = MODEL.fallback
     if now.selection is None or now.model.base.key == first:
@@ -26,10 +26,10 @@ def other_model(now: Current, state: State) -> list[Offer]:
         return []
     except Pending:
         pass  # Its method has accepted the data, and has only yet to run.
-    return [Offer(label=f"Fit {MODEL.options[first]} instead", set={MODEL.key: first})]
+    return [Suggestion(label=f"Fit {MODEL.options[first]} instead", set={MODEL.key: first})]
 
 
 def offers(now: Current, state: State) -> list[Component]:
     label = f"Explore {now.model.base.title} without data"
-    unfitted = Offer(label=label, set={DOMESTIC: NO_DATA, **subset(state, PARAMETER_KEYS)})
+    unfitted = Suggestion(label=label, set={DOMESTIC: NO_DATA, **subset(state, PARAMETER_KEYS)})
     return [action(each["label"], each["set"]) for each in (*other_model(now, state), unfitted)]

@@ -59,7 +59,7 @@ def test_the_panels_show_the_engines_numbers():
 def test_no_slider_position_gives_a_nan_or_an_empty_panel(key):
     # Data that are not there leave the model unfitted, which spares the test a fit.
     for model in slider_positions(MODELS[key], 8, seed=1):
-        state = {"model": key, "data": "gone", "paths": "100", **model.values()}
+        state = {"model": key, "data": "none", "paths": "100", **model.values()}
         shown = draw({name: str(value) for name, value in state.items()})
         for name in ("paths", "densities", "curves"):
             figure = shown[f"{name}-figure"]

@@ -75,7 +75,7 @@ def test_without_a_price_of_risk_the_premium_is_convexity_and_the_caption_says_s
 
 @pytest.mark.parametrize("key", MODELS)
 def test_every_model_has_the_view_without_a_fit(key):
-    model, unfitted = MODELS[key](), {"model": key, "data": "gone"}
+    model, unfitted = MODELS[key](), {"model": key, "data": "none"}
     today, past, _ = split(unfitted)
     assert not past
     assert today["Yield"][-1] == pytest.approx(100 * model.yields(30), rel=1e-5)
