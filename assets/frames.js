@@ -90,7 +90,7 @@
     return counts.reduce((sum, count) => sum + count, 0);
   }
 
-  // First the whole range. Then the middles of the gaps in which most lines wait for longest, near the thumb.
+  // First the whole range. Then the middles of the gaps where most lines wait longest, near the thumb.
   function wantedValues(reel) {
     const [first, last] = reel.ends.map(reel.place);
     const { frames, valueAt } = reel;

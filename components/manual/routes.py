@@ -4,7 +4,6 @@ from pathlib import Path, PurePosixPath
 
 import flask
 
-from components.folders import shipped
 from components.manual.chapters import DOCS, Chapter, chapters, contents
 
 PICTURES = (".png", ".svg", ".jpg", ".webp", ".gif")
@@ -32,5 +31,4 @@ def part(name: str) -> flask.Response | str:
 
 
 def _page(chapter: Chapter | None) -> str:
-    sheets = sorted(path.name for path in shipped("assets").glob("*.css"))
-    return flask.render_template("manual.html", shown=chapter, contents=contents(), sheets=sheets)
+    return flask.render_template("manual.html", shown=chapter, contents=contents())

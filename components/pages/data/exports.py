@@ -3,7 +3,6 @@
 import math
 from collections.abc import Sequence
 from contextlib import suppress
-from itertools import chain
 
 import numpy as np
 import pandas as pd
@@ -28,7 +27,8 @@ def _table(rates: pd.DataFrame, labels: Sequence[str], footnote: str) -> str:
         header.insert(0, "t")
     step = BLOCK_CELLS // len(labels)
     blocks = (_rows(rates.iloc[start : start + step]) for start in range(0, len(rates), step))
-    return "".join(map(csv_text, chain([[header]], blocks, [[[], [footnote]]] if footnote else [])))
+    foot = csv_text([[], [footnote]]) if footnote else ""
+    return "".join([csv_text([header]), *map(csv_text, blocks), foot])
 
 
 def _rows(rates: pd.DataFrame) -> list[list[object]]:
