@@ -72,3 +72,19 @@ def test_the_sheet_opens_closes_and_never_hides_a_problem(visit):
     tab.page.evaluate("scrollTo(0, document.body.scrollHeight)")
     seen, height = in_sight(tab, "#study-bills-results > :last-child")
     assert seen >= height - 1
+
+
+def test_a_swipe_over_a_chart_scrolls_the_page_and_a_tap_reads_it(visit):
+    tab = visit("", **PHONE)
+    area = tab.page.locator("#paths-figure .nsewdrag")
+    box = area.bounding_box()
+    x, y = box["x"] + 0.9 * box["width"], box["y"] + box["height"] / 2
+    tab.page.touchscreen.tap(x, y)
+    expect(tab.page.locator("#paths-figure .hoverlayer text").first).to_be_attached()
+
+    screen = tab.context.new_cdp_session(tab.page)
+    for kind, rise in (("touchStart", 0), *(("touchMove", 30 * step) for step in range(1, 6))):
+        point = {"x": x, "y": y - rise}
+        screen.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": [point]})
+    screen.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
+    tab.page.wait_for_function("() => scrollY > 50")

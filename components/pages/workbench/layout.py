@@ -17,16 +17,12 @@ from components.state import fields as url
 from components.ui.controls import attributes, in_browser
 from components.ui.widgets import caption, card, graph, sidebar_page
 
-TITLES = {
-    "paths": "Simulated paths",
-    "densities": "Conditional densities",
-    "curves": "Fitted and market yield curves",
-}
+TITLES = {"paths": "Simulated paths", "densities": "Conditional densities"}
 
 
 def _panel(name: str) -> Component:
     return card(
-        # The objective's title is painted with it, as it names the axis scanned.
+        # The other titles depend on the fit, and are painted with their panels.
         TITLES.get(name) or html.Span(id=f"{name}-title"),
         graph(id=f"{name}-figure"),
         html.Div(id=f"{name}-controls", className="panel-controls"),

@@ -69,6 +69,8 @@ def view(request: Request) -> dict[str, object]:
         outputs[f"{name}-figure"], outputs[f"{name}-caption"] = _panel(name, scene)
     symbol = _scanned(scene).fit.scan.symbol if scene.submodels else "β"
     outputs["objective-title"] = f"Objective over {symbol}"
+    has_market = scene.fit is not None and scene.fit.market is not None
+    outputs["curves-title"] = "Fitted and market yield curves" if has_market else "Yield curve"
     return outputs | {"summary": summary(scene), "model-notes": model_notes(scene)}
 
 
@@ -96,7 +98,7 @@ CHANNEL = Channel(
     (*MODEL_KEYS, *fields.PANEL_KEYS),
     {f"{name}-figure": "figure" for name in PANELS}
     | {f"{name}-caption": "children" for name in PANELS}
-    | dict.fromkeys(("objective-title", "summary", "model-notes"), "children"),
+    | dict.fromkeys(("curves-title", "objective-title", "summary", "model-notes"), "children"),
     view,
     direct=True,
     frames=frames,
