@@ -58,7 +58,7 @@
   function captionOf(holder) {
     const [next] = around(holder, "p.caption, h3", Node.DOCUMENT_POSITION_FOLLOWING);
     const sentences = next?.matches("p") ? textOf(next).split(/(?<=\.) (?=\p{Lu})/u) : [];
-    return sentences.filter((each) => !/^(Click|Drag|Hover|Change the)\b/.test(each)).join(" ");
+    return sentences.filter((each) => !/^(Click|Drag|Hover|Scroll|Change the)\b/.test(each)).join(" ");
   }
 
   // With the view that a card is switched to. Figures that share a heading are told apart by their axes.
@@ -271,7 +271,7 @@
     ]);
     const page = new DOMParser().parseFromString(await response.text(), "text/html");
     for (const [figure, title, caption] of panels) {
-      const picture = element("img", { src: await exporting.panel(figure), alt: title });
+      const picture = element("img", { src: await exporting.plot(figure), alt: title });
       const words = element("figcaption", {}, caption);
       page.getElementById("panels").append(element("figure", {}, element("h3", {}, title), picture, words));
     }

@@ -9,7 +9,6 @@
   const [INK, MUTED] = ["#1b2330", "#485365"];
   // At this width, letters of 12 px print at 8.6 pt.
   const [WIDTH, HEIGHT, WIDTH_MM, MARGIN] = [630, 370, 160, 8];
-  const PANEL = { width: 400, height: 290 };
   const PNG_SCALE = 4;
   const LEGEND_ROW = 20;
 
@@ -31,7 +30,14 @@
     return { data: traces, layout: light };
   }
 
-  const drawn = (figure, size) => window.Plotly.toImage(forPaper(figure), { format: "svg", ...size });
+  // A long legend gets room of its own, and does not squeeze the plot.
+  function heightOf({ data }) {
+    const names = data.filter(({ showlegend }) => showlegend).map(({ name }) => name ?? "");
+    return HEIGHT + LEGEND_ROW * Math.floor(names.join("        ").length / 90);
+  }
+
+  // The address of the plot alone.
+  exporting.plot = (figure) => window.Plotly.toImage(forPaper(figure), { format: "svg", width: WIDTH, height: heightOf(figure) });
 
   // Characters that XML has no place for would make the whole file unreadable.
   const legal = (text) => text.toWellFormed().replace(/[\0-\x08\v\f\x0e-\x1f\ufffe\uffff]/g, " ");
@@ -79,14 +85,11 @@
       write(about.title, 15, "bold", INK);
       y += 6;
     }
-    // A long legend gets room of its own, and does not squeeze the plot.
-    const names = figure.data.filter(({ showlegend }) => showlegend).map(({ name }) => name ?? "");
-    const height = HEIGHT + LEGEND_ROW * Math.floor(names.join("        ").length / 90);
-    const address = await drawn(figure, { width: WIDTH, height });
+    const address = await exporting.plot(figure);
     const markup = legal(decodeURIComponent(address.slice(address.indexOf(",") + 1)));
     const plot = new DOMParser().parseFromString(markup, "image/svg+xml").documentElement;
     parts.push(node("g", { transform: `translate(0,${y})` }, ...plot.childNodes));
-    y += height;
+    y += heightOf(figure);
     const notes = [about.caption, ...about.sentences].filter(Boolean);
     if (titled) {
       for (const note of notes) write(note, 10.5, "normal", MUTED);
@@ -142,7 +145,4 @@
     URL.revokeObjectURL(image.src);
     return withResolution(await new Promise((done) => canvas.toBlob(done)), (1000 * size.width) / WIDTH_MM);
   };
-
-  // The address of a picture that is half a page wide.
-  exporting.panel = (figure) => drawn(figure, PANEL);
 })();

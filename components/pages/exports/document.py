@@ -52,10 +52,8 @@ th, td { padding: 2pt 4pt; border-bottom: 0.5pt solid #dde2ea; text-align: left;
 th { border-bottom-color: #8d97a8; }
 :is(th, td):first-child { padding-left: 0; }
 .figure { text-align: right; }
-table, figure, pre, li, dl, section:has(#panels), section:last-child { break-inside: avoid; }
-#panels { display: grid; grid-template-columns: repeat(auto-fit, minmax(75mm, 1fr));
-  gap: 4pt 14pt; }
-img { display: block; width: 100%; }
+table, figure, pre, li, dl, section:last-child { break-inside: avoid; }
+img { display: block; width: min(100%, 160mm); }
 pre { white-space: pre-wrap; }
 a { color: #1f66b5; }
 """

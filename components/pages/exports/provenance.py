@@ -105,7 +105,7 @@ def _panel(label: str, source: Source, panel: RatePanel, dates: str = "") -> Pro
 def _data(selection: Selection, dates: str = "") -> Provenance:
     found = _panel("Data", selection.source, selection.panel, dates)
     if selection.euro_source and selection.euro:
-        found += _panel("Euro data", selection.euro_source, selection.euro)
+        found += _panel("Euro data", selection.euro_source, selection.euro, dates)
     return found
 
 

@@ -61,9 +61,10 @@ def _yields(scene: Scene) -> tuple[Figure, str]:
     text = f"On {day} there is no quote or no short rate to compare."
     if errors.size:
         miss = basis_points(float(np.sqrt(np.mean(errors**2))))
-        text = f"On {day} the model misses the market's dots by {miss} (RMSE)."
+        dots = "domestic" if parts[1:] else "market's"
+        text = f"On {day} the model misses the {dots} dots by {miss} (RMSE)."
     if others:
-        remarks.append("A table of both fits is below.")
+        remarks.append("Scroll down for a table of both fits.")
     if scene.now.market and scene.now.market.is_separate:
         remarks.append(f"The matched model follows {scene.now.market.origin()} instead.")
     return curves_figure(grid, parts), " ".join([text, *remarks])

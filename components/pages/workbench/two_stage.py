@@ -1,4 +1,4 @@
-"""The two two-stage fits side by side, as Chattová's tables set them."""
+"""Both two-stage fits side by side, as Chattová's tables set them."""
 
 from collections.abc import Callable, Sequence
 
@@ -21,7 +21,7 @@ from engine.calibration.fit import Fit
 from engine.calibration.inference.verdict import USES
 from engine.models.parameters import Parameter, Role
 
-TITLE = "The two two-stage fits"
+TITLE = "Both two-stage fits"
 
 
 def two_stage_state(state: State, method: str) -> dict[str, str]:
