@@ -7,8 +7,8 @@
 
 (() => {
   const STENCILS = [2, 4, 6];
-  // Predictions may miss by this many pixels. Noise can make a blend miss by half as much again.
-  const TOLERANCE = 1.25;
+  // Predictions may miss by this many pixels. Noise can make a blend miss by twice as much.
+  const TOLERANCE = 1;
   const AS_GOOD_AS_EXACT = 0.25;
   const FEWEST_FRAMES = 4;
 
@@ -51,12 +51,14 @@
       if (size >= run.length || best.error < AS_GOOD_AS_EXACT) break;
       const stencil = nearest(run, middle, size);
       const [x, y] = ["x", "y"].map((axis) => interpolate(stencil, at, trace, axis));
-      const errors = inner.map((left) => {
-        const rest = nearest(run, left.at, size + 1).slice(1);
+      // One prediction may hit by chance, so in an outermost gap the one frame is predicted twice.
+      const trials = inner[1] ? inner.map((left) => [left, size]) : [size, size + 1].map((count) => [inner[0], count]);
+      const errors = trials.map(([left, count]) => {
+        const rest = nearest(run, left.at, count + 1).slice(1);
         const along = (axis, values) =>
           miss(values, interpolate(rest, left.at, trace, axis), left.figure.points[trace][axis], axes[axis]);
         // Beside closer frames, a prediction is the easier task.
-        const harder = Math.max(1, (2 * distances(stencil, middle)) / distances(rest, left.at));
+        const harder = Math.max(1, (2 * distances(nearest(run, middle, rest.length), middle)) / distances(rest, left.at));
         return harder * Math.hypot(along("x", x), along("y", y));
       });
       if (Math.max(...errors) < best.error) best = { x, y, error: Math.max(...errors) };

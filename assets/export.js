@@ -5,8 +5,8 @@
 (() => {
   const PATIENCE_MS = 30000;
   const UNPRINTED = "[hidden], [popover], [role=tooltip], .unseen, .export";
-  // As FORMULA in components/server/downloads.py.
-  const FORMULA = /(^|[;\t\r\n])(?=[ "]*[-=+@])/g;
+  // As FORMULA in components/server/downloads.py. Copied cells are not quoted, so a comma counts too.
+  const FORMULA = /(^|[,;\t\r\n])(?=[ "]*[-=+@])/g;
 
   const exporting = (lab.exporting = {
     inert: (text) => text.replace(FORMULA, "$1'"),

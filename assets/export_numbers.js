@@ -148,7 +148,7 @@
   }
 
   // As `inert_comment` in components/server/downloads.py.
-  const comment = (line) => `# ${line.replaceAll('"', "”").replace(/\s+/g, " ").split(",").map(exporting.inert).join(",")}`;
+  const comment = (line) => `# ${exporting.inert(line.replaceAll('"', "”").replace(/\s+/g, " "))}`;
 
   exporting.csv = ({ data, layout }, about) => {
     const columns = data.flatMap((trace) => columnsOf(trace, layout)).filter(({ heights }) => heights.some(isKnown));

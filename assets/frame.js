@@ -10,6 +10,7 @@
   function setSheet(open) {
     handle().setAttribute("aria-expanded", open);
     document.querySelector(".sidebar")?.scrollTo(0, 0);
+    document.querySelector(".sidebar .problem:not(:empty)")?.scrollIntoView({ block: "nearest" });
   }
   lab.commands.toggleSheet = () => setSheet(handle().ariaExpanded !== "true");
 

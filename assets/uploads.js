@@ -64,6 +64,9 @@
       const state = lab.changed(lab.intended(), destination.changes);
       return location.assign(lab.config.prefix + destination.path + lab.query(state));
     }
+    // A window on the example would hide a euro file's dates.
+    const opened = changes ?? link?.changes;
+    if (receipt && opened?.euro && !lab.wanted.data) Object.assign(opened, { from: "", to: "" });
     // On the Data page, a refused file is opened so that its reading can be settled.
     if (link?.path === lab.config.path) return lab.change(link.changes);
     if (removed) {

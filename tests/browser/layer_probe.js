@@ -1,5 +1,10 @@
 // Sets what a slider's layer draws beside the server's exact figures, placed by Plotly's own axes.
-() => {
+(msAFrame) => {
+  // The number of frames follows from their cost, which must not depend on the machine here.
+  const ask = lab.ask;
+  lab.ask = (...request) =>
+    ask(...request).then((answer) => (answer?.frames ? { ...answer, spentMs: msAFrame * answer.frames.length } : answer));
+
   const drawn = {};
   let isDrawing = false;
   const cover = lab.layer.cover;

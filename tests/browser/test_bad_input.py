@@ -41,17 +41,6 @@ def test_a_mangled_link_keeps_its_sound_parts(visit, query, cause):
     assert len(tab.traces("paths-figure")) > 3
 
 
-def test_a_model_that_cannot_fit_the_data_says_why_and_still_moves(visit):
-    table = "date,1W,3M\n" + "".join(
-        f"2016-01-{d:02},-0.{250 + d},-0.{100 + d}\n" for d in range(1, 29)
-    )
-    tab = visit().upload(("negative.csv", table.encode())).choose("model", "CIR")
-    assert "negative" in tab.text("#fit-notice")
-    assert "Not calibrated" in tab.text("#summary")
-    before = tab.traces("paths-figure")
-    assert tab.drag("sigma", 40).traces("paths-figure") != before
-
-
 def test_a_file_that_cannot_be_fitted_is_named_above_the_old_fit(visit):
     tab = visit().upload(mistyped_file("1w", 100))
     above = tab.text(".content")

@@ -194,7 +194,7 @@ def test_the_report_stands_alone_and_its_link_gives_the_fit(visit, tmp_path):
     page.goto((tmp_path / name).as_uri())
     assert page.locator("h1").inner_text() == f"Vasicek fitted to {NAME}"
     widths = page.locator("figure img").evaluate_all("all => all.map(each => each.naturalWidth)")
-    assert widths == [400] * 4
+    assert widths == [630] * 4
     (link,) = page.locator("a").all()
     assert visit(link.get_attribute("href")).query == tab.query
     assert len(re.findall(rb"/Type /Page\b", page.pdf(prefer_css_page_size=True))) <= 4

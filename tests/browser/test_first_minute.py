@@ -115,7 +115,9 @@ def test_both_two_stage_fits_stand_side_by_side(visit):
     table = visit("?orders=1").text("#two-stage")
     row = next(row for row in table.splitlines() if row.startswith("κ")).split("\t")[1:]
     for method, cell in zip(("curve-first", "likelihood-first"), row, strict=True):
-        fit = engine.calibrate(engine.Vasicek, engine.load_example(), method=method)
+        fit = engine.calibrate(
+            engine.Vasicek, engine.load_example(), method=method, sigma_from="history"
+        )
         value, error = cell.replace("−", "-").rstrip(")").split(" (")
         assert float(value) == pytest.approx(fit.model.kappa, rel=1e-3)
         assert float(error) == pytest.approx(fit.stderr["kappa"], rel=0.05)

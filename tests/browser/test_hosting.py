@@ -70,7 +70,8 @@ def test_markup_in_a_name_a_header_or_a_link_stays_text_on_every_page(visit):
     query = urlencode({"data": tab.query["data"], "short": markup, "to": markup})
     for page in PAGES:
         tab = visit(f"{page.path}?{query}")
-        assert tab.page.locator("sub, tspan").filter(has_text="planted").count() == 0, page.title
+        styled = tab.page.locator("sub, tspan:not(.line)")
+        assert styled.filter(has_text="planted").count() == 0, page.title
         if page.path == "data":
             assert markup in tab.page.locator(".legendtext").all_text_contents()
 

@@ -99,13 +99,19 @@ class Keys(Hand):
         self.page.keyboard.up("PageUp")
 
 
-def probed(tab):
-    tab.page.evaluate(PROBE)
+def probed(tab, ms_a_frame):
+    tab.page.evaluate(PROBE, ms_a_frame)
     return tab
 
 
 def opacity(tab, selector):
     return float(tab.page.locator(selector).evaluate("e => getComputedStyle(e).opacity"))
+
+
+def extents(tab):
+    return tab.page.locator(".panel .cartesianlayer .trace path").evaluate_all(
+        "all => all.map(p => p.getBBox()).flatMap(b => [b.x, b.y, b.x + b.width, b.y + b.height])"
+    )
 
 
 def picture(tab):
@@ -121,7 +127,7 @@ def picture(tab):
 
 @pytest.mark.parametrize("means", [Hand, Finger, Keys])
 def test_the_panels_follow_a_silent_servers_slider_and_rest_as_a_fresh_load(visit, means):
-    tab = probed(visit(f"?{WINDOW}", has_touch=means is Finger))
+    tab = probed(visit(f"?{WINDOW}", has_touch=means is Finger), ms_a_frame=8)
     before = tab.text("#summary")
     hand = means(tab, "sigma").approach()
     values = set()
@@ -143,9 +149,11 @@ def test_the_panels_follow_a_silent_servers_slider_and_rest_as_a_fresh_load(visi
     assert float(tab.settle().query["sigma"]) == pytest.approx(float(tab.box("sigma")) / 100)
     assert tab.text("#summary") != before
     fresh = visit(tab.page.url)
-    # Plotly's first drawing can leave an axis a pixel too long.
-    fresh.page.locator(".panel .js-plotly-plot").evaluate_all("all => all.forEach(Plotly.redraw)")
-    assert picture(tab) == picture(fresh.settle())
+    # After a change of margins Plotly can leave an axis a pixel off, until it draws again.
+    assert extents(tab) == pytest.approx(extents(fresh), abs=1.01)
+    for each in (tab, fresh):
+        each.page.locator(".panel .js-plotly-plot").evaluate_all("p => p.forEach(Plotly.redraw)")
+    assert picture(tab.settle()) == picture(fresh.settle())
 
 
 def sweep(tab, key):
@@ -166,7 +174,7 @@ FITTED = {"vasicek": WINDOW, "cir": WINDOW, "convergence": "orders=1"}
 @pytest.mark.parametrize("key", MODELS)
 def test_a_blended_line_is_within_two_pixels_or_else_waits(visit, key):
     """Without data no fit is awaited, and only the objective's panel is missing."""
-    tab = probed(visit(f"?model={key}&{FITTED.get(key, f'data={NO_DATA}')}"))
+    tab = probed(visit(f"?model={key}&{FITTED.get(key, f'data={NO_DATA}')}"), ms_a_frame=20)
     lines = [line for each in MODELS[key].parameters() for line in sweep(tab, each.name)]
     followed = [line for line in lines if not line["waits"]]
     assert [line for line in followed if line["gap"] > 2] == []

@@ -93,7 +93,7 @@ def test_choosing_a_beta_refits_the_rest(visit):
     spot = tab.page.evaluate(
         """() => {
             const path = document.querySelector("#objective-figure .js-line");
-            const point = path.getPointAtLength(path.getTotalLength() / 2);
+            const point = path.getPointAtLength(path.getTotalLength() / 4);
             const { x, y } = point.matrixTransform(path.getScreenCTM());
             return [x, y];
         }"""

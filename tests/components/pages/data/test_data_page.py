@@ -18,7 +18,7 @@ from components.figures.history import history_figure
 from components.pages.data import guesses, overview, reading, reversion, setup
 from components.pages.data.exports import CLEAN, TEMPLATE
 from components.server.channels import Request
-from components.server.downloads import FORMULA_STARTS
+from components.server.downloads import FORMULA
 from components.server.services import services
 from components.state.fields import state_of
 from components.state.sources import (
@@ -258,7 +258,7 @@ def test_the_clean_panel_reads_back_and_holds_no_formula(case):
     np.testing.assert_allclose(again.rates, panel.rates, rtol=0, atol=1e-15)
     np.testing.assert_allclose(again.tenors, panel.tenors)
     assert again.rates.index.equals(panel.rates.index)
-    assert not any(cell.startswith(FORMULA_STARTS) for cell in next(csv.reader(io.StringIO(text))))
+    assert not any(FORMULA.search(cell) for cell in next(csv.reader(io.StringIO(text))))
     assert ("Simulated" in text) == case.startswith("simulated")
 
 

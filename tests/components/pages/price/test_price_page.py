@@ -101,7 +101,7 @@ def test_every_instrument_has_its_form_and_is_marked_on_its_plots(instrument, sh
     value = amount(words(show(quote, query)["price-result"]), "Price")
     panels = show(profile_panels, query)
     for name in profile_panels.PANELS:
-        (mark,) = (t for t in panels[f"{name}-figure"]["data"] if t["name"] == "As priced")
+        mark, _ = (t for t in panels[f"{name}-figure"]["data"] if t["name"] == "As priced")
         assert drawn(mark)[0] == pytest.approx(value, rel=1e-6, abs=0.01)
 
 

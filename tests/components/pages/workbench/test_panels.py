@@ -72,7 +72,7 @@ def test_no_slider_position_gives_a_nan_or_an_empty_panel(key):
 @pytest.mark.parametrize("key", [key for key, M in MODELS.items() if M.state_parameters()[1:]])
 def test_any_two_factors_have_a_joint_density_and_the_tenors_have_correlations(key):
     factors = MODELS[key].state_parameters()
-    shown = draw(f"model={key}&data=gone&density=joint&pair=2-3&curves=correlations")
+    shown = draw(f"model={key}&data=none&density=joint&pair=2-3&curves=correlations")
     layout = shown["densities-figure"]["layout"]
     # With two factors the link's pair gives way to the only one.
     for axis, factor in zip(("xaxis", "yaxis"), factors[-2:], strict=True):
@@ -87,7 +87,7 @@ def test_what_does_not_exist_or_misleads_is_said():
     assert "far beyond any real bond" in to_json_plotly(shown["model-notes"])
     assert "Long yield" in to_json_plotly(draw("kappa=0.5")["summary"])
     assert "unstable" in draw("kappa=3&density=euler&euler_steps=2")["densities-caption"]
-    flat = "model=two-factor-vasicek&data=gone&kappa1=0"
+    flat = "model=two-factor-vasicek&data=none&kappa1=0"
     assert "both speeds positive" in to_json_plotly(structure.view(Request(state_of(flat))))
 
 

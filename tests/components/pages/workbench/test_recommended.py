@@ -49,7 +49,7 @@ def test_the_dashed_band_is_the_engines_forecast(horizon):
     state = START | {"short": "12M", "horizon": str(horizon)}
     shown, fit = panels.view(Request(state)), current(state).fit
     low, high = values(named(shown["paths-figure"], "Forecast")).reshape(2, -1)[:, :-1]
-    last = engine.load_example().rates["12M"].loc[: START["end"]].iloc[-1]
+    last = engine.load_example().rates["12M"].loc[: START["to"]].iloc[-1]
     assert low[0] == high[0] == pytest.approx(100 * last)
     assert [low[-1], high[-1]] == pytest.approx(
         100 * fit.forecast(horizon).ppf([0.05, 0.95]), abs=0.01
