@@ -96,7 +96,8 @@
     return closest.figure.data.map((trace, index) => {
       const axes = axesOf(trace);
       const blend = blends && !onFrame ? blendTrace(run, ends, at, index, axes) : { error: Infinity };
-      const trusted = blend.error <= TOLERANCE;
+      // A lone marker is more easily predicted by chance than all the points of a line.
+      const trusted = blend.error <= TOLERANCE / (blend.x?.length === 1 ? 2 : 1);
       const rough = (axis) => interpolate(blends ? ends : [closest], at, index, axis);
       const [x, y] = ["x", "y"].map((axis) => (trusted ? blend[axis] : rough(axis)));
       return { trace, axes, x, y, waits: !trusted && !onFrame };

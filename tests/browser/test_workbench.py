@@ -102,7 +102,7 @@ def test_choosing_a_beta_refits_the_rest(visit):
     tab.page.wait_for_selector("#objective-figure .hovertext")
     tab.page.mouse.click(*spot)
     beta = float(tab.settle().query["hold.beta"])
-    assert float(tab.box("kappa")) == pytest.approx(-beta)
+    assert float(tab.box("kappa")) == pytest.approx(-beta, rel=5e-4)  # four digits
     assert tab.box("lam") != before
     assert tab.press("Release it").box("lam") == before
 
