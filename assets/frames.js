@@ -61,11 +61,17 @@
     return reel.arrays.get(packed.bdata);
   }
 
+  // What the layer leaves to Plotly.
+  function backdropOf({ layout }) {
+    const fixed = ({ type, title, domain, range }) => [type, title, domain, type === "date" && range];
+    const axes = Object.keys(lab.plots.rangesOf({ layout })).map((name) => [name, fixed(layout[name])]);
+    return JSON.stringify([axes, layout.annotations, layout.shapes]);
+  }
+
   // Figures of one kind differ only in their points, their ranges and their names.
-  function kindOf({ data, layout }) {
-    const looks = data.map(({ x, y, z, name, customdata, hovertemplate, meta, ...look }) => [look, (x?.bdata ?? x)?.length]);
-    const axes = Object.keys(lab.plots.rangesOf({ layout })).map((name) => [name, layout[name].type, layout[name].title]);
-    return JSON.stringify([looks, axes, layout.annotations, layout.shapes]);
+  function kindOf({ data, backdrop }) {
+    const looks = data.map(({ x, y, z, name, ...look }) => [look, (x?.bdata ?? x)?.length]);
+    return JSON.stringify([looks, backdrop]);
   }
   const namesOf = ({ data }) => data.map(({ name }) => name).join();
 
@@ -73,6 +79,7 @@
     for (const trace of figure.data) {
       for (const axis of "xy") if (typeof trace[axis] === "number") trace[axis] = arrays[trace[axis]];
     }
+    figure.backdrop = backdropOf(figure);
     figure.kind = kindOf(figure);
     if (lab.layer.canDraw(figure)) figure.points = figure.data.map(({ x, y }) => ({ x: decoded(reel, x), y: decoded(reel, y) }));
   }
@@ -137,18 +144,13 @@
     if (inUse || lab.holding()) fetchFrames();
   }
 
-  // Plotly redraws a panel only for new axes or another kind of figure, and one panel at a time.
-  let plotlyFreeAt = 0;
-  function prepare(id, bracket) {
-    const { figure } = bracket.closest;
-    const ranges = lab.plots.steadyRanges(id, figure, lab.between.ranges(bracket));
+  // Plotly takes several of the screen's frames over a panel, so it draws only what the layer cannot.
+  function needsPlotly({ id, figure }) {
     const onPlot = lab.plots.shown.get(id).figure;
-    const fits = figure.points ? (onPlot.kind ??= kindOf(onPlot)) === figure.kind : onPlot === figure;
-    if (fits && lab.plots.hasRanges(id, ranges)) return { fits, urgency: 0 };
-    return { fits, urgency: fits ? 1 : figure.points ? 2 : 0.5, redraw: () => lab.plots.draw(id, figure, ranges) };
+    return figure?.points ? (onPlot.backdrop ??= backdropOf(onPlot)) !== figure.backdrop : figure && onPlot !== figure;
   }
 
-  const redrawnAt = new Map();
+  let plotlyFreeAt = 0;
   function draw() {
     const reel = playing;
     if (!reel) return;
@@ -156,22 +158,20 @@
     const panels = panelsOf(reel)
       .filter((id) => lab.plots.plotOf(id)?.layout?.datarevision)
       .map((id) => ({ id, bracket: lab.between.bracket(nodesOf(reel, id), reel.place(reel.value)) }))
-      .map((panel) => ({ ...panel, ...(panel.bracket.closest.figure && prepare(panel.id, panel.bracket)) }));
-    const claim = ({ id, urgency }) => urgency * (now - (redrawnAt.get(id) ?? 0));
-    const [due] = panels.filter(({ redraw }) => redraw).sort((a, b) => claim(b) - claim(a));
-    if (due && (now >= plotlyFreeAt || due.urgency > 1)) {
-      due.redraw();
-      due.fits = true;
-      redrawnAt.set(due.id, now);
+      .map((panel) => ({ ...panel, figure: panel.bracket.closest.figure }));
+    const due = panels.find(needsPlotly);
+    if (due && (now >= plotlyFreeAt || due.figure.points)) {
+      lab.plots.draw(due.id, due.figure, lab.plots.steadyRanges(due.id, due.figure));
       plotlyFreeAt = now + (1 + RESPITE) * (performance.now() - now);
     }
     if (due) drawSoon();
     // All is measured before anything is drawn, which spares the browser a layout for each panel.
-    const covers = panels.map(({ id, bracket, fits }) => {
-      if (!fits || !bracket.closest.figure.points) return () => lab.layer.lift(id);
+    const covers = panels.map(({ id, bracket, figure }) => {
+      if (!figure?.points || needsPlotly({ id, figure })) return () => lab.layer.lift(id);
       const names = [lab.plots.shown.get(id), ...bracket.ends].map(({ figure }) => figure && namesOf(figure));
-      const how = { size: lab.layer.sizeOf(id), namesWait: new Set(names).size > 1 };
-      const lines = lab.between.lines(bracket, lab.layer.axesOf(id));
+      const moved = lab.plots.moveAxes(id, figure, lab.between.ranges(bracket));
+      const how = { ...lab.layer.measure(id), moved, namesWait: new Set(names).size > 1 };
+      const lines = lab.between.lines(bracket, lab.layer.axesOf(id, moved));
       return () => lab.layer.cover(id, lines, how);
     });
     covers.forEach((cover) => cover());
@@ -192,6 +192,7 @@
     if (approached.failed) approached.complete = approached.failed = false;
     if (approached !== playing) approached.value = value;
     fetchFrames();
+    for (const id of lab.plots.shown.keys()) lab.layer.prepare(id);
   };
 
   // Whether the panels will follow this move without the channel's view.

@@ -8,6 +8,7 @@
 
   const canDraw = (figure) =>
     figure.data.length > 0 &&
+    !figure.layout.shapes &&
     Object.values(lab.plots.rangesOf(figure)).every(Boolean) &&
     figure.data.every(
       (trace) =>
@@ -27,22 +28,24 @@
     return { from, to, toPixel };
   }
 
-  // For a trace, its two scales: as they are on screen, zoomed or not, or else with these `ranges`.
-  function axesOf(id, ranges) {
+  // For a trace, its two scales: those of `layout`, or else as they are on screen, zoomed or not.
+  function axesOf(id, layout) {
     const plot = lab.plots.plotOf(id);
     const origin = holderOf(id).getBoundingClientRect();
-    return ({ xaxis = "x", yaxis = "y" }) => {
+    const subplots = {};
+    const scalesOf = (xaxis, yaxis) => {
       const area = plot?.querySelector(`.nsewdrag[data-subplot="${xaxis}${yaxis}"]`)?.getBoundingClientRect() ?? origin;
       const along = (axis, from, to) => {
         const name = `${axis[0]}axis${axis.slice(1)}`;
-        const { type, range } = ranges?.[name] ?? plot.layout[name];
-        return scale(type, range, from, to);
+        const { type, range } = layout[name] ?? plot.layout[name];
+        return { name, ...scale(type, range, from, to) };
       };
       return {
         x: along(xaxis, area.left - origin.left, area.right - origin.left),
         y: along(yaxis, area.bottom - origin.top, area.top - origin.top),
       };
     };
+    return ({ xaxis = "x", yaxis = "y" }) => (subplots[xaxis + yaxis] ??= scalesOf(xaxis, yaxis));
   }
 
   function drawLine(pen, { trace, axes, x, y }) {
@@ -91,37 +94,56 @@
     }
   }
 
-  // Plotly's own lines are hidden meanwhile (assets/style.css); its axes and legend stay.
-  function cover(id, lines, { size, namesWait }) {
+  function mark(holder, name, text) {
+    if (holder.dataset[name] !== text) holder.dataset[name] = text;
+  }
+
+  // Finding a font takes several of the screen's frames, so this is also called before a drag.
+  function penOf(id, size) {
     const holder = holderOf(id);
     const canvas = holder.querySelector(":scope > canvas") ?? holder.appendChild(document.createElement("canvas"));
-    const [width, height] = size.map((side) => Math.round(side * devicePixelRatio));
-    if (canvas.width !== width || canvas.height !== height) Object.assign(canvas, { width, height });
-    if (holder.dataset.layer !== (namesWait ? "lines" : "all")) holder.dataset.layer = namesWait ? "lines" : "all";
     const pen = canvas.getContext("2d");
-    pen.setTransform(width / size[0], 0, 0, height / size[1], 0, 0);
+    const [width, height] = size.map((side) => Math.round(side * devicePixelRatio));
+    if (canvas.width !== width || canvas.height !== height) {
+      Object.assign(canvas, { width, height });
+      const { font } = lab.plots.shown.get(id).figure.layout;
+      pen.font = `${font.size}px ${font.family}`;
+      pen.setTransform(width / size[0], 0, 0, height / size[1], 0, 0);
+    }
+    return pen;
+  }
+
+  // Plotly's own lines are hidden meanwhile, as are the ticks of the `moved` axes (assets/style.css).
+  function cover(id, lines, { size, ink, moved, namesWait }) {
+    const [holder, pen] = [holderOf(id), penOf(id, size)];
+    mark(holder, "layer", namesWait ? "lines" : "all");
+    mark(holder, "moved", Object.keys(moved).join(" "));
     pen.clearRect(0, 0, ...size);
-    const onPlot = lab.plots.plotOf(id).data;
-    lines.forEach((line, index) => {
+    pen.fillStyle = ink;
+    lab.drawTicks(pen, moved, lines.map(({ axes }) => axes));
+    const entry = ({ legendgroup, name }) => legendgroup ?? name;
+    const hidden = lab.plots.plotOf(id).data.filter(({ visible = true }) => visible !== true).map(entry);
+    lines.forEach((line) => {
       const { trace, axes, waits } = line;
       pen.save();
       pen.beginPath();
       pen.rect(axes.x.from, axes.y.to, axes.x.to - axes.x.from, axes.y.from - axes.y.to);
       pen.clip();
       pen.globalAlpha = (trace.opacity ?? 1) * (waits ? WAITING_OPACITY : 1);
-      const mode = (onPlot[index].visible ?? true) === true ? (trace.mode ?? "lines") : "";
+      const mode = hidden.includes(entry(trace)) ? "" : (trace.mode ?? "lines");
       if (mode.includes("lines")) drawLine(pen, line);
       if (mode.includes("markers")) drawMarkers(pen, line);
       pen.restore();
     });
   }
 
-  function sizeOf(id) {
+  function measure(id) {
     const { width, height } = holderOf(id).getBoundingClientRect();
-    return [width, height];
+    return { size: [width, height], ink: getComputedStyle(holderOf(id)).getPropertyValue("--muted") };
   }
 
+  const prepare = (id) => penOf(id, measure(id).size).measureText("−0.123456789");
   const lift = (id) => delete holderOf(id).dataset.layer;
 
-  lab.layer = { axesOf, canDraw, cover, lift, sizeOf };
+  lab.layer = { axesOf, canDraw, cover, lift, measure, prepare };
 })();

@@ -7,7 +7,7 @@
   const LEAST_FILLED = 0.5;
   // The server's ranges leave at least this much room around the lines.
   const MARGIN = 0.025;
-  // By id: the server's last figure, and what Plotly was last given.
+  // By id: the server's last figure, and what Plotly was last given, with the axes `moved` since.
   const exact = new Map();
   const shown = new Map();
   const texts = new Map();
@@ -48,12 +48,23 @@
         .map(([name, { range }]) => [name, range]),
     );
 
+  const inView = ({ moved, ranges }, name) => moved[name]?.range ?? ranges[name];
+
   function steadyRanges(id, figure, wanted = rangesOf(figure)) {
     const last = shown.get(id);
-    const comparable = (name) => last?.figure.layout[name]?.type === figure.layout[name].type;
+    const comparable = (name) => last && last.figure.layout[name]?.type === figure.layout[name].type;
     return Object.fromEntries(
-      Object.entries(wanted).map(([name, range]) => [name, range && comparable(name) ? steadied(range, last?.ranges[name]) : range]),
+      Object.entries(wanted).map(([name, range]) => [name, range && comparable(name) ? steadied(range, inView(last, name)) : range]),
     );
+  }
+
+  // The axes that must differ from Plotly's to hold the `wanted` ranges, for the layer to draw.
+  function moveAxes(id, figure, wanted) {
+    const last = shown.get(id);
+    for (const [name, range] of Object.entries(steadyRanges(id, figure, wanted))) {
+      if (range !== inView(last, name)) last.moved[name] = { ...figure.layout[name], range };
+    }
+    return last.moved;
   }
 
   const hasRanges = (id, ranges) => JSON.stringify(shown.get(id)?.ranges) === JSON.stringify(ranges);
@@ -62,7 +73,7 @@
   function draw(id, figure, ranges) {
     const last = shown.get(id);
     const revision = (last?.revision ?? 0) + 1;
-    shown.set(id, { figure, ranges, revision });
+    shown.set(id, { figure, ranges, revision, moved: {} });
     // Plotly writes into what it is given.
     const { data, layout } = structuredClone({ data: figure.data, layout: figure.layout });
     for (const [name, range] of Object.entries(ranges)) layout[name].range = range?.slice();
@@ -86,6 +97,7 @@
       const ranges = lab.holding() ? steadyRanges(id, figure) : rangesOf(figure);
       const upToDate = shown.get(id)?.figure === figure && hasRanges(id, ranges);
       if (!upToDate) draw(id, figure, ranges);
+      shown.get(id).moved = {};
       lab.layer.lift(id);
       if (!upToDate) return void (turn = setTimeout(showExact));
     }
@@ -96,5 +108,5 @@
     showExact();
   };
 
-  lab.plots = { draw, hasRanges, plotOf, rangesOf, showExact, shown, steadyRanges };
+  lab.plots = { draw, moveAxes, plotOf, rangesOf, showExact, shown, steadyRanges };
 })();

@@ -1,4 +1,5 @@
-// Sets what a slider's layer draws beside the server's exact figures, placed by Plotly's own axes.
+// Sets what a slider's layer draws beside the server's exact figures, placed by Plotly's own axes
+// or, where the layer has moved one, by the labels that it wrote there.
 (msAFrame) => {
   // The number of frames follows from their cost, which must not depend on the machine here.
   const ask = lab.ask;
@@ -6,13 +7,35 @@
     ask(...request).then((answer) => (answer?.frames ? { ...answer, spentMs: msAFrame * answer.frames.length } : answer));
 
   const drawn = {};
+  // By panel and axis, the labels last written, as pairs of a number and a pixel.
+  const labels = {};
   let isDrawing = false;
   const cover = lab.layer.cover;
   lab.layer.cover = (id, lines, how) => {
     drawn[id] = lines;
     isDrawing = true;
+    labels[id] = writing = {};
     cover(id, lines, how);
   };
+  let writing;
+  const drawTicks = lab.drawTicks;
+  lab.drawTicks = (pen, axes, subplots) => {
+    for (const [name, axis] of Object.entries(axes)) {
+      const written = (writing[name] = []);
+      pen.fillText = (text, ...place) => {
+        const value = axis.tickvals?.[axis.ticktext.indexOf(text)] ?? Number(text.replaceAll("−", "-"));
+        written.push([value, place[name.startsWith("x") ? 0 : 1]]);
+        CanvasRenderingContext2D.prototype.fillText.call(pen, text, ...place);
+      };
+      drawTicks(pen, { [name]: axis }, subplots);
+    }
+  };
+  window.movedAxes = () => Object.entries(labels).flatMap(([id, axes]) => Object.keys(axes).map((name) => `${id} ${name}`));
+
+  function byLabels(axis, written) {
+    const [[low, from], [high, to]] = [written[0], written.at(-1)];
+    return (value) => from + ((to - from) * (axis.d2l(value) - axis.d2l(low))) / (axis.d2l(high) - axis.d2l(low));
+  }
   const nextFrame = () => new Promise((done) => requestAnimationFrame(() => setTimeout(done)));
 
   function numbers(packed) {
@@ -25,7 +48,9 @@
     const layout = document.querySelector(`#${id} .js-plotly-plot`)._fullLayout;
     const [xs, ys] = ["x", "y"].map((letter) => {
       const axis = layout[`${letter}axis${(trace[`${letter}axis`] ?? "").slice(1)}`];
-      return Array.from(numbers(trace[letter]), (value) => (Number.isNaN(value) ? NaN : axis._offset + axis.d2p(value)));
+      const written = labels[id][axis._name];
+      const toPixel = written ? byLabels(axis, written) : (value) => axis._offset + axis.d2p(value);
+      return Array.from(numbers(trace[letter]), (value) => (Number.isNaN(value) ? NaN : toPixel(value)));
     });
     return xs.map((x, i) => [x, ys[i]]);
   }
@@ -54,7 +79,7 @@
     const scale = row.querySelector(".unit").textContent.includes("%") ? 100 : 1;
     const state = { ...lab.state, [key]: String(Number((row.querySelector("[type=text]").value / scale).toPrecision(12))) };
     const { paint } = await lab.ask("panels?exact", { state });
-    // After a jump, the axes catch up a panel at a time.
+    // Plotly catches up a panel at a time.
     do {
       isDrawing = false;
       await nextFrame();

@@ -156,6 +156,25 @@ def test_the_panels_follow_a_silent_servers_slider_and_rest_as_a_fresh_load(visi
     assert picture(tab.settle()) == picture(fresh.settle())
 
 
+def test_an_outgrown_axis_is_drawn_anew_without_plotly(visit):
+    tab = probed(visit(f"?{WINDOW}"), ms_a_frame=8)
+    revisions = "() => [...lab.plots.shown.values()].map(({ revision }) => revision)"
+    hand = Hand(tab, "sigma").approach()
+    before = tab.page.evaluate(revisions)
+    with Silence(tab, EXACT):
+        hand.move(0.97)
+        (mean,) = (line for line in hand.lines() if line["name"] == "Mean")
+        assert mean["gap"] <= 2
+        assert {"paths-figure yaxis", "densities-figure xaxis"} <= {
+            *tab.page.evaluate("movedAxes()")
+        }
+        assert tab.page.evaluate(revisions) == before
+        ticks = tab.page.locator("#paths-figure :is(.xtick, .ytick):visible")
+        assert set(ticks.evaluate_all("all => all.map(e => e.classList[0])")) == {"xtick"}
+        hand.let_go()
+    assert tab.settle().page.locator("#paths-figure .ytick:visible").count() > 2
+
+
 def sweep(tab, key):
     hand, lines = Hand(tab, key).approach(), []
     with Silence(tab, EXACT):
