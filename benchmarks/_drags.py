@@ -1,5 +1,6 @@
 """A two-second drag of the first slider, in turns with the last release, which git supplies."""
 
+import asyncio
 import itertools
 import statistics
 import subprocess
@@ -20,6 +21,7 @@ TURNS, SECONDS, PIXELS = 5, 2, 160
 # From the pointer's arrival on the thumb to the press.
 AIMING_MS = 400
 DELAY_MS = 200
+MOUSE_HERTZ = 125
 
 DELAY_REQUESTS = """(ms) => {
     const send = window.fetch;
@@ -73,7 +75,16 @@ def _processor_seconds(server: Server) -> float:
     return total
 
 
-def _drag(browser, server: Server, model, delay_ms: int) -> Drag:
+async def _sweep(mouse, x: float, y: float, way: float, patient: bool) -> None:
+    """A real mouse reports at its own rate. A `patient` one waits until each move is handled."""
+    start = time.perf_counter()
+    async with asyncio.TaskGroup() as moves:
+        while (elapsed := time.perf_counter() - start) < SECONDS:
+            move = moves.create_task(mouse.move(x + way * elapsed / SECONDS, y, steps=1))
+            await (move if patient else asyncio.sleep(1 / MOUSE_HERTZ))
+
+
+def _drag(browser, server: Server, model, delay_ms: int = 0, patient: bool = False) -> Drag:
     """On a fresh page, so that the drag pays for all of its frames."""
     tab = Tab(browser, f"{server.url}?model={model.key}").settle()
     page, slider = tab.page, tab.page.locator("#sliders [role=slider]").first
@@ -87,9 +98,8 @@ def _drag(browser, server: Server, model, delay_ms: int) -> Drag:
     page.mouse.move(x, y)
     page.wait_for_timeout(AIMING_MS)
     page.mouse.down()
-    start = time.perf_counter()
-    while (elapsed := time.perf_counter() - start) < SECONDS:
-        page.mouse.move(x + way * elapsed / SECONDS, y)
+    # Playwright's synchronous interface cannot send a move without waiting for it.
+    page._sync(_sweep(page._impl_obj.mouse, x, y, way, patient))
     page.mouse.up()
     seen = tab.settle().page.evaluate("drag")
     spent = _processor_seconds(server) - spent
@@ -114,18 +124,21 @@ def _released_server() -> Iterator[Server]:
 def drag_rows(browser, server: Server, models) -> Iterator[Row]:
     with _released_server() as release:
         for model in models:
-            kinds = (server, 0), (release, 0), (server, DELAY_MS), (release, DELAY_MS)
+            ways = {}, {"delay_ms": DELAY_MS}, {"patient": True}
+            kinds = list(itertools.product(ways, (server, release)))
             for each in (server, release):  # to warm up
-                _drag(browser, each, model, 0)
-            turns = [[_drag(browser, at, model, ms) for at, ms in kinds] for _ in range(TURNS)]
-            ours, old, delayed, old_delayed = (
+                _drag(browser, each, model)
+            turns = [[_drag(browser, at, model, **way) for way, at in kinds] for _ in range(TURNS)]
+            medians = (
                 Drag(*map(statistics.median, zip(*drags, strict=True)))
                 for drags in zip(*turns, strict=True)
             )
-            yield from _rows(model.title, ours, old, delayed, old_delayed)
+            yield from _rows(model.title, *medians)
 
 
-def _rows(name: str, ours: Drag, old: Drag, delayed: Drag, old_delayed: Drag) -> list[Row]:
+def _rows(name: str, *drags: Drag) -> list[Row]:
+    ours, old, delayed, old_delayed, patient, old_patient = drags
+
     def repaints(work: str, drag: Drag, against: str, peer: float, least: float | None) -> Row:
         return Row(f"{name}: {work}", drag.repaints, against, peer, unit="", least=least)
 
@@ -135,6 +148,9 @@ def _rows(name: str, ours: Drag, old: Drag, delayed: Drag, old_delayed: Drag) ->
         repaints("the same", ours, "frames shown", ours.frames, None),
         repaints(f"repaints {slow}", delayed, "the release without", old.repaints, 3),
         repaints("the same", delayed, "the release with", old_delayed.repaints, None),
+        repaints(
+            "repaints under a patient mouse", patient, "the release", old_patient.repaints, None
+        ),
         Row(f"{name}: longest wait for one", ours.longest_wait, "the release", old.longest_wait),
         Row(f"{name}: exact after letting go", ours.until_exact, "the release", old.until_exact),
         Row(
