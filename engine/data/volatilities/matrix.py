@@ -14,7 +14,7 @@ from engine.data.volatilities.quotes import CAP, INSTRUMENTS, KINDS, SWAPTION
 from engine.errors import InputError
 
 DOWN, ACROSS = LAYOUTS = ("expiries-down", "expiries-across")
-_HEADER_ROWS, _MOST_MATRICES = 60, 20
+_HEADER_ROWS, _MOST_MATRICES, _FIRST_HEADING = 60, 20, 12
 
 
 def find_matrix(
@@ -53,15 +53,24 @@ def _matrices(page: QuotePage) -> Iterator[tuple[int, Indices, Indices, int]]:
             continue
         if not across.size or marks[top, 0]:
             continue
-        first = top + 1 + int(page.is_number[top + 1 :, across].any(axis=1).argmax())
-        left = slice(0, across[0])
-        labels = page.is_period[first, left] if page.is_period[first, left].any() else None
-        labels = marks[first, left] if labels is None else labels
-        if not labels.any() or not page.is_number[first, across].any():
+        if not (down := _rows(page, top, across)).size:
             continue
-        if (down := _rows(page, top, across)).size:
+        labelled = down[:1] if _may_be_heading(page, down[0], top, across) else down
+        left = np.ix_(labelled, np.arange(across[0]))
+        labels = page.is_period[left] if page.is_period[left].any() else marks[left]
+        if labels.any():
             end = down[-1]
-            yield top, across, down, int(np.flatnonzero(labels)[-1])
+            yield top, across, down, int(np.flatnonzero(labels.any(axis=0))[-1])
+
+
+def _may_be_heading(page: QuotePage, row: int, top: int, across: Indices) -> bool:
+    """Whether a row under `top` may be the real heading, and not quotes with a faulty label."""
+    if not np.array_equal(np.flatnonzero(page.is_number[row]), across):
+        return True
+    numbers = page.numbers[row, across]
+    rises = bool((np.diff(numbers) > 0).all())
+    # Times repeated as numbers start with a short one, and a volatility in bp or % does not.
+    return rises and (numbers[0] <= _FIRST_HEADING or not page.is_period[top, across].all())
 
 
 def _rows(page: QuotePage, top: int, across: Indices) -> Indices:

@@ -26,6 +26,7 @@ FORMS = {
     "title and commas": "EUR, 3 May 2024\n\n;2J;10J\n6M;0,95%;0,82%\n5J;0,88%;0,80%\nSource: us\n",
     "decimals": ",24M,120M\n6M,0.0095,0.0082\n60M,0.0088,0.008\n",
     "turned": "Tenor/Expiry,6M,5Y\n2Y,95,88\n10Y,82,80\n",
+    "two headings": "Expiry,2Y,10Y\nyears,2,10\n6M,95,82\n5Y,88,80\n",
     "bare years": "Expiry,2,10\n0.5,95,82\n5,88,80\n",
     "bare months": "Expiry (months),24,120\n6,95,82\n60,88,80\n",
     "stacked": f"Black vols\n{BLACK_MATRIX}\nNormal vols\n{MATRIX}",
@@ -148,6 +149,12 @@ def test_lost_and_odd_cells_are_named():
 def test_a_table_is_checked(change, words):
     with pytest.raises(engine.InputError, match=words):
         engine.Volatilities({"expiry": [1], "tenor": [5], "volatility": [0.01]} | change)
+
+
+@pytest.mark.parametrize("top", ["2Y,10Y\n1 mnoth,85,71", "2Y,10Y\n,61,71", "2,10\n?,85,71"])
+def test_a_first_row_with_a_faulty_label_is_not_taken_for_the_tenors(top):
+    with pytest.raises(engine.InputError, match=r"row 2, column 1\) is no length of time"):
+        engine.read_volatilities(f"Expiry,{top}\n6M,95,82\n5Y,88,80".encode(), quote="normal")
 
 
 def test_the_market_files():
