@@ -29,7 +29,8 @@ from tests.servers import fetch, running_server
 MEGABYTE, MOST_MEGABYTES = 1e6, 600
 JOB_SECONDS = 120
 # Dates × tenors, at the reader's limits on rows, cells, bytes and series.
-SHAPES = {"long": (499_000, 1), "deep": (499_000, 8), "dated": (200_000, 19), "wide": (7900, 500)}
+SHAPES = {"long": (499_000, 1), "deep": (499_000, 8), "dated": (199_000, 19), "wide": (7900, 500)}
+SHAPES["pair"] = (3990, 500)  # the largest that can be both the domestic and the euro data
 MOST_DATES = 200_000
 SETTINGS = "settings"
 

@@ -11,6 +11,7 @@ from engine.calibration.estimators.registry import ESTIMATORS, default_method
 from engine.calibration.inputs.arguments import INSTANTANEOUS, YIELD
 from engine.calibration.inputs.sample import SVENSSON
 from engine.data import RatePanel
+from engine.data.limits import MAX_CELLS
 from engine.data.remedies import reason_of
 from engine.data.words import quoted
 from engine.models.base import DeclaredModel
@@ -91,7 +92,15 @@ def select(state: State, with_euro: bool = False) -> Selection:
     if not with_euro and chosen.submodel is None:
         euro = None
     panel = windowed(source, state)
-    return Selection(chosen, source, panel, euro, windowed(euro, state) if euro else None)
+    euro_panel = windowed(euro, state) if euro else None
+    # A fit of both holds both at once, so they share the memory that is allowed for one.
+    if euro_panel is not None and panel.rates.size + euro_panel.rates.size > MAX_CELLS:
+        raise InputError(
+            f"The domestic and the euro data together pass the limit of {MAX_CELLS:,} rates. "
+            "Narrow the window, or keep fewer columns on the Data page.",
+            EURO,
+        )
+    return Selection(chosen, source, panel, euro, euro_panel)
 
 
 def readable(source: Source) -> RatePanel:

@@ -20,7 +20,7 @@ from engine.curves.svensson_search import (
     search,
     shared_decays,
 )
-from engine.curves.svensson_steadying import MARGIN_BP, steady
+from engine.curves.svensson_steadying import MARGIN_BP, steady, sums_by_tenor
 from engine.data.numeric import as_numbers
 from engine.data.panel import RatePanel
 from engine.errors import InputError
@@ -195,7 +195,7 @@ def _as_decays(decays: Decays) -> Array:
 
 def _fit(tau: Array, quotes: Array, decays: Decays) -> SvenssonCurves:
     seen = ~np.isnan(quotes)
-    counts = (seen @ (tau[:, None] == np.unique(tau))).sum(axis=1)  # a repeated tenor counts once
+    counts = np.count_nonzero(sums_by_tenor(tau, seen), axis=1)  # a repeated tenor counts once
     enough = counts >= min(NELSON_SIEGEL_QUOTES, counts.max())
     rows = np.flatnonzero(enough)
     size = np.abs(np.nan_to_num(quotes)).max(axis=1, keepdims=True)

@@ -26,11 +26,10 @@ def steady(curves: Curves, best: Point, margin: Array) -> NDArray[np.bool_]:
     patterns, which = np.unique(curves.seen[doubtful], axis=0, return_inverse=True)
     for number, seen in enumerate(patterns > 0):
         rows = doubtful[which == number]
-        tau, tenor = np.unique(curves.tau[seen], return_inverse=True)
+        tau, repeats = np.unique(curves.tau[seen], return_counts=True)
         if len(tau) == 1:
             continue
-        repeats = tenor[:, None] == np.arange(len(tau))
-        quotes = curves.quotes[rows][:, seen] @ (repeats / repeats.sum(axis=0))
+        quotes = sums_by_tenor(curves.tau[seen], curves.quotes[rows][:, seen]) / repeats
         for pull in _PULLS:
             swings = _swings(best.take(rows), tau, quotes, margin[rows])
             rows, quotes = rows[swings], quotes[swings]
@@ -44,6 +43,13 @@ def steady(curves: Curves, best: Point, margin: Array) -> NDArray[np.bool_]:
     errors = (_yields(best.take(rows), curves.tau) - curves.quotes[rows]) * curves.seen[rows]
     best.squares[rows] = np.vecdot(errors, errors)
     return steadied
+
+
+def sums_by_tenor(tau: Array, values: NDArray[np.generic]) -> Array:
+    """Each row's sum at each distinct tenor, in rising order."""
+    order = np.argsort(tau, kind="stable")
+    starts = np.unique(tau[order], return_index=True)[1]
+    return np.asarray(np.add.reduceat(values[:, order], starts, axis=1, dtype=float))
 
 
 def _is_svensson(curves: Curves, best: Point, margin: Array) -> NDArray[np.bool_]:
@@ -83,9 +89,9 @@ def _swings(fits: Point, tau: Array, quotes: Array, margin: Array) -> NDArray[np
 def _anchored(curves: Curves, tau: Array, quotes: Array, pull: float) -> Curves:
     """The same problems with more points: on the lines between quotes, and level before them."""
     anchors = np.r_[0, tau[0] / 2, _between(tau, 3)[:, 1:-1].ravel()]
-    lines = np.array([np.interp(anchors, tau, unit) for unit in np.eye(len(tau))])
+    lines = np.array([np.interp(anchors, tau, row) for row in quotes])
     weights = np.r_[np.ones(len(tau)), np.full(len(anchors), pull)]
-    targets = np.hstack([quotes, quotes @ lines]) * weights
+    targets = np.hstack([quotes, lines]) * weights
     return replace(
         curves, tau=np.r_[tau, anchors], quotes=targets, seen=np.tile(weights, (len(quotes), 1))
     )

@@ -182,32 +182,40 @@ def read_panel(files: list[NamedFile], options: Options) -> RatePanel:
 
 def _extract_all(files: dict[str, NamedFile], options: Options) -> dict[str, list[Extract]]:
     """A file that leaves its unit or date order open follows the others, if they agree."""
-    extracts: dict[str, list[Extract]] = {}
+    first = {
+        title: _extract_one(file, title, options, None if title else [])
+        for title, file in files.items()
+    }
+    decided = [found.reading for sheets in first.values() for found in sheets]
+    return {
+        title: first[title] or _extract_one(file, title, options, decided)
+        for title, file in files.items()
+    }
 
-    def read(title: str, options: Options, others: list[Reading] | None) -> None:
-        try:
-            extracts[title] = extract(files[title], title, options)
-        except InputError as error:
-            if isinstance(error, UndecidedError):
-                if others is None:
-                    return
-                argument = str(error.argument)
-                taken = {getattr(reading, argument) for reading in others} - {None}
-                if len(taken) == 1 and taken <= set(error.choices):
-                    read(title, replace(options, **{argument: taken.pop()}), others)
-                    notes = extracts[title][0].notes
-                    notes.append(f"The {argument.replace('_', ' ')} was set by the other files.")
-                    return
-            message = f"{title}: {error}" if title else str(error)
-            kind = OneCurveError if isinstance(error, OneCurveError) else InputError
-            raise kind(message, error.argument, error.choices) from None
 
-    for title in files:
-        read(title, options, None if title else [])
-    decided = [found.reading for sheets in extracts.values() for found in sheets]
-    for title in [title for title in files if title not in extracts]:
-        read(title, options, decided)
-    return {title: extracts[title] for title in files}
+def _extract_one(
+    file: NamedFile, title: str, options: Options, others: list[Reading] | None
+) -> list[Extract]:
+    """Empty if the file must wait for the `others`."""
+    try:
+        return extract(file, title, options)
+    except InputError as error:
+        if isinstance(error, UndecidedError):
+            if others is None:
+                return []
+            argument = str(error.argument)
+            taken = {getattr(reading, argument) for reading in others} - {None}
+            if len(taken) == 1 and taken <= set(error.choices):
+                found = _extract_one(
+                    file, title, replace(options, **{argument: taken.pop()}), others
+                )
+                found[0].notes.append(
+                    f"The {argument.replace('_', ' ')} was set by the other files."
+                )
+                return found
+        message = f"{title}: {error}" if title else str(error)
+        kind = OneCurveError if isinstance(error, OneCurveError) else InputError
+        raise kind(message, error.argument, error.choices) from None
 
 
 def _taken_both_ways(by_file: dict[str, list[Extract]]) -> frozenset[str]:

@@ -52,22 +52,26 @@ class DayQuotes:
 
 def read_day(files: list[NamedFile], options: Options) -> DayQuotes:
     """The first sheet that holds a curve, or else the last date of the history."""
-    if len(files) > 1 or options.layout:
-        return _last_date(files, options)
+    one_day = len(files) == 1 and not options.layout and _first_curve(files[0], options)
+    return one_day or _last_date(files, options)
+
+
+def _first_curve(file: NamedFile, options: Options) -> DayQuotes | None:
+    """None for a history."""
     refusal, dated = None, options.dt is not None
-    for sheet in open_sheets(files[0].content, options):
+    for sheet in open_sheets(file.content, options):
         table = find_curve(sheet.grid)
         if not table and sheet.reading.separator and not options.separator:
             unsplit = sheet.grid.is_number.sum(axis=1).max() < 2 and len(sheet.grid.rows) < 2_000
-            sheet, table = (unsplit and _split_again(files[0], options)) or (sheet, None)
+            sheet, table = (unsplit and _split_again(file, options)) or (sheet, None)
         if table and (options.columns or not table.holds_options):
-            return _from_table(table, sheet, files[0].name, options)
+            return _from_table(table, sheet, file.name, options)
         refusal = refusal or _no_curve(sheet, table)
         has_dates = date_axes(sheet.grid) or date_axes(sheet.grid.turn())
         dated |= bool(not table and sheet.grid.is_number.any() and has_dates)
     if refusal and not dated:
         raise refusal
-    return _last_date(files, options)
+    return None
 
 
 def _split_again(file: NamedFile, options: Options) -> tuple[Sheet, CurveTable] | None:

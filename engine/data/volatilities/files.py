@@ -152,14 +152,16 @@ def _read(
         except InputError as error:
             if error.argument:
                 raise
-            refusal = refusal or error
+            refusal = refusal or str(error)  # the error would hold this frame, and so the sheets
             continue
         if page and found:
             return _quotes(
                 page, found, each, names, quote or (BLACK if shift else None), options.unit, shift
             )
     named = sheets[0].reading.sheets if sheets else ()
-    raise refusal or InputError(
+    if refusal:
+        raise InputError(refusal)
+    raise InputError(
         f"No option quotes were found. {_SHAPE}.", *(("sheet", named) if named[1:] else ())
     )
 
