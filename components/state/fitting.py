@@ -111,7 +111,10 @@ def current(state: State) -> Current:
     if not SHIFTED.read(state):
         return Current(declared, fit, failure, selection, band)
     if selection is None and curve_source(state) is None:
-        raise InputError("There is no market curve to match. Choose data.", SHIFTED.key)
+        raise InputError(
+            "There is no market curve to match. Choose data, or give a curve on the Market page.",
+            SHIFTED.key,
+        )
     market = todays_curve(state)
     return Current(Shifted(declared, market.curve), fit, failure, selection, band, market)
 

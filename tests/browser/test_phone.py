@@ -81,6 +81,7 @@ def test_a_swipe_over_a_chart_scrolls_the_page_and_a_tap_reads_it(visit):
     x, y = box["x"] + 0.9 * box["width"], box["y"] + box["height"] / 2
     tab.page.touchscreen.tap(x, y)
     expect(tab.page.locator("#paths-figure .hoverlayer text").first).to_be_attached()
+    assert tab.page.locator(".modebar-btn:visible").count() == 0
 
     screen = tab.context.new_cdp_session(tab.page)
     for kind, rise in (("touchStart", 0), *(("touchMove", 30 * step) for step in range(1, 6))):

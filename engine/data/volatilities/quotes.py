@@ -157,8 +157,10 @@ class Volatilities:
 
 
 def period(years: float) -> str:
-    """3m, 18m, 5y or 2.4y."""
-    months = round(12 * years, 6)
+    """2d, 1w, 3m, 18m, 5y or 2.4y."""
+    months, days = round(12 * years, 6), round(365 * years, 2)
+    if months < 1 and not days % 1:
+        return f"{days:g}d" if days % 7 else f"{days / 7:g}w"
     return f"{months:g}m" if months < 24 and months % 12 and not months % 1 else f"{years:.4g}y"
 
 

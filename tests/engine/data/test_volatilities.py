@@ -157,6 +157,11 @@ def test_a_first_row_with_a_faulty_label_is_not_taken_for_the_tenors(top):
         engine.read_volatilities(f"Expiry,{top}\n6M,95,82\n5Y,88,80".encode(), quote="normal")
 
 
+def test_short_expiries_are_named_in_days_and_weeks():
+    quotes = engine.read_volatilities(b"Expiry,2Y\n2D,95\n2W,93\n1M,90\n", quote="normal")
+    assert quotes.labels == ["2d into 2y", "2w into 2y", "1m into 2y"]
+
+
 def test_the_market_files():
     expected = json.loads(publisher_file("market/expected.json").read_text())
     cases = {name: e["volatilities"] for name, e in expected.items() if "volatilities" in e}
