@@ -57,7 +57,7 @@ class Gate:
             self.give_back()
 
 
-ARRIVALS = Gate(3, "other large uploads", TURN_SECONDS)
+ARRIVALS = Gate(2, "other large uploads", TURN_SECONDS)
 LARGE_DATA = Gate(1, "other work on large files", TURN_SECONDS)
 REQUESTS = Gate(8, "other requests", TURN_SECONDS)
 FILES = Gate(2, "other people's files")

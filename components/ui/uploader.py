@@ -199,6 +199,7 @@ def _decoded(contents: list[str], names: list[str]) -> list[NamedFile]:
             )
             for name, content in zip(names, contents, strict=True)
         ]
+        contents.clear()  # or the request would hold the base64 while the files are read
     except (ValueError, TypeError, AttributeError):
         raise InputError("The upload arrived damaged. Try it again.") from None
     if len(files) > MAX_FILES:
