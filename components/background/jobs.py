@@ -115,6 +115,17 @@ class Job(Generic[Result]):
             return copy.copy(error)  # without its traceback, which holds the data
 
 
+def job(
+    name: str,
+    title: str,
+    keys: Sequence[str],
+    plan: Callable[[State], bool] = lambda _: False,
+    long: bool = False,
+) -> Callable[[Callable[[State, Progress], Result]], Job[Result]]:
+    """Makes a `Job` of the function that computes it."""
+    return lambda compute: Job(name, title, keys, plan, compute, long)
+
+
 def forget_stale_results() -> None:
     """Drop what is idle, and what was computed from an upload that is gone."""
 

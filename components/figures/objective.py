@@ -9,6 +9,7 @@ from components.figures.style import Figure
 from components.ui.formats import with_unit
 from engine.arrays import Array
 from engine.calibration.estimators.registry import METHODS
+from engine.calibration.inference.profiles import Profile
 from engine.calibration.inference.scan import Scan
 from engine.models.parameters import Parameter
 from engine.studies.frontier import Tradeoff
@@ -89,9 +90,8 @@ class _Stretch:
         return {"tickvals": self(ticks).tolist(), "ticktext": labels}
 
 
-def profile_figure(
-    parameter: Parameter, estimate: float, values: Array, curve: Array, label: str
-) -> Figure:
+def profile_figure(parameter: Parameter, estimate: float, profile: Profile) -> Figure:
+    values, curve, label = profile.values, profile.curve, profile.label
     scale, symbol = parameter.unit.scale, style.with_subscripts(parameter.symbol)
     trace = style.line(scale * values, curve, "", style.BLUE, "%{x:.4~g}<br>%{y:.6~g}")
     mark = {"type": "line", "yref": "paper", "y0": 0, "y1": 1}

@@ -8,6 +8,8 @@ import logging
 import zlib
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import starmap
 from typing import Any, TypedDict
 
 import flask
@@ -74,7 +76,8 @@ View = Callable[[Request], Mapping[str, object]]
 
 @dataclass(frozen=True)
 class Channel:
-    """`outputs` maps a component's id to the property that the view fills.
+    """`fills` are the ids that the view fills, or else it fills the one that has its name. It sets
+    their children, the figure of an id that ends in `-figure`, or a property named after a dot.
 
     An InputError leaves the outputs as they are, and its sentence appears by the control that its
     `argument` names, or else at `mount()`.
@@ -88,8 +91,8 @@ class Channel:
 
     name: str
     watch: Sequence[str]
-    outputs: Mapping[str, str]
     view: View
+    fills: Sequence[str] = ()
     settles: bool = False
     draws_controls: bool = False
     direct: bool = False
@@ -97,20 +100,20 @@ class Channel:
     # (key, values): with any other value, the view has nothing to show and is left in peace.
     only_for: tuple[str, Sequence[str]] | None = None
 
+    @cached_property
+    def outputs(self) -> dict[str, str]:
+        parts = (each.partition(".") for each in self.fills or [self.name])
+        return {i: p or ("figure" if i.endswith("-figure") else "children") for i, _, p in parts}
+
     def __post_init__(self) -> None:
         if frames := self.frames:
             _route(f"channel/{self.name}/frames", lambda message: answer_frames(frames, message))
         if self.direct:
             _route(f"channel/{self.name}", self._answer_directly)
             return
-        callback(
-            [
-                Output({"reply": self.name}, "data"),
-                *(Output(target, prop) for target, prop in self.outputs.items()),
-            ],
-            Input({"request": self.name}, "data"),
-            prevent_initial_call=True,
-        )(self.answer)
+        outputs = [Output({"reply": self.name}, "data"), *starmap(Output, self.outputs.items())]
+        request = Input({"request": self.name}, "data")
+        callback(outputs, request, prevent_initial_call=True)(self.answer)
 
     def mount(self) -> Component:
         """Place this once in the page, where the channel's general messages belong."""
@@ -124,11 +127,8 @@ class Channel:
             "onlyFor": self.only_for,
             "drawsControls": self.draws_controls,
         }
-        stores = [
-            dcc.Store({"channel": self.name}, data=config),
-            dcc.Store({"request": self.name}),
-            dcc.Store({"reply": self.name}),
-        ]
+        stores = [dcc.Store({"channel": self.name}, data=config)]
+        stores += [dcc.Store({kind: self.name}) for kind in ("request", "reply")]
         return html.Div([*stores, problem_slot(f"channel:{self.name}")], className="channel")
 
     def answer(self, message: dict[str, Any]) -> list[object]:

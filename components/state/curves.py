@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
-from components.background.jobs import Job
+from components.background.jobs import job
 from components.server.capacity import FILES
 from components.state.fields import Choice, Number, State, under_keys
 from components.state.keys import CURVE_KEYS, DATA_KEYS
@@ -108,36 +108,6 @@ def curve_on(source: Source, panel: RatePanel, day: object, state: State) -> Yie
     return _of_kind(_quotes_on(source, panel, day), state)
 
 
-def _read(state: State, _: Progress) -> QuotedCurve:
-    source = curve_source(state)
-    assert source
-    with FILES.place():
-        return read_curve(source.files(), **source.keywords())
-
-
-def _make(state: State, _: Progress) -> MarketCurve:
-    if source := curve_source(state):
-        title = source.title()
-        try:
-            quotes = read_quotes(source)
-        except InputError as error:
-            raise UnreadCurveError(
-                f"The curve {quoted(title, 80)} cannot be read. {reason_of(error)} "
-                "The Market page can settle this."
-            ) from None
-        day = (quotes.reading and quotes.reading.date) or ""
-    elif state.get(DOMESTIC) == NO_DATA:
-        raise InputError(
-            "There is no market curve, as the Workbench has no data. Paste or upload a curve on "
-            "the Market page.",
-            "shifted",
-        )
-    else:
-        source = sources(state)[0]
-        quotes, day = _last_quotes(source, windowed(source, state))
-    return MarketCurve(_of_kind(quotes, state), quotes, source, day)
-
-
 def _last_quotes(source: Source, panel: RatePanel) -> tuple[QuotedCurve, str]:
     rates = panel.rates.loc[:, np.isfinite(panel.tenors)].dropna(how="all")
     if rates.empty:
@@ -186,5 +156,33 @@ def _of_kind(quotes: QuotedCurve, state: State) -> YieldCurve:
         return smith_wilson(tenors[liquid], values, ufr, convention=quotes.convention)
 
 
-_reading = Job("curve-reading", "Reading the curve", (CURVE,), lambda _: False, _read)
-_made = Job("curve", "Building the curve", CURVE_INPUTS, lambda _: False, _make)
+@job("curve-reading", "Reading the curve", (CURVE,))
+def _reading(state: State, _: Progress) -> QuotedCurve:
+    source = curve_source(state)
+    assert source
+    with FILES.place():
+        return read_curve(source.files(), **source.keywords())
+
+
+@job("curve", "Building the curve", CURVE_INPUTS)
+def _made(state: State, _: Progress) -> MarketCurve:
+    if source := curve_source(state):
+        title = source.title()
+        try:
+            quotes = read_quotes(source)
+        except InputError as error:
+            raise UnreadCurveError(
+                f"The curve {quoted(title, 80)} cannot be read. {reason_of(error)} "
+                "The Market page can settle this."
+            ) from None
+        day = (quotes.reading and quotes.reading.date) or ""
+    elif state.get(DOMESTIC) == NO_DATA:
+        raise InputError(
+            "There is no market curve, as the Workbench has no data. Paste or upload a curve on "
+            "the Market page.",
+            "shifted",
+        )
+    else:
+        source = sources(state)[0]
+        quotes, day = _last_quotes(source, windowed(source, state))
+    return MarketCurve(_of_kind(quotes, state), quotes, source, day)

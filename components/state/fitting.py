@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from components.background.jobs import Job
+from components.background.jobs import job
 from components.state.curves import MarketCurve, todays_curve
 from components.state.fields import Flag, State, parse_number
 from components.state.forecast_band import ForecastBand, forecast_band
@@ -40,7 +40,8 @@ def fit_is_slow(state: State) -> bool:
     )
 
 
-def _calibrate(state: State, progress: Progress) -> tuple[Fit, ForecastBand | None]:
+@job("calibration", "Calibrating", FIT_KEYS, fit_is_slow)
+def calibrated(state: State, progress: Progress) -> tuple[Fit, ForecastBand | None]:
     """What the panels need of a fit is computed now, so that it is cached with it."""
 
     def fitting(fraction: float, text: str) -> None:
@@ -57,9 +58,6 @@ def _calibrate(state: State, progress: Progress) -> tuple[Fit, ForecastBand | No
     progress(0.95, "Grading the fit")
     _ = fit.verdict
     return fit, forecast_band(fit)
-
-
-calibrated = Job("calibration", "Calibrating", FIT_KEYS, fit_is_slow, _calibrate)
 
 
 def calibration(state: State) -> Fit:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from components.background.jobs import Job
+from components.background.jobs import job
 from components.server.capacity import FILES
 from components.state.curves import CURVE_INPUTS, todays_curve
 from components.state.fields import Choice, Number, State, subset
@@ -122,24 +122,6 @@ def fitted_parameters(model: Model) -> tuple[Parameter, ...]:
     return tuple(p for p in model.base.parameters() if p.name.startswith(names))
 
 
-def _read(state: State, _: Progress) -> Volatilities:
-    source = quotes_source(state)
-    assert source
-    keywords: dict[str, Any] = {k: source.choices[k] for k in KEYWORDS if k in source.choices}
-    if (shift := SHIFT.given(state)) is not None:
-        keywords["shift"] = shift / 100
-    file, *others = source.files()
-    if others:
-        raise InputError("Option quotes are read from one file. Give one.")
-    try:
-        with FILES.place():
-            return read_volatilities(file, **keywords)
-    except InputError as error:
-        key = f"{QUOTES}.{error.argument}" if error.argument in (*KEYWORDS, "shift") else None
-        reason = reason_of(error).replace(", as a decimal.", ".")
-        raise InputError(reason, key, error.choices) from None
-
-
 def selected(quotes: Volatilities, state: State) -> Volatilities:
     keep = np.ones(len(quotes), dtype=bool)
     for name in TIMES[quotes.instrument]:
@@ -158,7 +140,27 @@ def _is_slow(state: State) -> bool:
     return len(market_day(state)[1]) > QUICK_QUOTES or OPTION_MODEL.read(state) != CONSTANT
 
 
-def _fit(state: State, progress: Progress) -> OptionFit:
+@job("quotes-reading", "Reading the quotes", (QUOTES,))
+def _reading(state: State, _: Progress) -> Volatilities:
+    source = quotes_source(state)
+    assert source
+    keywords: dict[str, Any] = {k: source.choices[k] for k in KEYWORDS if k in source.choices}
+    if (shift := SHIFT.given(state)) is not None:
+        keywords["shift"] = shift / 100
+    file, *others = source.files()
+    if others:
+        raise InputError("Option quotes are read from one file. Give one.")
+    try:
+        with FILES.place():
+            return read_volatilities(file, **keywords)
+    except InputError as error:
+        key = f"{QUOTES}.{error.argument}" if error.argument in (*KEYWORDS, "shift") else None
+        reason = reason_of(error).replace(", as a decimal.", ".")
+        raise InputError(reason, key, error.choices) from None
+
+
+@job("option-fit", "Calibrating to the option quotes", OPTION_FIT_KEYS, _is_slow)
+def option_fit(state: State, progress: Progress) -> OptionFit:
     name, kappa = OPTION_MODEL.read(state), HELD_KAPPA.given(state)
     curve, given = market_day(state)
     chosen = selected(given, state)
@@ -175,7 +177,3 @@ def _fit(state: State, progress: Progress) -> OptionFit:
     except InputError as error:
         raise InputError(str(error)) from None  # its arguments are no URL keys
     return replace(fit, notes=(KAPPA_HELD, *fit.notes)) if must_hold else fit
-
-
-_reading = Job("quotes-reading", "Reading the quotes", (QUOTES,), lambda _: False, _read)
-option_fit = Job("option-fit", "Calibrating to the option quotes", OPTION_FIT_KEYS, _is_slow, _fit)

@@ -6,14 +6,14 @@ from dataclasses import dataclass, replace
 from typing import Any
 from urllib.parse import quote, unquote
 
-from components.background.jobs import Job
+from components.background.jobs import job
 from components.server.capacity import FILES
 from components.server.services import services
 from components.server.settings import MEGABYTE, settings
 from components.state.fields import LONGEST_VALUE, NOTHING, State, parse_number
 from components.storage.uploads import MissingUploadError
 from engine import InputError
-from engine.data import NamedFile, RatePanel, read_rates
+from engine.data import CHOICES, NamedFile, RatePanel, read_rates
 from engine.data.examples import EXAMPLES
 from engine.progress import Progress
 
@@ -24,19 +24,7 @@ NO_DATA = NOTHING
 MOST_JOINED = 40
 DEFAULT_EXAMPLE = next(iter(EXAMPLES))
 DEFAULT_PAIR = next(key for key, example in EXAMPLES.items() if example.euro)
-TEXT_KEYWORDS = (
-    "unit",
-    "date_order",
-    "decimal",
-    "encoding",
-    "separator",
-    "sheet",
-    "layout",
-    "duplicates",
-    "convention",
-    "date_column",
-    "zeros",
-)
+TEXT_KEYWORDS = (*CHOICES, "encoding", "sheet", "date_column")
 PAIR_KEYWORDS = ("columns", "where")
 
 
@@ -135,13 +123,11 @@ def pairs_text(pairs: Mapping[str, str]) -> str:
     return ",".join(f"{escaped(k)}={escaped(v)}" if v else escaped(k) for k, v in pairs.items())
 
 
-def _read(state: State, _: Progress) -> RatePanel:
+@job("reading", "Reading the file", ("id", "as"))
+def _reading(state: State, _: Progress) -> RatePanel:
     chosen = Source(DOMESTIC, state["id"], _under(state, "as"))
     with FILES.place():
         return read_rates(chosen.files(), **chosen.keywords())
-
-
-_reading = Job("reading", "Reading the file", ("id", "as"), lambda _: False, _read)
 
 
 def _under(state: State, name: str) -> dict[str, str]:

@@ -35,16 +35,24 @@ def problem_slot(key: str) -> Component:
 
 def labelled(field: Field, control: Component, hint: str = "", label: str = "") -> Component:
     target = stringify_id(getattr(control, "id"))  # noqa: B009
-    return html.Div(
-        [
-            html.Label(label or field.label, htmlFor=target),
-            control,
-            *([html.Div(hint, className="hint")] if hint else []),
-            problem_slot(field.key),
-        ],
-        className="field",
-        **attributes(data_key=field.key, data_label=field.label),
-    )
+    parts = [html.Label(label or field.label, htmlFor=target), control, *_hint(hint)]
+    about = attributes(data_key=field.key, data_label=field.label)
+    return html.Div([*parts, problem_slot(field.key)], className="field", **about)
+
+
+def _hint(text: str) -> list[Component]:
+    return [html.Div(text, className="hint")] if text else []
+
+
+def menu(options: Any, value: str | None, **props: Any) -> Component:
+    """A bare dropdown, which cannot be left empty."""
+    usual: dict[str, Any] = {"clearable": False, "searchable": False, "maxHeight": 420}
+    return dcc.Dropdown(options, value, **usual | props)
+
+
+def text_input(text: str, **props: Any) -> Component:
+    """A bare box, which reports when it is left or Enter is pressed."""
+    return dcc.Input(text, type="text", debounce=True, autoComplete="off", **props)
 
 
 def dropdown(
@@ -64,15 +72,7 @@ def dropdown(
         options.append(
             {"value": value, "label": label, "disabled": bool(why_not), "title": why_not}
         )
-    menu = dcc.Dropdown(
-        options,
-        _shown(field, state),
-        id=control_id(field.key),
-        clearable=False,
-        searchable=False,
-        maxHeight=420,
-    )
-    return labelled(field, menu, hint)
+    return labelled(field, menu(options, _shown(field, state), id=control_id(field.key)), hint)
 
 
 def heading_option(heading: str) -> dict[str, object]:
@@ -84,7 +84,7 @@ def segments(field: Choice, state: State) -> Component:
     buttons = dcc.RadioItems(
         dict(field.options), _shown(field, state), id=control_id(field.key), inline=True
     )
-    return _group(field, buttons, "segments")
+    return _group(field, "segments", buttons)
 
 
 def chips(field: Choices, state: State) -> Component:
@@ -96,16 +96,13 @@ def chips(field: Choices, state: State) -> Component:
         id=control_id(field.key, "list"),
         inline=True,
     )
-    return _group(field, [html.Div(field.label, className="label"), boxes], "field chips")
+    return _group(field, "field chips", html.Div(field.label, className="label"), boxes)
 
 
 def switch(field: Flag, state: State, hint: str = "") -> Component:
-    box = dcc.Checklist(
-        {"1": field.label},
-        ["1"] if state.get(field.key) == "1" else [],
-        id=control_id(field.key, "flag"),
-    )
-    return _group(field, [box, *([html.Div(hint, className="hint")] if hint else [])], "switch")
+    ticked = ["1"] if state.get(field.key) == "1" else []
+    box = dcc.Checklist({"1": field.label}, ticked, id=control_id(field.key, "flag"))
+    return _group(field, "switch", box, *_hint(hint))
 
 
 def text_box(field: Field, state: State, placeholder: str = "", hint: str = "") -> Component:
@@ -114,14 +111,7 @@ def text_box(field: Field, state: State, placeholder: str = "", hint: str = "") 
     if isinstance(field, Number):
         placeholder = placeholder or f"{field.default:{',' if field.whole else ''}.10g}"
         label += f" ({field.unit})" if field.unit else ""
-    box = dcc.Input(
-        state.get(field.key, ""),
-        id=control_id(field.key),
-        type="text",
-        debounce=True,
-        placeholder=placeholder,
-        autoComplete="off",
-    )
+    box = text_input(state.get(field.key, ""), id=control_id(field.key), placeholder=placeholder)
     return labelled(field, box, hint, label)
 
 
@@ -136,6 +126,12 @@ def slider(field: Field, kind: str = "value", ranged: bool = False, **props: Any
 def action(label: str, changes: Mapping[str, str | None], class_name: str = "") -> Component:
     """A button that sets URL keys. None removes a key, along with those under it."""
     return html.Button(label, className=class_name, **attributes(data_set=json.dumps(changes)))
+
+
+def command(label: str, name: str, class_name: str = "", **data: str) -> Component:
+    """A button that runs one of `lab.commands` in assets/, which can read `data` from it."""
+    given = {f"data_{key}": value for key, value in {"command": name, **data}.items()}
+    return html.Button(label, className=class_name or None, **attributes(**given))
 
 
 def also_setting(control: Component, changes: Mapping[str, str]) -> Component:
@@ -164,11 +160,6 @@ def _shown(field: Choice, state: State) -> str:
     return state[field.key] if state.get(field.key) in field.options else field.fallback
 
 
-def _group(field: Field, children: Component | list[Component], class_name: str) -> Component:
-    parts = children if isinstance(children, list) else [children]
-    return html.Div(
-        [*parts, problem_slot(field.key)],
-        className=class_name,
-        role="group",
-        **attributes(aria_label=field.label, data_key=field.key, data_label=field.label),
-    )
+def _group(field: Field, class_name: str, *parts: Component) -> Component:
+    about = attributes(aria_label=field.label, data_key=field.key, data_label=field.label)
+    return html.Div([*parts, problem_slot(field.key)], className=class_name, role="group", **about)

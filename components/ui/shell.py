@@ -18,7 +18,7 @@ from components.server.settings import MEGABYTE, settings
 from components.state.fields import state_of
 from components.state.keys import RESETS
 from components.state.start import BLANK, KEPT, START
-from components.ui.controls import attributes, in_browser, page_link, problem_slot
+from components.ui.controls import attributes, command, in_browser, page_link, problem_slot
 from components.ui.uploader import ACCEPTORS
 from components.ui.widgets import notice
 
@@ -26,33 +26,18 @@ STORES = ("boot", "removal", "upload-result", "job-order", "job-progress", "job-
 
 
 def layout() -> Component:
-    header = html.Header(
-        [
-            html.H1(page_link("Short Rate Lab", "")),
-            html.Nav([page_link(page.title, page.path) for page in PAGES]),
-            html.Div(
-                [
-                    html.Button("Copy link", **attributes(data_command="copyLink")),
-                    html.Button("Light / dark", **attributes(data_command="toggleTheme")),
-                    html.A("Help", id="help", href="help/", target="_blank", className="button"),
-                ],
-                className="tools",
-            ),
-        ]
-    )
-    job_bar = html.Div(
-        [
-            html.Span(id="job-text", role="status"),
-            html.Progress(id="job-fraction", max="1", **attributes(aria_label="Progress")),
-            html.Button(
-                "Cancel", className="while-running", **attributes(data_command="cancelJob")
-            ),
-            html.Button(
-                "Run again", className="once-stopped", **attributes(data_command="rerunJob")
-            ),
-        ],
-        id="job-bar",
-    )
+    tools = [command("Copy link", "copyLink"), command("Light / dark", "toggleTheme")]
+    tools.append(html.A("Help", id="help", href="help/", target="_blank", className="button"))
+    title = html.H1(page_link("Short Rate Lab", ""))
+    links = html.Nav([page_link(page.title, page.path) for page in PAGES])
+    header = html.Header([title, links, html.Div(tools, className="tools")])
+    running = [
+        html.Span(id="job-text", role="status"),
+        html.Progress(id="job-fraction", max="1", **attributes(aria_label="Progress")),
+        command("Cancel", "cancelJob", "while-running"),
+        command("Run again", "rerunJob", "once-stopped"),
+    ]
+    job_bar = html.Div(running, id="job-bar")
     handle = html.Button(
         "Controls",
         id="sheet-handle",

@@ -25,7 +25,7 @@ from components.state.sources import (
     Source,
 )
 from components.state.start import kept_choices
-from components.ui.controls import attributes, dropdown, problem_slot
+from components.ui.controls import attributes, command, dropdown, problem_slot
 from engine import InputError, read_curve, read_volatilities
 from engine.data import NamedFile, OneCurveError, require_history
 from engine.data.examples import EXAMPLES
@@ -84,7 +84,7 @@ def paste_picker(slot: str, label: str, example: str) -> Component:
     """
     box = f"paste-{slot}"
     cells = html.Textarea(id=box, placeholder=example, rows=4, spellCheck="false", wrap="off")
-    button = html.Button("Use these cells", **attributes(data_command="paste", data_slot=slot))
+    button = command("Use these cells", "paste", slot=slot)
     parts = [
         drop_area(slot),
         html.Div([html.Label(label, htmlFor=box), cells, button], className="field paste"),
@@ -96,8 +96,7 @@ def paste_picker(slot: str, label: str, example: str) -> Component:
 def removal_button(chosen: Source | None, owned: Sequence[str]) -> list[Component]:
     if chosen is None or chosen.id not in owned:
         return []
-    target = attributes(data_command="removeUpload", data_id=chosen.id, data_slot=chosen.slot)
-    return [html.Button("Remove this upload", className="link", **target)]
+    return [command("Remove this upload", "removeUpload", "link", id=chosen.id, slot=chosen.slot)]
 
 
 @callback(

@@ -58,12 +58,17 @@ def card(title: Content, *body: Component, tools: Content = (), class_name: str 
     return html.Section([head, *body], className=f"card {class_name}".strip())
 
 
+def plot_card(title: str, name: str, figure: Figure, text: str, **look: Any) -> Component:
+    """A figure with the line on how to read it. `name` is its id, and `look` is for `card`."""
+    return card(title, graph(figure, id=name), caption(text), **look)
+
+
 def caption(text: Content = "", **props: Any) -> Component:
     """The line that says how to read a panel."""
     return html.P(text, className="caption", **props)
 
 
-def statistic(label: str, value: str, meaning: str = "") -> Component:
+def statistic(label: Content, value: str, meaning: str = "") -> Component:
     return html.Div([html.Dt(label), html.Dd(value)], title=meaning, className="statistic")
 
 
@@ -101,6 +106,10 @@ def _text_of(content: Content) -> str:
 
 def notes(sentences: Iterable[str]) -> Component:
     return html.Ul([html.Li(notation(s)) for s in dict.fromkeys(sentences)], className="notes")
+
+
+def titled_notes(title: str, sentences: Sequence[str]) -> list[Component]:
+    return [html.H3(title), notes(sentences)] if sentences else []
 
 
 def notice(content: Content, tone: str = "info") -> Component:

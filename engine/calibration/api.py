@@ -238,7 +238,7 @@ def _fit(problem: Problem, asked: arguments.Asked, notes: Sequence[str], progres
     problem = problem.by(method)
     arguments.require_usable(problem)
     problem, left_out = method.prepare(problem)
-    solution = method.solve(problem, progress=progress)
+    solution = problem.method.solve(problem, progress=progress)
     result = evaluate(problem, solution, solution.model)
     if not (np.isfinite(result.score) and np.isfinite(result.states[-1]).all()):
         raise InputError(

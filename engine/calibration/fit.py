@@ -232,10 +232,8 @@ class Fit:
     @cached_property
     def unidentified(self) -> dict[str, str]:
         """For each parameter that these data or this method do not identify, a sentence on why."""
-        reasons, Model = (
-            self._with_submodel(lambda fit: fit._uncertainty.unidentified),
-            type(self.model),
-        )
+        reasons = self._with_submodel(lambda fit: fit._uncertainty.unidentified)
+        Model = type(self.model)
         return {
             name: in_own_symbols(reason, Model) if name in Model.submodel_fields() else reason
             for name, reason in reasons.items()

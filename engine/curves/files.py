@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.curves.zero import ZeroCurve, zero_curve
 from engine.data.day.quotes import read_day
-from engine.data.options import Options, Pairs, as_pairs, as_step
+from engine.data.options import Options, Pairs
 from engine.data.remedies import Outcome, Reader, percent_range
 from engine.data.sources import NamedFile, Source, load
 from engine.data.words import counted
@@ -73,23 +73,7 @@ def read_curve(
     >>> curve.tenors, round(curve.yields(2), 10)
     ((0.5, 2.0, 10.0), 0.023)
     """
-    options = Options(
-        unit=unit,
-        date_order=date_order,
-        sheet=None if sheet is None else str(sheet),
-        columns=as_pairs(columns, "columns"),
-        where=as_pairs(where, "where"),
-        duplicates=duplicates,
-        convention=convention,
-        dt=as_step(dt),
-        encoding=encoding,
-        decimal=decimal,
-        separator=separator,
-        layout=layout,
-        zeros=zeros,
-        date_column=None if date_column is None else str(date_column),
-    )
-    files = load(source)
+    options, files = Options.among(locals()), load(source)
     return Reader(files, lambda more: _curve(files, options.adding(more)), _outcome).result()
 
 

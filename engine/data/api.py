@@ -8,7 +8,7 @@ import pandas as pd
 
 from engine.data.day.table import OneCurveError
 from engine.data.extraction import Extract, extract
-from engine.data.options import Options, Pairs, UndecidedError, as_pairs, as_step
+from engine.data.options import Options, Pairs, UndecidedError
 from engine.data.panel import RatePanel
 from engine.data.rates.conventions import DISCOUNT_FACTOR
 from engine.data.rates.conversion import Conversion, convert
@@ -104,23 +104,7 @@ def read_rates(
     >>> panel.rates.loc["2008-10-14"].round(6).to_dict()
     {'1W': 0.0388, '3M': 0.041}
     """
-    options = Options(
-        unit=unit,
-        date_order=date_order,
-        sheet=None if sheet is None else str(sheet),
-        columns=as_pairs(columns, "columns"),
-        where=as_pairs(where, "where"),
-        duplicates=duplicates,
-        convention=convention,
-        dt=as_step(dt),
-        encoding=encoding,
-        decimal=decimal,
-        separator=separator,
-        layout=layout,
-        zeros=zeros,
-        date_column=None if date_column is None else str(date_column),
-    )
-    files = load(source)
+    options, files = Options.among(locals()), load(source)
     return Reader(files, lambda more: read_panel(files, options.adding(more)), _outcome).result()
 
 
@@ -206,12 +190,12 @@ def _extract_one(
             argument = str(error.argument)
             taken = {getattr(reading, argument) for reading in others} - {None}
             if len(taken) == 1 and taken <= set(error.choices):
-                found = _extract_one(
-                    file, title, replace(options, **{argument: taken.pop()}), others
+                agreed, what = (
+                    replace(options, **{argument: taken.pop()}),
+                    argument.replace("_", " "),
                 )
-                found[0].notes.append(
-                    f"The {argument.replace('_', ' ')} was set by the other files."
-                )
+                found = _extract_one(file, title, agreed, others)
+                found[0].notes.append(f"The {what} was set by the other files.")
                 return found
         message = f"{title}: {error}" if title else str(error)
         kind = OneCurveError if isinstance(error, OneCurveError) else InputError
@@ -247,16 +231,10 @@ def _require_matched(extracts: list[Extract], reading: Reading, options: Options
         ("where", options.where, list(reading.filters), groups),
         ("columns", options.columns, names, names),
     ):
-        for name in given:
-            if (argument, name) not in matched:
-                remedy = (
-                    f"Choose from {listed(map(quoted, known), 20)}" if known else "Leave it out"
-                )
-                raise InputError(
-                    f"The table has no column {quoted(name)} to choose by. {remedy}.",
-                    argument,
-                    choices,
-                )
+        if unmatched := [name for name in given if (argument, name) not in matched]:
+            fault = f"The table has no column {quoted(unmatched[0])} to choose by."
+            remedy = f"Choose from {listed(map(quoted, known), 20)}" if known else "Leave it out"
+            raise InputError(f"{fault} {remedy}.", argument, choices)
 
 
 def _merged_notes(by_file: dict[str, list[Extract]]) -> list[str]:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from fractions import Fraction
 from typing import Any
 
@@ -79,6 +79,17 @@ class Options:
                     "Write it like ON, 1W, 3M or 10Y.",
                     "columns",
                 )
+
+    @classmethod
+    def among(cls, arguments: Mapping[str, Any]) -> "Options":
+        """From a reader's arguments, as the user gave them."""
+        given = {
+            f.name: arguments[f.name] for f in fields(cls) if arguments.get(f.name) is not None
+        }
+        given |= {name: str(given[name]) for name in ("sheet", "date_column") if name in given}
+        given |= {name: as_pairs(given.get(name), name) for name in ("columns", "where")}
+        given["dt"] = as_step(given.get("dt"))
+        return cls(**given)
 
     def adding(self, keywords: Mapping[str, str]) -> "Options":
         """With these keywords, each written as one of a refusal's choices."""

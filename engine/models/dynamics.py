@@ -8,6 +8,7 @@ import numpy as np
 
 from engine.arrays import Array
 from engine.errors import InputError, require_choice
+from engine.models.cores.linear import transition
 
 REAL, RISK_NEUTRAL = MEASURES = ("real", "risk-neutral")
 FLOOR_RULE = (
@@ -177,6 +178,11 @@ class Dynamics:
                 floors[driver] = 0.0
         return floors
 
+    @property
+    def rate_is_floored(self) -> bool:
+        """Whether every factor in the short rate stays at or above zero."""
+        return bool((self.floors[self.weights != 0] == 0).all())
+
     @cached_property
     def variance_loadings(self) -> Array:
         """H, such that the shocks' covariance a year is (X, 1) · H, where powers are 0 or ½."""
@@ -243,6 +249,10 @@ class Dynamics:
         if (rows >= columns).all() or (rows <= columns).all():
             return np.diag(reversion)
         return np.asarray(np.sort(np.linalg.eigvals(reversion)))
+
+    def mean_flow(self, times: Array) -> tuple[Array, Array]:
+        """(flow, offset) by time: the real-world mean of X is then flow @ X + offset."""
+        return transition(self.constant, self.reversion, 0 * self.covariance, times)[:2]
 
     def volatilities(self, x: Array) -> Array:
         pairs = zip(self.factors, self.drivers, strict=True)

@@ -131,8 +131,7 @@ class Shifted(Model):
     def _lowest_floor(self) -> float | None:
         """The least that the rate can be at any of FLOOR_TIMES, if it is bounded below."""
         dynamics = self.base.dynamics
-        in_rate = dynamics.weights != 0
-        if (dynamics.weights < 0).any() or np.isinf(dynamics.floors[in_rate]).any():
+        if (dynamics.weights < 0).any() or not dynamics.rate_is_floored:
             return None
         with suppress(InputError), unchecked_floats():
             shifts = self.shift(FLOOR_TIMES)

@@ -37,8 +37,7 @@ def joint_density(model: DeclaredModel, run: Run, pair: tuple[int, int] = (1, 2)
         raise not_allowed("pair", pair, f"two different factors, and {model.name} has {count}")
     chosen = [number - 1 for number in pair]
     ends = run.factors[chosen, :, -1]
-    exact = isinstance(model, GaussianModel)
-    if isinstance(model, GaussianModel):
+    if exact := isinstance(model, GaussianModel):
         mean, covariance = model.factor_moments(float(run.times[-1]))
         mean, covariance = mean[chosen], covariance[chosen][:, chosen]
     else:

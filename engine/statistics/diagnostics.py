@@ -160,12 +160,10 @@ def _diagnose(
     covariances = acovf(values, nlag=len(lags), fft=False)
     acf = covariances[1:] / covariances[0]
     pacf = levinson_durbin(covariances, nlags=len(lags), isacov=True)[2][1:]
+    weights = {"Ljung–Box": (size + 2) / (size - lags), "Box–Pierce": np.ones_like(lags)}
     ljung_box, box_pierce = (
-        _serial_correlation(name, float(size * weights @ acf**2), len(lags), fitted_lags, subject)
-        for name, weights in [
-            ("Ljung–Box", (size + 2) / (size - lags)),
-            ("Box–Pierce", np.ones_like(lags)),
-        ]
+        _serial_correlation(name, float(size * each @ acf**2), len(lags), fitted_lags, subject)
+        for name, each in weights.items()
     )
     correlogram = Correlogram(lags, acf, pacf, float(ndtri(1 - _LEVEL / 2) / np.sqrt(size)))
     normality = _normality(values, subject, independent=not ljung_box.rejected)

@@ -132,14 +132,11 @@ def require_size(
 ) -> None:
     """Each candidate is fitted to `windows` windows, which hold `quotes` quotes together."""
     usable = [c for c in candidates if not c.estimator.why_not(c.Model)]
-    searched = [
-        c
-        for c in usable
-        if not has_closed_form(c.Model) or c.estimator.filters or c.estimator.on_prices
-    ]
+    closed = [c for c in usable if has_closed_form(c.Model) and not c.estimator.filters]
+    searched = len(usable) - sum(not c.estimator.on_prices for c in closed)
     for size, limit, noun in (
         (len(usable) * windows, MOST_FITS, "fits"),
-        (len(searched) * windows, MOST_SEARCHES, "fits by numerical search"),
+        (searched * windows, MOST_SEARCHES, "fits by numerical search"),
         (len(usable) * quotes, MOST_QUOTES, "quotes over all its fits"),
     ):
         if size > limit:

@@ -197,9 +197,8 @@ def _ranked(rows: Sequence[Row]) -> list[Row]:
         peers = [other.criteria for other in rows if other.basis == row.basis]
         if row.basis and len(peers) > 1:
             aic, bic = (1 + (np.array(peers) < np.array(row.criteria) - TIE).sum(axis=0)).tolist()
-            ranked.append(replace(row, aic_rank=aic, bic_rank=bic))
-        else:
-            ranked.append(row)
+            row = replace(row, aic_rank=aic, bic_rank=bic)
+        ranked.append(row)
     return ranked
 
 

@@ -15,7 +15,6 @@ from engine.curves.svensson_fit import fit_svensson
 from engine.data.panel import RatePanel
 from engine.errors import InputError
 from engine.models.base import DeclaredModel
-from engine.models.cores.linear import transition
 from engine.models.dynamics import REAL
 from engine.simulation.blocks import Block
 from engine.simulation.schemes import EULER, best_scheme, make_step
@@ -72,9 +71,7 @@ def forecaster(
             raise InputError(_unusable(model, horizon))
     with np.errstate(all="ignore"):
         step = make_step(model, horizon / steps, scheme, REAL)
-        flow, offset, _ = transition(
-            dynamics.constant, dynamics.reversion, dynamics.covariance, np.array([horizon])
-        )
+        flow, offset = dynamics.mean_flow(np.array([horizon]))
 
     def forecast(state: Array) -> Array:
         with np.errstate(all="ignore"):

@@ -65,20 +65,12 @@ def score_horizon(
     for name, forecast in forecasts.items():
         low, high = forecast[used, 1], forecast[used, 2]
         inside = ((low <= actual) & (actual <= high))[cells & np.isfinite(low)]
-        irmse = float(roots[name].mean())
-        scores.append(
-            Score(
-                name,
-                horizon,
-                len(time),
-                irmse,
-                float(sizes[name].mean()),
-                float(inside.mean()) if inside.size else math.nan,
-                float(irmse / plain) if plain else math.nan,
-                _chance(roots[NO_CHANGE] - roots[name], separate),
-                *bands[name],
-            )
-        )
+        irmse, imae = float(roots[name].mean()), float(sizes[name].mean())
+        coverage = float(inside.mean()) if inside.size else math.nan
+        ratio = float(irmse / plain) if plain else math.nan
+        chance = _chance(roots[NO_CHANGE] - roots[name], separate)
+        measures = irmse, imae, coverage, ratio, chance, *bands[name]
+        scores.append(Score(name, horizon, len(time), *measures))
     return sorted(scores, key=lambda score: score.irmse)
 
 

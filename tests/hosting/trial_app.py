@@ -52,7 +52,7 @@ def _sync_unless_doomed(handle, sync=os.fsync):
 KEYS = ("fault", "stuck", "seconds", "tag", "inline")
 trial = Job("trial", "Trying", KEYS, lambda state: "inline" not in state, _compute)
 Job("long-trial", "Trying", KEYS, trial.plan, _compute, long=True)
-Channel("trial", KEYS, {"trial": "children"}, lambda request: {"trial": trial(request.state)})
+Channel("trial", KEYS, lambda request: {"trial": trial(request.state)})
 Download("lines.txt", _lines)
 Download("litter.txt", _litter)
 Download("broken.txt", lambda state: state["missing"])

@@ -1,8 +1,7 @@
 """The page's URL keys, and what the state asks of the engine."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import cast
+from typing import Any, NamedTuple, cast
 
 from components.state.fields import Choice, Choices, Day, Number, State, subset
 from components.state.keys import DATA_KEYS, OPTION_KEYS, PARAMETER_KEYS
@@ -37,8 +36,7 @@ SHARED_KEYS = (*DATA_KEYS, *OPTION_KEYS)
 LINEUP_KEYS = (*SHARED_KEYS, MODELS.key, METHODS.key)
 
 
-@dataclass(frozen=True)
-class Lineup:
+class Lineup(NamedTuple):
     """The leading arguments of a comparison. None leaves a choice to the engine."""
 
     panel: RatePanel
@@ -46,6 +44,10 @@ class Lineup:
     methods: tuple[str, ...] | None
     euro: RatePanel | None
     options: FitOptions
+
+    @property
+    def keywords(self) -> dict[str, Any]:
+        return {"models": self.models, "methods": self.methods, "euro": self.euro, **self.options}
 
 
 def lineup(state: State) -> Lineup:

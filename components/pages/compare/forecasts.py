@@ -1,12 +1,13 @@
 """Out of sample: each model's forecasts, beside the forecast that nothing changes."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import pandas as pd
 from dash import html
 from dash.development.base_component import Component
 
-from components.background.jobs import Job
+from components.background.jobs import job
 from components.figures.comparison import MOST_LINES, path_figure, skill_figure
 from components.pages.compare import fields, pieces
 from components.server.downloads import Download
@@ -22,13 +23,14 @@ from engine.studies.forecasts_schedule import HORIZONS, horizon_name
 from engine.studies.forecasts_scores import NO_CHANGE, Score
 
 
-def timing(state: State) -> tuple[list[float] | None, str | None, float | None]:
+def timing(state: State) -> dict[str, Any]:
     """The horizons, the first forecast and the time between refits."""
     horizons = [HORIZONS[name] for name in fields.HORIZONS.read(state)]
     if fields.HORIZONS.key in state and not horizons:
         raise InputError("Tick one or more of the horizons.", fields.HORIZONS.key)
     dated = isinstance(select(state).panel.rates.index, pd.DatetimeIndex)
-    return horizons or None, fields.START.read(state) if dated else None, fields.REFIT.given(state)
+    start, refit_every = fields.START.read(state) if dated else None, fields.REFIT.given(state)
+    return {"horizons": horizons or None, "start": start, "refit_every": refit_every}
 
 
 def _plan(state: State) -> bool:
@@ -37,37 +39,18 @@ def _plan(state: State) -> bool:
     with under_keys(
         horizons=fields.HORIZONS.key, start=fields.START.key, refit_every=fields.REFIT.key
     ):
-        plan_forecasts(
-            asked.panel, asked.models, asked.methods, asked.euro, asked.options, *timing(state)
-        )
+        plan_forecasts(*asked, **timing(state))
     return True
 
 
-def _compute(state: State, progress: Progress) -> Backtest:
-    asked, (horizons, start, refit_every) = fields.lineup(state), timing(state)
-    return compare_forecasts(
-        asked.panel,
-        asked.models,
-        asked.methods,
-        horizons=horizons,
-        start=start,
-        refit_every=refit_every,
-        euro=asked.euro,
-        seed=fields.SEED.count(state),
-        progress=progress,
-        **asked.options,
-    )
-
-
 _OWN_KEYS = (fields.HORIZONS.key, fields.START.key, fields.REFIT.key, fields.SEED.key)
-_job = Job(
-    "compare-forecasts",
-    "Forecasting",
-    (*fields.LINEUP_KEYS, *_OWN_KEYS),
-    _plan,
-    _compute,
-    long=True,
-)
+
+
+@job("compare-forecasts", "Forecasting", (*fields.LINEUP_KEYS, *_OWN_KEYS), _plan, long=True)
+def _job(state: State, progress: Progress) -> Backtest:
+    asked, seed = fields.lineup(state), fields.SEED.count(state)
+    keywords = asked.keywords | timing(state)
+    return compare_forecasts(asked.panel, seed=seed, progress=progress, **keywords)
 
 
 def result(state: State) -> Backtest:

@@ -8,7 +8,7 @@ import pandas as pd
 from dash import html
 from dash.development.base_component import Component
 
-from components.background.jobs import Job
+from components.background.jobs import job
 from components.figures.comparison import MOST_LINES, overlay_figure, tenor_errors_figure
 from components.figures.curves import maturity_grid
 from components.pages.compare import fields, pieces
@@ -39,23 +39,14 @@ SOLVED = "†"
 def _plan(state: State) -> bool:
     asked = fields.lineup(state)
     with under_keys(models=fields.MODELS.key):
-        plan_comparison(asked.panel, asked.models, asked.methods, asked.euro, asked.options)
+        plan_comparison(*asked)
     return True
 
 
-def _compute(state: State, progress: Progress) -> Comparison:
+@job("compare-models", "Comparing models", fields.LINEUP_KEYS, _plan, long=True)
+def _job(state: State, progress: Progress) -> Comparison:
     asked = fields.lineup(state)
-    return compare_models(
-        asked.panel,
-        asked.models,
-        asked.methods,
-        euro=asked.euro,
-        progress=progress,
-        **asked.options,
-    )
-
-
-_job = Job("compare-models", "Comparing models", fields.LINEUP_KEYS, _plan, _compute, long=True)
+    return compare_models(asked.panel, progress=progress, **asked.keywords)
 
 
 def result(state: State) -> Comparison:

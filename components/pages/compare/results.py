@@ -33,6 +33,4 @@ def view(request: Request) -> dict[str, object]:
         return {"compare-results": without_results(error, state)}
 
 
-CHANNEL = Channel(
-    "compare", (*FIT_KEYS, "compare", DATE.key), {"compare-results": "children"}, view
-)
+CHANNEL = Channel("compare", (*FIT_KEYS, "compare", DATE.key), view, ["compare-results"])

@@ -105,7 +105,6 @@ _WATCHED = ("data", "euro", "model", "from", "to", "short", METHOD.key, fields.M
 CHANNEL = Channel(
     "compare-setup",
     (*_WATCHED, fields.PART.key, fields.BY.key, fields.START.key),
-    {"compare-setup": "children"},
     view,
     draws_controls=True,
 )

@@ -1,12 +1,13 @@
 """The Workbench's model, refitted window by window."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from dash import html
 from dash.development.base_component import Component
 
-from components.background.jobs import Job
+from components.background.jobs import job
 from components.figures.comparison import stability_figure
 from components.pages.compare import fields, pieces
 from components.server.downloads import Download
@@ -23,9 +24,12 @@ from engine.studies.stability import ROLLING, Stability, compare_windows, plan_w
 from engine.studies.stability_verdict import Window
 
 
-def _split(state: State) -> tuple[str | None, float | None]:
-    by = fields.BY.read(state) if fields.BY.key in state else None
-    return by, fields.YEARS.given(state) if by in (None, ROLLING) else None
+def _asked(state: State) -> dict[str, Any]:
+    """The arguments that the plan and the run share."""
+    chosen, by = select(state), fields.BY.read(state) if fields.BY.key in state else None
+    years = fields.YEARS.given(state) if by in (None, ROLLING) else None
+    data = {"Model": chosen.model_class, "panel": chosen.panel, "euro": chosen.euro}
+    return {**data, "by": by, "years": years, "method": _method(state)}
 
 
 def _method(state: State) -> str | None:
@@ -35,37 +39,21 @@ def _method(state: State) -> str | None:
 
 
 def _plan(state: State) -> bool:
-    chosen = select(state)
-    options = fields.fit_options(chosen.options(state))
+    options = fields.fit_options(select(state).options(state))
     with under_keys(by=fields.BY.key, years=fields.YEARS.key):
-        plan_windows(
-            chosen.model_class,
-            chosen.panel,
-            *_split(state),
-            chosen.euro,
-            _method(state),
-            options,
-        )
+        plan_windows(**_asked(state), options=options)
     return True
 
 
-def _compute(state: State, progress: Progress) -> Stability:
-    chosen, (by, years) = select(state), _split(state)
-    return compare_windows(
-        chosen.model_class,
-        chosen.panel,
-        by,
-        years=years,
-        euro=chosen.euro,
-        method=_method(state),
-        hold=held(state),
-        progress=progress,
-        **chosen.options(state),
-    )
-
-
 _KEYS = (*FIT_KEYS, fields.BY.key, fields.YEARS.key)
-result = Job("compare-windows", "Refitting each window", _KEYS, _plan, _compute, long=True)
+
+
+@job("compare-windows", "Refitting each window", _KEYS, _plan, long=True)
+def result(state: State, progress: Progress) -> Stability:
+    options = select(state).options(state)
+    return compare_windows(**_asked(state), hold=held(state), progress=progress, **options)
+
+
 CSV = Download("stability.csv", lambda state: pieces.table_csv(result(state).table, state))
 
 
@@ -104,20 +92,12 @@ def _estimate(window: Window, parameter: Parameter) -> tuple[float, float, float
 
 
 def _plots(found: Stability, declared: Sequence[Parameter]) -> Component:
-    rolling = found.by == ROLLING
     labels = [window.label.rpartition(" to ")[2] for window in found.windows]
-    plots = [
-        graph(
-            stability_figure(
-                p,
-                labels,
-                np.array([_estimate(window, p) for window in found.windows]),
-                "End of the window" if rolling else "",
-                p.name in found.drifting,
-            )
-        )
-        for p in declared
-    ]
+    x_title, plots = "End of the window" if found.by == ROLLING else "", []
+    for p in declared:
+        estimates = np.array([_estimate(window, p) for window in found.windows])
+        figure = stability_figure(p, labels, estimates, x_title, p.name in found.drifting)
+        plots.append(graph(figure))
     text = (
         "Each dot is a window's estimate, with its 95% interval; the dotted line is their median. "
         "An open dot has no interval: that parameter is held, or not identified there. "

@@ -1,14 +1,12 @@
 """The controls of `columns` and `where`. Each sets one entry of a key such as `1w,Rate=3M`."""
 
-from typing import Any
-
 from dash import dcc, html
 from dash.development.base_component import Component
 
 from components.pages.data.attempt import Attempt
 from components.state.fields import Field
 from components.state.sources import pairs_of, pairs_text
-from components.ui.controls import action, attributes, control_id, labelled
+from components.ui.controls import action, attributes, control_id, labelled, menu, text_input
 from engine.data.words import quoted
 
 KIND = "entry"
@@ -32,16 +30,10 @@ def filter_menus(found: Attempt, keyword: str) -> list[Component]:
     for index, (name, values) in enumerate(filters.items()):
         field = Field(f"{key}:{index}", f"Filter on {quoted(name, 20)}")
         labels = {"": unset} | {value: value for value in values if value}
-        options: Any = [{"value": value, "label": label} for value, label in labels.items()]
-        menu = dcc.Dropdown(
-            options,
-            given.get(name, ""),
-            id=control_id(field.key, KIND),
-            clearable=False,
-            searchable=len(options) > 20,
-            maxHeight=420,
-        )
-        menus.append(_entry(labelled(field, menu), field.key, key, name))
+        options = [{"value": value, "label": label} for value, label in labels.items()]
+        chosen, target = given.get(name, ""), control_id(field.key, KIND)
+        control = menu(options, chosen, id=target, searchable=len(options) > 20)
+        menus.append(_entry(labelled(field, control), field.key, key, name))
     return menus
 
 
@@ -84,14 +76,7 @@ def column_rows(found: Attempt, keyword: str) -> list[Component]:
 def _column_row(key: str, index: int, name: str, prompt: str, used: bool, tenor: str) -> Component:
     tick_key, tenor_key = f"{key}:{index}", f"{key}:{index}:tenor"
     tick = dcc.Checklist({"1": name}, ["1"] if used else [], id=control_id(tick_key, KIND))
-    box = dcc.Input(
-        tenor,
-        id=control_id(tenor_key, KIND),
-        type="text",
-        debounce=True,
-        placeholder=prompt,
-        autoComplete="off",
-    )
+    box = text_input(tenor, id=control_id(tenor_key, KIND), placeholder=prompt)
     label = html.Label([html.Span(f"Tenor of {name}", className="unseen"), box])
     return html.Div(
         [

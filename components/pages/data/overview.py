@@ -14,7 +14,7 @@ from components.pages.data.inspected import PANEL_KEYS, in_place_of_results, ins
 from components.server.channels import Channel, Request
 from components.state.sources import Source
 from components.ui.formats import number, percent
-from components.ui.widgets import caption, card, graph, notes, statistic, table
+from components.ui.widgets import caption, card, graph, notes, plot_card, statistic, table
 from engine import InputError
 from engine.data import RatePanel
 from engine.statistics.principal_components import principal_components
@@ -30,17 +30,13 @@ def view(request: Request) -> dict[str, object]:
     history = history_figure(panel.rates, panel.dt or 1)
     hint = "Click a tenor in the legend to hide it, or twice to see it alone."
     plots = [
-        _plot("History by tenor", "history", history, hint if panel.tenors[1:].size else ""),
-        _plot("Curves through time", "snapshots", *_curves(panel)),
+        plot_card("History by tenor", "history-figure", history, hint * (len(panel.tenors) > 1)),
+        plot_card("Curves through time", "snapshots-figure", *_curves(panel)),
     ]
     return {
         "overview": [_summary(source, panel), html.Div(plots, className="panels"), _gaps(panel)],
         "details": [card("Principal components", *_components(panel)), _clean(panel)],
     }
-
-
-def _plot(title: str, name: str, figure: Figure, text: str) -> Component:
-    return card(title, graph(figure, id=f"{name}-figure"), caption(text))
 
 
 def _day(label: object) -> str:
@@ -92,7 +88,8 @@ def _gaps(panel: RatePanel) -> Component:
             "Gaps", html.P("None: every row is complete, and the rows follow without a break.")
         )
     key = "Blue is complete; the deeper the orange, the more is missing."
-    return _plot("Gaps", "gaps", gaps_figure(rates, panel.dt or 1), " ".join([key, *findings]))
+    figure = gaps_figure(rates, panel.dt or 1)
+    return plot_card("Gaps", "gaps-figure", figure, " ".join([key, *findings]))
 
 
 def _components(panel: RatePanel) -> list[Component]:
@@ -135,4 +132,4 @@ def _clean(panel: RatePanel) -> Component:
     )
 
 
-CHANNEL = Channel("overview", PANEL_KEYS, {"overview": "children", "details": "children"}, view)
+CHANNEL = Channel("overview", PANEL_KEYS, view, ["overview", "details"])

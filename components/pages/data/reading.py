@@ -98,8 +98,8 @@ def _notes(found: Attempt) -> list[Component]:
 CHANNEL = Channel(
     "reading",
     (*SOURCE_KEYS, FILE.key),
-    {"reading": "children", "findings": "hidden"},
     view,
+    ["reading", "findings.hidden"],
     settles=True,
     draws_controls=True,
 )

@@ -48,6 +48,4 @@ def view(request: Request) -> dict[str, object]:
     return {"reversion": card("Is mean reversion plausible?", *body, tools=tools)}
 
 
-CHANNEL = Channel(
-    "reversion", (*PANEL_KEYS, "short", TENOR.key, SERIES.key), {"reversion": "children"}, view
-)
+CHANNEL = Channel("reversion", (*PANEL_KEYS, "short", TENOR.key, SERIES.key), view)

@@ -36,9 +36,5 @@ def _onward(source: Source, state: State) -> Component:
 
 
 CHANNEL = Channel(
-    "data-setup",
-    PANEL_KEYS,
-    {"data-setup": "children", "slot-switch": "children"},
-    view,
-    draws_controls=True,
+    "data-setup", PANEL_KEYS, view, ["data-setup", "slot-switch"], draws_controls=True
 )

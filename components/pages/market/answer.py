@@ -110,8 +110,7 @@ def _factor(value: float) -> str:
 CHANNEL = Channel(
     "market-answer",
     CURVE_INPUTS,
-    dict.fromkeys(("market-answer", "market-quotes", *CAPTIONS), "children")
-    | dict.fromkeys(FIGURES, "figure"),
     view,
+    ["market-answer", "market-quotes", *CAPTIONS, *FIGURES],
     settles=True,
 )

@@ -4,7 +4,7 @@ import numpy as np
 from dash import html
 from dash.development.base_component import Component
 
-from components.background.jobs import Job, Pending
+from components.background.jobs import Pending, job
 from components.figures.market import curve_fit_figure, drift_figure, maturities, shift_figure
 from components.figures.style import blank
 from components.pages.market.answer import NO_CURVE
@@ -97,15 +97,13 @@ def _fit_is_slow(state: State) -> bool:
     return len(dynamics.factors) > 1 or not dynamics.is_gaussian
 
 
-def _fit(state: State, _: Progress) -> CurveFit:
+@job("curve-fit", "Fitting the curve", MODEL_KEYS, _fit_is_slow)
+def fitted(state: State, _: Progress) -> CurveFit:
     """One curve cannot tell the volatilities, so they stay the Workbench's."""
     curve = todays_curve(state).curve
     base = workbench_model({**state, SHIFTED.key: "0"}).model.base
     hold = {p.name: getattr(base, p.name) for p in base.parameters() if p.role in SHOCKS}
     return calibrate(type(base), curve, hold=hold)
-
-
-fitted = Job("curve-fit", "Fitting the curve", MODEL_KEYS, _fit_is_slow, _fit)
 
 
 def fit_view(request: Request) -> dict[str, object]:
@@ -150,12 +148,5 @@ def _fit_report(fit: CurveFit) -> list[Component]:
     ]
 
 
-DRIFT_CHANNEL = Channel(
-    "market-drift",
-    MODEL_KEYS,
-    dict.fromkeys(FIGURES, "figure") | dict.fromkeys(CAPTIONS, "children"),
-    drift_view,
-)
-FIT_CHANNEL = Channel(
-    "market-fit", (*MODEL_KEYS, RUN_FIT.key), {"market-fit": "children"}, fit_view
-)
+DRIFT_CHANNEL = Channel("market-drift", MODEL_KEYS, drift_view, FIGURES + CAPTIONS)
+FIT_CHANNEL = Channel("market-fit", (*MODEL_KEYS, RUN_FIT.key), fit_view)

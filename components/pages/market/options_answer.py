@@ -150,8 +150,7 @@ def _levels(fit: OptionFit, state: State) -> tuple[list[Component], str]:
 CHANNEL = Channel(
     "options-answer",
     quotes.OPTION_FIT_KEYS,
-    dict.fromkeys(("options-answer", "options-read", *CAPTIONS), "children")
-    | dict.fromkeys(FIGURES, "figure"),
     view,
+    ["options-answer", "options-read", *CAPTIONS, *FIGURES],
     settles=True,
 )

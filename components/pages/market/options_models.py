@@ -4,7 +4,7 @@ from typing import cast
 
 from dash import html
 
-from components.background.jobs import Job
+from components.background.jobs import job
 from components.figures.style import Figure, blank
 from components.figures.volatilities import sigma_figure
 from components.pages.price.runs import attempt
@@ -29,7 +29,13 @@ def _plan(state: State) -> bool:
     return True
 
 
-def _fit_all(state: State, progress: Progress) -> Fits:
+@job(
+    "option-fits",
+    "Calibrating every model",
+    (*quotes.DAY_KEYS, quotes.HELD_KAPPA.key, quotes.PAYMENTS.key, *quotes.SELECTION_KEYS),
+    _plan,
+)
+def every_fit(state: State, progress: Progress) -> Fits:
     fits: Fits = {}
     for done, (name, title) in enumerate(quotes.OPTION_MODEL.options.items()):
 
@@ -41,15 +47,6 @@ def _fit_all(state: State, progress: Progress) -> Fits:
         except InputError as error:
             fits[name] = str(error)
     return fits
-
-
-every_fit = Job(
-    "option-fits",
-    "Calibrating every model",
-    (*quotes.DAY_KEYS, quotes.HELD_KAPPA.key, quotes.PAYMENTS.key, *quotes.SELECTION_KEYS),
-    _plan,
-    _fit_all,
-)
 
 
 def view(request: Request) -> dict[str, object]:
@@ -97,8 +94,5 @@ def _sigmas(fits: Fits) -> Figure:
 
 
 CHANNEL = Channel(
-    "options-models",
-    quotes.OPTION_FIT_KEYS,
-    {"options-models": "children", "options-sigma-figure": "figure"},
-    view,
+    "options-models", quotes.OPTION_FIT_KEYS, view, ["options-models", "options-sigma-figure"]
 )

@@ -117,7 +117,7 @@ def _reading(source: Source, state: State) -> list[Component]:
 CHANNEL = Channel(
     "options-setup",
     (QUOTES,),
-    dict.fromkeys(("options-source", "options-reading", "options-setup"), "children"),
     view,
+    ("options-source", "options-reading", "options-setup"),
     draws_controls=True,
 )

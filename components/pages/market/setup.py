@@ -52,7 +52,7 @@ def _kind(state: State) -> list[Component]:
 CHANNEL = Channel(
     "market-setup",
     (CURVE, DOMESTIC, QUOTES, KIND.key),
-    dict.fromkeys(("market-source", "market-setup"), "children"),
     view,
+    ("market-source", "market-setup"),
     draws_controls=True,
 )

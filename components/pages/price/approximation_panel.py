@@ -31,6 +31,4 @@ def view(request: Request) -> dict[str, object]:
     return {"price-approximation": card(TITLE, *body, notes(others))}
 
 
-CHANNEL = Channel(
-    "price-approximation", CONTRACT_KEYS, {"price-approximation": "children"}, quiet(view)
-)
+CHANNEL = Channel("price-approximation", CONTRACT_KEYS, quiet(view))

@@ -68,4 +68,4 @@ def _agreement(exact: float, estimate: MonteCarlo, size: float, bias: float = 0)
     )
 
 
-CHANNEL = Channel("price-check", (*PRICE_KEYS, CHECK.key), {"price-check": "children"}, quiet(view))
+CHANNEL = Channel("price-check", (*PRICE_KEYS, CHECK.key), quiet(view))

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import cast
 
-from components.background.jobs import Job
+from components.background.jobs import job
 from components.pages.price.fields import (
     COTERMINAL,
     COTERMINAL_KAPPA,
@@ -98,15 +98,12 @@ def _has_many_dates(state: State) -> bool:
     return bool(instrument.end * vars(instrument)["frequency"] > QUICK_DATES)
 
 
-def _coterminal_fit(state: State, _: Progress) -> OptionFit:
-    own = typed_instrument(state), COTERMINAL_KAPPA.read(state)
-    return calibrate_to_coterminals(*quotes.market_day(state), *own)
-
-
-coterminal_fit = Job(
+@job(
     "price-coterminal",
     "Calibrating to the co-terminal swaptions",
     (*quotes.DAY_KEYS, *TERM_KEYS, INSTRUMENT.key, TENOR.key, COTERMINAL_KAPPA.key),
     _has_many_dates,
-    _coterminal_fit,
 )
+def coterminal_fit(state: State, _: Progress) -> OptionFit:
+    own = typed_instrument(state), COTERMINAL_KAPPA.read(state)
+    return calibrate_to_coterminals(*quotes.market_day(state), *own)

@@ -1,6 +1,6 @@
 """The choice of the model and a box for each parameter, which the Scenarios page shares."""
 
-from dash import dcc, html
+from dash import html
 from dash.development.base_component import Component
 
 from components.background.jobs import Pending
@@ -12,7 +12,7 @@ from components.state.fitting import SHIFTED
 from components.state.keys import EDIT, FIT_KEYS, PARAMETER_KEYS
 from components.state.quotes import OPTION_FIT_KEYS, OPTION_MODEL
 from components.state.selection import model_class
-from components.ui.controls import control_id, dropdown, labelled, switch, text_box
+from components.ui.controls import control_id, dropdown, labelled, switch, text_box, text_input
 from components.ui.data_controls import model_menu
 from components.ui.formats import with_unit
 from components.ui.widgets import caption
@@ -80,14 +80,8 @@ def _box(key: str, parameter: Parameter, fitted: float, state: State) -> Compone
         text = f"{parse_number(state[key], key, key) * scale:.10g}"
     except (KeyError, InputError):
         text = state.get(key, "")
-    box = dcc.Input(
-        text,
-        id=control_id(key, "value" if scale == 1 else "percent"),
-        type="text",
-        debounce=True,
-        placeholder=f"{fitted * scale:.4g}",
-        autoComplete="off",
-    )
+    kind = "value" if scale == 1 else "percent"
+    box = text_input(text, id=control_id(key, kind), placeholder=f"{fitted * scale:.4g}")
     label = with_unit(parameter.symbol.replace("_", " "), parameter.unit)
     return html.Div(labelled(Field(key, label), box), title=parameter.meaning)
 
@@ -95,7 +89,7 @@ def _box(key: str, parameter: Parameter, fitted: float, state: State) -> Compone
 CHANNEL = Channel(
     "price-choice",
     (SOURCE.key, COTERMINAL.key, *EXERCISE_KEYS, *FIT_KEYS, *OPTION_FIT_KEYS),
-    dict.fromkeys(("price-choice", "price-parameters"), "children"),
     view,
+    ("price-choice", "price-parameters"),
     draws_controls=True,
 )

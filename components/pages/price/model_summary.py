@@ -16,7 +16,15 @@ from components.state.sources import CURVE, QUOTES, VIEW_KEY
 from components.ui.controls import action, page_link
 from components.ui.data_warnings import data_warnings
 from components.ui.formats import basis_points, duration, number, quantity
-from components.ui.widgets import caption, equations, notation, notes, notice
+from components.ui.widgets import (
+    caption,
+    equations,
+    notation,
+    notes,
+    notice,
+    statistic,
+    titled_notes,
+)
 from engine import InputError
 from engine.data import convention_sentence
 from engine.data.words import counted
@@ -29,11 +37,7 @@ FLEETING = 1 / 12  # a half-life, in years
 def model_summary(now: Current) -> list[Component]:
     values = now.model.base.values()
     shown = [
-        html.Div(
-            [html.Dt(notation(p.symbol)), html.Dd(quantity(values[p.name], p.unit))],
-            title=p.meaning,
-            className="statistic",
-        )
+        statistic(notation(p.symbol), quantity(values[p.name], p.unit), p.meaning)
         for p in parameters(now)[:MOST_SHOWN]
     ]
     if isinstance(now, Implied):
@@ -170,12 +174,6 @@ def about_the_model(now: Current) -> list[Component]:
     sentences += matching_notes(now)
     if isinstance(now, Implied):
         sentences.append("A function of time in the rate makes the model reprice today's curve.")
-    parts = [
-        equations(model.base.sde),
-        caption(model.base.usage),
-        notes(sentences),
-    ]
     fit = now.options if isinstance(now, Implied) else now.fit
-    if fit and fit.notes:
-        parts += [html.H3("Notes on the fit"), notes(fit.notes)]
-    return parts
+    on_fit = titled_notes("Notes on the fit", fit.notes if fit else ())
+    return [equations(model.base.sde), caption(model.base.usage), notes(sentences), *on_fit]

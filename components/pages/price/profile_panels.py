@@ -1,5 +1,7 @@
 """An option against its strike and expiry; fixed payments against the curve and their maturity."""
 
+from itertools import chain
+
 from components.figures.pricing import Plotted, profile_figure
 from components.figures.style import Figure, blank
 from components.pages.price import runs
@@ -13,7 +15,7 @@ from engine.pricing.instruments.base import Option
 from engine.pricing.profiles import PriceProfile, by_maturity, by_shift
 
 PANELS = ("price-first", "price-second")
-PARTS = {"title": "children", "figure": "figure", "caption": "children"}
+OUTPUTS = [f"{name}-{part}" for name in PANELS for part in ("title", "figure", "caption")]
 FIXED_TITLES = "Against a parallel move of the curve", "Against the maturity"
 RESOLUTION = 1e-7  # of the notional
 
@@ -29,11 +31,7 @@ def view(request: Request) -> dict[str, object]:
             panels = [_shift_panel(wanted), _maturity_panel(wanted)]
         except InputError as error:
             panels = [(title, blank(str(error)), "") for title in FIXED_TITLES]
-    return {
-        f"{name}-{part}": value
-        for name, panel in zip(PANELS, panels, strict=True)
-        for part, value in zip(PARTS, panel, strict=True)
-    }
+    return dict(zip(OUTPUTS, chain(*panels), strict=True))
 
 
 def _option_panels(
@@ -89,9 +87,4 @@ def _maturity_panel(wanted: PriceRequest) -> Panel:
     return FIXED_TITLES[1], figure, "Every other term is held."
 
 
-CHANNEL = Channel(
-    "price-profiles",
-    CONTRACT_KEYS,
-    {f"{name}-{part}": prop for name in PANELS for part, prop in PARTS.items()},
-    quiet(view),
-)
+CHANNEL = Channel("price-profiles", CONTRACT_KEYS, quiet(view), OUTPUTS)

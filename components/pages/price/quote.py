@@ -129,7 +129,7 @@ def _figures(wanted: PriceRequest, valuation: Valuation | None) -> list[Componen
 CHANNEL = Channel(
     "price",
     (*CHOICE_KEYS, "price"),
-    {f"price-{name}": "children" for name in OUTPUTS},
     refusing(view, "price-refusal", "There is no model to price with."),
+    [f"price-{name}" for name in OUTPUTS],
     settles=True,
 )

@@ -49,9 +49,4 @@ def _panel(title: str, axis: str, risk: Risk | str, name: str) -> Component:
     )
 
 
-CHANNEL = Channel(
-    "price-risk",
-    CONTRACT_KEYS,
-    dict.fromkeys(("price-risk", "price-risk-panels"), "children"),
-    quiet(view),
-)
+CHANNEL = Channel("price-risk", CONTRACT_KEYS, quiet(view), ("price-risk", "price-risk-panels"))

@@ -1,10 +1,11 @@
 """The page's computations. Each runs in the background only when it is large."""
 
+from collections.abc import Callable
 from typing import TypeVar, cast
 
 import numpy as np
 
-from components.background.jobs import Job, Pending
+from components.background.jobs import Job, Pending, job
 from components.pages.price.chosen import Implied, chosen
 from components.pages.price.fields import CONTRACT_KEYS, PRICE_KEYS
 from components.pages.price.requests import affordable, is_long, price_request
@@ -50,6 +51,10 @@ def _reporting(progress: Progress, start: float = 0, share: float = 1) -> Fracti
     return lambda done: progress(start + share * done, "")
 
 
+def _costing(prices: int) -> Callable[[State], bool]:
+    return lambda state: _valuations_are_slow(state, prices)
+
+
 def _valuations_are_slow(state: State, count: int) -> bool:
     wanted = price_request(state)
     if wanted.struck.exercise == BERMUDAN:
@@ -57,61 +62,13 @@ def _valuations_are_slow(state: State, count: int) -> bool:
     return not wanted.has_formula or count * wanted.option_count > QUICK_OPTIONS
 
 
-def _formula(state: State, _: Progress) -> Valuation:
-    wanted = price_request(state)
-    return price(wanted.model, wanted.struck)
-
-
 def _simulation_is_slow(state: State) -> bool:
     wanted = price_request(state)
     return is_long(wanted.paths, wanted.work_per_path)
 
 
-def _simulation(state: State, progress: Progress) -> Valuation:
-    wanted = price_request(state)
-    return price(
-        wanted.model,
-        wanted.struck,
-        paths=wanted.paths,
-        seed=wanted.seed,
-        steps_per_year=wanted.steps_per_year,
-        progress=_reporting(progress),
-    )
-
-
-def _profiles(state: State, progress: Progress) -> list[profiles.PriceProfile]:
-    wanted = price_request(state)
-    paths = affordable(profiles.PATHS, PROFILE_COST * wanted.work_per_path)
-    arguments = wanted.model, wanted.instrument, paths, wanted.seed
-    return [
-        profiles.by_strike(*arguments, _reporting(progress, 0, 0.5)),
-        profiles.by_expiry(*arguments, _reporting(progress, 0.5, 0.5)),
-    ]
-
-
 def _bumps(state: State) -> int:
     return 2 * len(price_request(state).model.base.parameters())
-
-
-def _sensitivities(state: State, progress: Progress) -> list[sensitivities.Sensitivity]:
-    wanted = price_request(state)
-    work = work_per_path(wanted.model, wanted.struck, smooth=True)
-    paths = affordable(sensitivities.PATHS, _bumps(state) * work)
-    return sensitivities.sensitivities(
-        wanted.model, wanted.struck, paths, wanted.seed, _reporting(progress)
-    )
-
-
-def _dv01(state: State, progress: Progress) -> risk.Risk:
-    wanted = price_request(state)
-    paths, report = _risk_paths(state), _reporting(progress)
-    return risk.dv01(wanted.model, wanted.struck, paths=paths, seed=wanted.seed, progress=report)
-
-
-def _vega(state: State, progress: Progress) -> risk.Risk:
-    wanted, fit = price_request(state), cast(Implied, chosen(state)).options
-    paths, report = _risk_paths(state), _reporting(progress)
-    return risk.vega(fit, wanted.struck, paths=paths, seed=wanted.seed, progress=report)
 
 
 def _vega_is_slow(state: State) -> bool:
@@ -125,45 +82,70 @@ def _risk_paths(state: State) -> int:
     return affordable(sensitivities.PATHS, RISK_COST * work)
 
 
-def _approximation(state: State, progress: Progress) -> MartingaleTest:
+@job("price-formula", "Pricing", CONTRACT_KEYS, _costing(1))
+def formula(state: State, _: Progress) -> Valuation:
     wanted = price_request(state)
-    maturities = np.linspace(0, wanted.struck.end, ERROR_MATURITIES + 1)[1:]
-    paths = affordable(Sampling.paths, DiscountedPaths(wanted.model, maturities).step_count)
-    return bond_price_error(wanted.model, maturities, paths, wanted.seed, _reporting(progress))
+    return price(wanted.model, wanted.struck)
 
 
-formula = Job(
-    "price-formula", "Pricing", CONTRACT_KEYS, lambda s: _valuations_are_slow(s, 1), _formula
-)
-simulation = Job(
-    "price-paths", "Simulating the price", PRICE_KEYS, _simulation_is_slow, _simulation
-)
-dv01 = Job(
-    "price-dv01",
-    "Moving the curve",
-    CONTRACT_KEYS,
-    lambda state: _valuations_are_slow(state, RISK_COST),
-    _dv01,
-)
-vega = Job("price-vega", "Moving the option quotes", CONTRACT_KEYS, _vega_is_slow, _vega)
-option_profiles = Job(
-    "price-profiles",
-    "Pricing other strikes and expiries",
-    CONTRACT_KEYS,
-    lambda state: _valuations_are_slow(state, PROFILE_COST),
-    _profiles,
-)
-parameter_sensitivities = Job(
+@job("price-paths", "Simulating the price", PRICE_KEYS, _simulation_is_slow)
+def simulation(state: State, progress: Progress) -> Valuation:
+    wanted = price_request(state)
+    return price(
+        wanted.model,
+        wanted.struck,
+        paths=wanted.paths,
+        seed=wanted.seed,
+        steps_per_year=wanted.steps_per_year,
+        progress=_reporting(progress),
+    )
+
+
+@job("price-dv01", "Moving the curve", CONTRACT_KEYS, _costing(RISK_COST))
+def dv01(state: State, progress: Progress) -> risk.Risk:
+    wanted = price_request(state)
+    paths, report = _risk_paths(state), _reporting(progress)
+    return risk.dv01(wanted.model, wanted.struck, paths=paths, seed=wanted.seed, progress=report)
+
+
+@job("price-vega", "Moving the option quotes", CONTRACT_KEYS, _vega_is_slow)
+def vega(state: State, progress: Progress) -> risk.Risk:
+    wanted, fit = price_request(state), cast(Implied, chosen(state)).options
+    paths, report = _risk_paths(state), _reporting(progress)
+    return risk.vega(fit, wanted.struck, paths=paths, seed=wanted.seed, progress=report)
+
+
+@job("price-profiles", "Pricing other strikes and expiries", CONTRACT_KEYS, _costing(PROFILE_COST))
+def option_profiles(state: State, progress: Progress) -> list[profiles.PriceProfile]:
+    wanted = price_request(state)
+    paths = affordable(profiles.PATHS, PROFILE_COST * wanted.work_per_path)
+    arguments = wanted.model, wanted.instrument, paths, wanted.seed
+    return [
+        profiles.by_strike(*arguments, _reporting(progress, 0, 0.5)),
+        profiles.by_expiry(*arguments, _reporting(progress, 0.5, 0.5)),
+    ]
+
+
+@job(
     "price-sensitivities",
     "Measuring sensitivities",
     CONTRACT_KEYS,
     lambda state: _valuations_are_slow(state, _bumps(state)),
-    _sensitivities,
 )
-approximation = Job(
-    "price-approximation",
-    "Measuring the approximation's error",
-    CONTRACT_KEYS,
-    lambda state: True,
-    _approximation,
+def parameter_sensitivities(state: State, progress: Progress) -> list[sensitivities.Sensitivity]:
+    wanted = price_request(state)
+    work = work_per_path(wanted.model, wanted.struck, smooth=True)
+    paths = affordable(sensitivities.PATHS, _bumps(state) * work)
+    return sensitivities.sensitivities(
+        wanted.model, wanted.struck, paths, wanted.seed, _reporting(progress)
+    )
+
+
+@job(
+    "price-approximation", "Measuring the approximation's error", CONTRACT_KEYS, lambda state: True
 )
+def approximation(state: State, progress: Progress) -> MartingaleTest:
+    wanted = price_request(state)
+    maturities = np.linspace(0, wanted.struck.end, ERROR_MATURITIES + 1)[1:]
+    paths = affordable(Sampling.paths, DiscountedPaths(wanted.model, maturities).step_count)
+    return bond_price_error(wanted.model, maturities, paths, wanted.seed, _reporting(progress))

@@ -21,10 +21,8 @@ ACT_BY_RATIO = (Role.SPEED, Role.GROWTH, Role.PULL, Role.PRICING_SPEED, Role.VOL
 
 
 def view(request: Request) -> dict[str, object]:
-    wanted, found = (
-        price_request(request.state),
-        runs.attempt(runs.parameter_sensitivities, request),
-    )
+    wanted = price_request(request.state)
+    found = runs.attempt(runs.parameter_sensitivities, request)
     if isinstance(found, str):
         return {"price-sensitivities": [caption(found)]}
     shown = parameters(chosen(request.state))
@@ -67,6 +65,4 @@ def _move(parameter: Parameter, value: float) -> tuple[float, str]:
     return move, f"+{quantity(move, parameter.unit, 1)}"
 
 
-CHANNEL = Channel(
-    "price-sensitivities", CONTRACT_KEYS, {"price-sensitivities": "children"}, quiet(view)
-)
+CHANNEL = Channel("price-sensitivities", CONTRACT_KEYS, quiet(view))

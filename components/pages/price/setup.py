@@ -76,14 +76,8 @@ def _swaption_dates(state: State) -> Component:
 CHANNEL = Channel(
     "price-setup",
     (INSTRUMENT.key,),
-    dict.fromkeys(("price-instrument", "price-setup", "price-sampling"), "children"),
     view,
+    ("price-instrument", "price-setup", "price-sampling"),
     draws_controls=True,
 )
-DATES = Channel(
-    "price-dates",
-    (INSTRUMENT.key, TENOR.key),
-    {"price-dates": "children"},
-    dates_view,
-    draws_controls=True,
-)
+DATES = Channel("price-dates", (INSTRUMENT.key, TENOR.key), dates_view, draws_controls=True)

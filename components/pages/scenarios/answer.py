@@ -92,8 +92,7 @@ def _qualifications(wanted: Scenarios, test: MartingaleTest | str) -> list[str]:
 CHANNEL = Channel(
     "scenarios-answer",
     FAN_KEYS,
-    {f"scenarios-{name}": "children" for name in ("refusal", "answer", "model", "test-notes")}
-    | {"scenarios-test-figure": "figure"},
     refusing(view, "scenarios-refusal", "There is no model to draw paths from."),
+    [f"scenarios-{name}" for name in ("refusal", "answer", "model", "test-notes", "test-figure")],
     settles=True,
 )

@@ -25,9 +25,4 @@ def view(request: Request) -> dict[str, object]:
     return dict(zip(FIGURES + CAPTIONS, (*map(fan_figure, fans, titles), *captions), strict=True))
 
 
-CHANNEL = Channel(
-    "scenarios-fans",
-    FAN_KEYS,
-    dict.fromkeys(FIGURES, "figure") | dict.fromkeys(CAPTIONS, "children"),
-    view,
-)
+CHANNEL = Channel("scenarios-fans", FAN_KEYS, view, FIGURES + CAPTIONS)

@@ -1,6 +1,6 @@
 """The page's computations. Each runs in the background only when it is large."""
 
-from components.background.jobs import Job
+from components.background.jobs import job
 from components.pages.price.requests import QUICK_WORK, is_long
 from components.pages.scenarios.fields import FAN_KEYS, FAN_TENOR, SCENARIO_KEYS, scenarios
 from components.state.fields import State
@@ -16,17 +16,15 @@ def _is_slow(state: State) -> bool:
     return is_long(2 * wanted.paths, wanted.work_per_path) or summed > QUICK_WORK
 
 
-def _test(state: State, progress: Progress) -> MartingaleTest:
+@job("scenarios-test", "Testing the scenarios", SCENARIO_KEYS, _is_slow)
+def martingale(state: State, progress: Progress) -> MartingaleTest:
     return scenarios(state).martingale_test(lambda done: progress(done, ""))
 
 
-def _fans(state: State, progress: Progress) -> tuple[Fan, Fan]:
+@job("scenarios-fans", "Drawing the fans", FAN_KEYS, _is_slow)
+def fans(state: State, progress: Progress) -> tuple[Fan, Fan]:
     wanted = scenarios(state)
     return (
         wanted.fan(0, lambda done: progress(done / 2, "")),
         wanted.fan(FAN_TENOR.read(state), lambda done: progress((1 + done) / 2, "")),
     )
-
-
-martingale = Job("scenarios-test", "Testing the scenarios", SCENARIO_KEYS, _is_slow, _test)
-fans = Job("scenarios-fans", "Drawing the fans", FAN_KEYS, _is_slow, _fans)

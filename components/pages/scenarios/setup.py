@@ -43,7 +43,7 @@ def _dates(horizon: Component, state: State) -> Component:
 CHANNEL = Channel(
     "scenarios-setup",
     (FREQUENCY.key, SCENARIOS.key("steps")),
-    dict.fromkeys(("scenarios-setup", "scenarios-fan-tenor"), "children"),
     view,
+    ("scenarios-setup", "scenarios-fan-tenor"),
     draws_controls=True,
 )

@@ -11,22 +11,15 @@ from components.server.downloads import Download
 from components.state.fields import State, under_keys
 from components.ui.controls import chips, dropdown, text_box
 from components.ui.formats import MISSING, basis_points, number, with_unit
-from components.ui.widgets import caption, card, graph, notice, row, table
+from components.ui.widgets import caption, card, notice, plot_card, row, table
 from engine.data.words import listed
 from engine.studies.bill_experiment import ESTIMATED, PAST, SCORES, BillExperiment, ExperimentResult
 
 # The engine's arguments, each with its URL key.
-KEYS = {
-    **{p.name: field.key for p, field in f.TRUTH.items()},
-    "dates": f.DATES.key,
-    "test_dates": f.TEST_DATES.key,
-    "dt": f.SPACING.key,
-    "bills": f.BILLS.key,
-    "noise": f.NOISE.key,
-    "predict": f.PREDICT.key,
-    "runs": f.RUNS.key,
-    "seed": f.SEED.key,
-}
+AS_READ = {"dates": f.DATES, "test_dates": f.TEST_DATES, "runs": f.RUNS, "seed": f.SEED}
+_OTHERS = {"dt": f.SPACING, "bills": f.BILLS, "noise": f.NOISE, "predict": f.PREDICT}
+_TRUTH = {p.name: field for p, field in f.TRUTH.items()}
+KEYS = {name: field.key for name, field in {**_TRUTH, **AS_READ, **_OTHERS}.items()}
 
 
 def controls(state: State) -> list[Component]:
@@ -48,14 +41,11 @@ def design(state: State) -> BillExperiment:
     truth = {p.name: field.read(state) / p.unit.scale for p, field in f.TRUTH.items()}
     return BillExperiment(
         BillExperiment.truth.with_values(**truth),
-        dates=f.DATES.count(state),
-        test_dates=f.TEST_DATES.count(state),
         dt=1 / f.DATES_A_YEAR[f.SPACING.read(state)],
         bills=[int(weeks) / 52 for weeks in f.BILLS.read(state)],
         noise=f.NOISE.read(state) * f.BASIS_POINT,
         predict=f.PREDICT.read(state),
-        runs=f.RUNS.count(state),
-        seed=f.SEED.count(state),
+        **{name: field.count(state) for name, field in AS_READ.items()},
     )
 
 
@@ -82,18 +72,11 @@ def results(state: State) -> list[Component]:
     )
     if asked.predict == PAST:
         reading += f" The true parameters themselves score an IRMSE of {basis_points(found.floor)}."
-    scores = card(
-        "Prediction errors",
-        graph(ranking_figure(found.table), id="study-ranking"),
-        caption(
-            "IRMSE and IMAE with 95% intervals, which may overlap though a gap is clear run by run."
-        ),
-    )
-    by_maturity = card(
-        "Error by maturity",
-        graph(maturity_figure(found.by_maturity), id="study-maturity"),
-        caption("Each route's root mean squared error over the runs and test dates."),
-    )
+    text = "IRMSE and IMAE with 95% intervals, which may overlap though a gap is clear run by run."
+    scores = plot_card("Prediction errors", "study-ranking", ranking_figure(found.table), text)
+    text = "Each route's root mean squared error over the runs and test dates."
+    figure = maturity_figure(found.by_maturity)
+    by_maturity = plot_card("Error by maturity", "study-maturity", figure, text)
     return [
         common.heading(answer(found), about),
         html.Div([scores, by_maturity], className="panels"),

@@ -17,7 +17,7 @@ from components.ui.controls import page_link
 from components.ui.data_controls import model_menu
 from components.ui.formats import MISSING, number, quantity
 from components.ui.widgets import caption, card, notation, notes, notice
-from engine.calibration.inputs.sample import row_name
+from engine.calibration.inputs.sample import span
 from engine.models.base import DeclaredModel
 from engine.progress import Progress
 from engine.studies.runs import margin
@@ -64,9 +64,8 @@ def workbench_model(now: Current) -> str:
     if now.fit and now.selection:
         moved = ", then moved on the Workbench" if now.left_fit else ""
         source = now.selection.source
-        rows = now.fit.history.index
-        span = f"{row_name(rows, 0)} to {row_name(rows, len(rows) - 1)}"
-        origin = f"as fitted to {source.title()} ({span}){moved}. {source.credit()}".rstrip()
+        dates = span(now.fit.history.index)
+        origin = f"as fitted to {source.title()} ({dates}){moved}. {source.credit()}".rstrip()
     return f"{now.model.name} with {described(now.model.base)}, {origin}"
 
 

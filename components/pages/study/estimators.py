@@ -17,7 +17,7 @@ from components.state.selection import SIGMA_FROM, WEIGHTS, model_class
 from components.state.start import leading_methods
 from components.ui.controls import action, chips, dropdown, segments, text_box
 from components.ui.formats import MISSING, duration, number, quantity
-from components.ui.widgets import caption, card, graph, notation, notice, row, table
+from components.ui.widgets import caption, card, notation, notice, plot_card, row, table
 from engine import InputError
 from engine.calibration.estimators.registry import METHODS
 from engine.calibration.parameters.parameter_map import ModelClass
@@ -113,24 +113,16 @@ def results(state: State) -> list[Component]:
     sentences = list(found.notes)
     if not found.runs["corrected"].any():
         sentences.append("Only a speed from one rate's history has a correction; none here is one.")
-    distribution = card(
-        "Sampling distribution",
-        graph(distribution_figure(rows, parameter), id="study-distribution"),
-        caption(
-            "Boxes hold half of the estimates, and whiskers 90%. Hollow is corrected for bias."
-        ),
-        tools=segments(Choice(f.PARAMETER.key, f.PARAMETER.label, symbols), state),
-    )
-    coverage = card(
-        "Coverage of the 95% interval",
-        graph(coverage_figure(rows), id="study-coverage"),
-        caption(
-            "A true 95% interval has its coverage in the grey band. Dashed is corrected for bias."
-        ),
-    )
+    switch = segments(Choice(f.PARAMETER.key, f.PARAMETER.label, symbols), state)
+    figure = distribution_figure(rows, parameter)
+    text = "Boxes hold half of the estimates, and whiskers 90%. Hollow is corrected for bias."
+    spread = plot_card("Sampling distribution", "study-distribution", figure, text, tools=switch)
+    figure = coverage_figure(rows)
+    text = "A true 95% interval has its coverage in the grey band. Dashed is corrected for bias."
+    coverage = plot_card("Coverage of the 95% interval", "study-coverage", figure, text)
     return [
         common.heading(answer(rows, parameter), about),
-        html.Div([distribution, coverage], className="panels"),
+        html.Div([spread, coverage], className="panels"),
         card(
             "Bias, spread and coverage",
             _table(rows, parameter, asked.runs),

@@ -1,5 +1,7 @@
 """Exact against Euler, for the Workbench's model."""
 
+from typing import Any
+
 import pandas as pd
 from dash import html
 from dash.development.base_component import Component
@@ -13,13 +15,14 @@ from components.state.fitting import current
 from components.state.keys import MODEL_KEYS
 from components.ui.controls import text_box
 from components.ui.formats import duration, number, percent
-from components.ui.widgets import caption, card, graph, row, statistic, table
+from components.ui.widgets import caption, card, plot_card, row, statistic, table
 from engine.data.words import counted
 from engine.studies.euler_study import BOND, DEVIATION, MEAN, EulerResult, EulerStudy
 from engine.studies.runs import margin
 
 # The engine's arguments, each with its URL key.
-KEYS = {"horizon": f.HORIZON.key, "steps": f.STEPS.key, "paths": f.PATHS.key, "seed": f.SEED.key}
+FIELDS = {"horizon": f.HORIZON, "steps": f.STEPS, "paths": f.PATHS, "seed": f.SEED}
+KEYS = {name: field.key for name, field in FIELDS.items()}
 NAMES = {MEAN: "Mean", DEVIATION: "Std. deviation", BOND: "Bond price"}
 
 
@@ -34,13 +37,8 @@ def controls(state: State) -> list[Component]:
 
 @under_keys(**KEYS)
 def design(state: State) -> EulerStudy:
-    return EulerStudy(
-        current(state).model,
-        horizon=f.HORIZON.read(state),
-        steps=f.STEPS.count(state),
-        paths=f.PATHS.count(state),
-        seed=f.SEED.count(state),
-    )
+    asked: dict[str, Any] = {name: field.read(state) for name, field in FIELDS.items()}
+    return EulerStudy(current(state).model, **asked)
 
 
 comparison = common.study_job(
@@ -63,16 +61,13 @@ def results(state: State) -> list[Component]:
         reading += "; ± is the 95% Monte Carlo margin"
     rows = found.table.reset_index().replace({"quantity": NAMES})
     about = f"{how} The model is {common.workbench_model(current(state))}"
+    text = (
+        "At order one, half the step gives half the error, as along the dotted line. An open point "
+        "cannot be told from zero."
+    )
     return [
         common.heading(answer(rows), about),
-        card(
-            "Euler's error as the step shrinks",
-            graph(euler_figure(rows), id="study-euler"),
-            caption(
-                "At order one, half the step gives half the error, as along the dotted line. An "
-                "open point cannot be told from zero."
-            ),
-        ),
+        plot_card("Euler's error as the step shrinks", "study-euler", euler_figure(rows), text),
         html.Div(html.Dl(_statistics(found, asked.horizon)), className="summary card"),
         card(
             "Errors",

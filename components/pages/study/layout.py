@@ -29,15 +29,12 @@ def results_view(request: Request) -> dict[str, object]:
 CONTROLS = Channel(
     "study-controls",
     (PART.key, "model"),
-    {"study-controls": "children", **{f"study-{key}-part": "hidden" for key in PARTS}},
     controls_view,
+    ["study-controls", *(f"study-{key}-part.hidden" for key in PARTS)],
     draws_controls=True,
 )
 RESULTS = Channel(
-    "study-results",
-    ("study", *MODEL_KEYS),
-    {f"study-{key}-results": "children" for key in PARTS},
-    results_view,
+    "study-results", ("study", *MODEL_KEYS), results_view, [f"study-{key}-results" for key in PARTS]
 )
 
 

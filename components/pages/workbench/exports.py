@@ -4,7 +4,6 @@ from dataclasses import asdict
 from typing import Any
 
 import orjson
-from dash import html
 from dash.development.base_component import Component
 
 from components.pages.workbench import trust
@@ -14,7 +13,7 @@ from components.state.fields import State
 from components.state.fitting import calibration, calibration_keywords
 from components.state.selection import FROM, SIGMA_FROM, TO, select, takes_sigma_from
 from components.state.sources import Source
-from components.ui.controls import attributes
+from components.ui.controls import command
 from engine.calibration.fit import Fit
 from engine.data import RatePanel
 
@@ -94,7 +93,7 @@ CSV, JSON = Download("fit.csv", _as_csv), Download("fit.json", _as_json)
 
 
 def buttons() -> list[Component]:
-    report = html.Button("Download report", **attributes(data_command="downloadReport"))
+    report = command("Download report", "downloadReport")
     return [report, CSV.link("Download CSV"), JSON.link("Download JSON")]
 
 

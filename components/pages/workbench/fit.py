@@ -21,7 +21,7 @@ from components.ui.formats import number
 from components.ui.offers import offers, other_model
 from components.ui.widgets import notice
 from engine import InputError
-from engine.calibration.inputs.sample import row_name
+from engine.calibration.inputs.sample import span
 from engine.data.words import counted, listed, quoted
 
 SLOTS = (DOMESTIC, EURO)
@@ -66,8 +66,7 @@ def _sliders_head(now: Current) -> list[Component]:
     text: list[str | Component] = ["No data: the sliders are the model."]
     if now.fit:
         dates = now.fit.history.index
-        span = f"{row_name(dates, 0)} to {row_name(dates, len(dates) - 1)}"
-        text = [f"Fitted to {counted(len(dates), 'date')}, ", html.Span(span)]
+        text = [f"Fitted to {counted(len(dates), 'date')}, ", html.Span(span(dates))]
     declared = now.model.base
     values = {MODEL.key: declared.key, SHIFTED.key: "", **declared.values()}
     pin = html.Button(
@@ -122,14 +121,14 @@ def _euler_slider(state: State) -> list[Component]:
 CHANNEL = Channel(
     "fit",
     FIT_KEYS,
-    {
-        "slider-specs": "data",
-        "sliders": "children",
-        "sliders-head": "children",
-        "fit-notice": "children",
-        "curves-controls": "children",
-        "densities-controls": "children",
-    },
     view,
+    [
+        "slider-specs.data",
+        "sliders",
+        "sliders-head",
+        "fit-notice",
+        "curves-controls",
+        "densities-controls",
+    ],
     settles=True,
 )

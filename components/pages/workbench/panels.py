@@ -96,10 +96,9 @@ def frames(state: State, key: str, values: Sequence[float]) -> list[dict[str, Fi
 CHANNEL = Channel(
     "panels",
     (*MODEL_KEYS, *fields.PANEL_KEYS),
-    {f"{name}-figure": "figure" for name in PANELS}
-    | {f"{name}-caption": "children" for name in PANELS}
-    | dict.fromkeys(("curves-title", "objective-title", "summary", "model-notes"), "children"),
     view,
+    [f"{name}-{part}" for part in ("figure", "caption") for name in PANELS]
+    + ["curves-title", "objective-title", "summary", "model-notes"],
     direct=True,
     frames=frames,
 )

@@ -26,4 +26,4 @@ def view(request: Request) -> dict[str, object]:
     return {"pinned": html.P([*notation(text), " ", action("Unpin", {PIN: None}, "link")])}
 
 
-CHANNEL = Channel("pin", (PIN, *DATA_KEYS, *CURVE_KEYS), {"pinned": "children"}, view)
+CHANNEL = Channel("pin", (PIN, *DATA_KEYS, *CURVE_KEYS), view, ["pinned"])

@@ -3,14 +3,13 @@
 import json
 from typing import Any
 
-from dash import dcc
 from dash.development.base_component import Component
 
 from components.state.fields import Field
 from components.state.fitting import SHIFTED
 from components.state.selection import MODEL
 from components.state.sources import DOMESTIC, NO_DATA
-from components.ui.controls import control_id, heading_option, labelled
+from components.ui.controls import control_id, heading_option, labelled, menu
 from engine.models.base import DeclaredModel
 from engine.models.registry import MODELS
 
@@ -31,12 +30,5 @@ def presets_menu(model: type[DeclaredModel]) -> Component:
             {"label": name, "value": json.dumps(dict(values))}
             for name, values in model.presets.items()
         ]
-    menu = dcc.Dropdown(
-        options,
-        id=control_id(PRESET.key, "changes"),
-        placeholder="Normal, inverted, humped…",
-        searchable=False,
-        clearable=False,
-        maxHeight=420,
-    )
-    return labelled(PRESET, menu)
+    key, prompt = control_id(PRESET.key, "changes"), "Normal, inverted, humped…"
+    return labelled(PRESET, menu(options, None, id=key, placeholder=prompt))

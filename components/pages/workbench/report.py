@@ -18,10 +18,10 @@ from components.state.fitting import current
 from components.state.keys import FIT_KEYS
 from components.state.selection import METHOD, select
 from components.ui.answer import finding
-from components.ui.controls import action, attributes
+from components.ui.controls import action, command
 from components.ui.diagnostics_view import diagnostics_view, on_residuals
 from components.ui.formats import basis_points, number
-from components.ui.widgets import caption, fold, graph, notes, notice, statistic
+from components.ui.widgets import caption, fold, graph, notes, notice, statistic, titled_notes
 from engine import InputError
 from engine.calibration.estimators.registry import ESTIMATORS
 from engine.calibration.fit import Fit
@@ -68,20 +68,13 @@ def _estimates(request: Request, fit: Fit) -> list[Component]:
     chosen = select(state)
     reading = [note for panel in (chosen.panel, chosen.euro) if panel for note in panel.notes]
     right = [
-        *([html.H3("Notes on the fit"), notes(fit.notes)] if fit.notes else []),
-        *(
-            [html.H3("Notes on the errors"), notes(filter(None, sentences))]
-            if any(sentences)
-            else []
-        ),
+        *titled_notes("Notes on the fit", fit.notes),
+        *titled_notes("Notes on the errors", list(filter(None, sentences))),
         fold("How the data were read", notes(reading)),
     ]
     return [
         html.Div(_criteria(fit), className="summary"),
-        html.Div(
-            [html.Div(left, className="stack"), html.Div(right, className="stack")],
-            className="pair",
-        ),
+        html.Div([html.Div(side, className="stack") for side in (left, right)], className="pair"),
         html.Div(buttons, className="tools"),
         *_residual_maps(fit),
     ]
@@ -121,13 +114,9 @@ def _residual_maps(fit: Fit) -> list[Component]:
 def _profiles(request: Request, fit: Fit) -> list[Component]:
     found = trust.profiles(request.state)
     plots = [
-        graph(
-            profile_figure(
-                p, getattr(fit.model, p.name), profile.values, profile.curve, profile.label
-            )
-        )
+        graph(profile_figure(p, getattr(fit.model, p.name), found[p.name]))
         for p in fit.model.parameters()
-        if (profile := found.get(p.name))
+        if p.name in found
     ]
     text = (
         "Each parameter is moved while the others are refitted. The dotted line is the estimate; "
@@ -137,8 +126,6 @@ def _profiles(request: Request, fit: Fit) -> list[Component]:
 
 
 def _tests(_: Request, fit: Fit) -> list[Component]:
-    if fit.residuals is None:
-        raise InputError("This method has no one-step residuals to test.")
     text = "If the model is right, its standardised one-step errors are independent and normal."
     found = diagnose_residuals(fit.residuals)
     return [finding(on_residuals(found)), caption(text), *diagnostics_view(found)]
@@ -156,10 +143,9 @@ def _frontier(request: Request, fit: Fit) -> list[Component]:
 
 
 def _python(request: Request, fit: Fit) -> list[Component]:
-    copy = attributes(data_command="copyText", data_source="script")
     return [
         html.Pre(exports.script(request.state, fit), id="script", tabIndex=0),
-        html.Div(html.Button("Copy as Python", **copy), className="tools"),
+        html.Div(command("Copy as Python", "copyText", source="script"), className="tools"),
     ]
 
 
@@ -171,4 +157,4 @@ PARTS: dict[str, Callable[[Request, Fit], list[Component]]] = {
     "python": _python,
 }
 
-CHANNEL = Channel("report", (*FIT_KEYS, REPORT.key, BIAS.key), {"report": "children"}, view)
+CHANNEL = Channel("report", (*FIT_KEYS, REPORT.key, BIAS.key), view)

@@ -133,7 +133,7 @@ def _switcher(field: Choice, model: type[DeclaredModel], state: State) -> list[C
 CHANNEL = Channel(
     "setup",
     ("data", "euro", "model", "from", "to", "short", "method"),
-    dict.fromkeys(("setup", "extras", "densities-pair", *TOOLS), "children"),
     view,
+    ("setup", "extras", "densities-pair", *TOOLS),
     draws_controls=True,
 )

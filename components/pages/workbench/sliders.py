@@ -6,7 +6,7 @@ from typing import Any
 from dash import dcc, html, stringify_id
 from dash.development.base_component import Component
 
-from components.ui.controls import attributes, control_id, problem_slot
+from components.ui.controls import attributes, control_id, problem_slot, text_input
 from components.ui.widgets import symbol_with
 from engine.models.base import DeclaredModel
 from engine.models.parameters import Parameter, Role
@@ -56,7 +56,7 @@ def _row(parameter: Parameter) -> Component:
     return html.Div(
         [
             html.Label(title, htmlFor=stringify_id(box_id), title=label),
-            dcc.Input("", id=box_id, type="text", debounce=True, autoComplete="off"),
+            text_input("", id=box_id),
             html.Span(parameter.unit.label, className="unit"),
             # The browser puts a plain range input here, as a Dash slider halves the frame rate.
             html.Div(className="track", **attributes(data_label=label)),

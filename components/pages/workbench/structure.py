@@ -74,9 +74,5 @@ def _short_and_long(model: GaussianModel, maturity: float) -> Component:
 
 
 CHANNEL = Channel(
-    "structure",
-    (*MODEL_KEYS, LONG_RATE.key),
-    {"structure": "children"},
-    view,
-    only_for=("model", TWO_FACTOR_GAUSSIAN),
+    "structure", (*MODEL_KEYS, LONG_RATE.key), view, only_for=("model", TWO_FACTOR_GAUSSIAN)
 )

@@ -10,7 +10,7 @@ from components.manual.glossary import meanings
 from components.pages.workbench.density_panel import below_zero
 from components.pages.workbench.scene import Scene
 from components.state.fitting import matching_notes
-from components.ui.controls import attributes
+from components.ui.controls import command
 from components.ui.formats import basis_points, duration, number, percent
 from components.ui.widgets import notes, statistic
 from engine import InputError
@@ -96,9 +96,7 @@ def _long_end(model: Model, longest: float) -> tuple[str, str, str]:
 def _status(scene: Scene) -> Component:
     name, fit = html.Strong(scene.model.name), scene.fit
     if scene.now.left_fit:
-        back = html.Button(
-            "Back to the fit", className="link", **attributes(data_command="backToFit")
-        )
+        back = command("Back to the fit", "backToFit", "link")
         text = html.Span([name, "The sliders have left the fit"])
         return html.Div([text, back], className="status left")
     return html.Div(

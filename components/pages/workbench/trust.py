@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from components.background.jobs import Job
+from components.background.jobs import job
 from components.state.fields import State
 from components.state.fitting import calibration, fit_is_slow
 from components.state.keys import DATA_KEYS, FIT_KEYS, OPTION_KEYS
@@ -23,37 +23,29 @@ class ErrorBars:
     unidentified: Mapping[str, str] = field(default_factory=dict)
 
 
-def _errors(state: State, _: Progress) -> ErrorBars:
-    fit = calibration(state)
-    return ErrorBars(fit.stderr, fit.intervals, fit.uncertainty_method, fit.unidentified)
-
-
-def _bias(state: State, _: Progress) -> ErrorBars:
-    fit = calibration(state)
-    return ErrorBars(fit.corrected, fit.corrected_intervals)
-
-
-def _profiles(state: State, _: Progress) -> Mapping[str, Profile]:
-    return calibration(state).profiles
-
-
-def _frontier(state: State, _: Progress) -> Tradeoff:
-    chosen = select(state)
-    return frontier(chosen.model_class, chosen.panel, euro=chosen.euro, **chosen.options(state))
-
-
 def _always_slow(state: State) -> bool:
     select(state)
     return True
 
 
-errors = Job("errors", "Estimating the standard errors", FIT_KEYS, fit_is_slow, _errors)
-bias = Job("bias", "Correcting the bias", FIT_KEYS, fit_is_slow, _bias)
-profiles = Job("profiles", "Profiling each parameter", FIT_KEYS, _always_slow, _profiles)
-trade_off = Job(
-    "frontier",
-    "Tracing the trade-off",
-    (*DATA_KEYS, *OPTION_KEYS, "model"),
-    _always_slow,
-    _frontier,
-)
+@job("errors", "Estimating the standard errors", FIT_KEYS, fit_is_slow)
+def errors(state: State, _: Progress) -> ErrorBars:
+    fit = calibration(state)
+    return ErrorBars(fit.stderr, fit.intervals, fit.uncertainty_method, fit.unidentified)
+
+
+@job("bias", "Correcting the bias", FIT_KEYS, fit_is_slow)
+def bias(state: State, _: Progress) -> ErrorBars:
+    fit = calibration(state)
+    return ErrorBars(fit.corrected, fit.corrected_intervals)
+
+
+@job("profiles", "Profiling each parameter", FIT_KEYS, _always_slow)
+def profiles(state: State, _: Progress) -> Mapping[str, Profile]:
+    return calibration(state).profiles
+
+
+@job("frontier", "Tracing the trade-off", (*DATA_KEYS, *OPTION_KEYS, "model"), _always_slow)
+def trade_off(state: State, _: Progress) -> Tradeoff:
+    chosen = select(state)
+    return frontier(chosen.model_class, chosen.panel, euro=chosen.euro, **chosen.options(state))

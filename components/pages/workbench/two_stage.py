@@ -87,9 +87,4 @@ def _rmse(fit: Fit, tenor: str | None) -> str:
     return number(10_000 * float(np.sqrt(squares.mean())), 3) if squares.size else MISSING
 
 
-CHANNEL = Channel(
-    "two-stage",
-    (*FIT_KEYS, BOTH.key),
-    {"two-stage": "children"},
-    view,
-)
+CHANNEL = Channel("two-stage", (*FIT_KEYS, BOTH.key), view)

@@ -7,7 +7,7 @@ from components.server.channels import Channel, Request
 from components.state.fields import subset
 from components.state.fitting import SHIFTED, current
 from components.state.keys import CURVE_KEYS, FIT_KEYS
-from components.ui.controls import attributes
+from components.ui.controls import command
 from components.ui.verdict import NOT_THE_SLIDERS, grade_mark
 from components.ui.widgets import notes
 from engine.calibration.inference.verdict import USES
@@ -30,7 +30,7 @@ def view(request: Request) -> dict[str, object]:
             reasons.append(html.Div([title, notes(found.reasons)]))
     if now.fit.notes:
         label = f"See {counted(len(now.fit.notes), 'note')} on the fit"
-        reasons.append(html.Button(label, className="link", **attributes(data_command="showNotes")))
+        reasons.append(command(label, "showNotes", "link"))
     whose = html.Span(["The fit", html.Span(", not the sliders,", className="once-left"), " is"])
     parts = [
         html.Summary([whose, html.Span(marks, className="grades")]),
@@ -39,4 +39,4 @@ def view(request: Request) -> dict[str, object]:
     return {"fit-verdict": html.Details(parts, className="verdict floating")}
 
 
-CHANNEL = Channel("verdict", KEYS, {"fit-verdict": "children"}, view)
+CHANNEL = Channel("verdict", KEYS, view, ["fit-verdict"])

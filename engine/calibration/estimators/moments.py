@@ -10,7 +10,6 @@ from engine.calibration.objectives.likelihood import reversion_slope, zigzag
 from engine.calibration.parameters.parameter_map import ModelClass
 from engine.calibration.problem import Problem, Solution
 from engine.calibration.solvers.gaussian import ClosedForm, why_not_vasicek
-from engine.progress import Progress, quietly
 
 AS_LIKELIHOOD = (
     "Errors and intervals are maximum likelihood's, as moments overstate the speed more. "
@@ -70,13 +69,6 @@ class Moments(MaximumLikelihood):
         if speeds[0] > 0 and not (speeds[1] > speeds[0] and 2 * (best - own) > REJECTED):
             return problem, []
         return problem.by(_OnTrend()), [ON_TREND.format(speeds[1])]
-
-    def solve(
-        self, problem: Problem, near: Solution | None = None, progress: Progress = quietly
-    ) -> Solution:
-        if isinstance(problem.method, _OnTrend):
-            return problem.method.solve(problem, near, progress)
-        return super().solve(problem, near, progress)
 
     def why_not(self, Model: ModelClass) -> str | None:
         return why_not_vasicek(Model)

@@ -25,12 +25,8 @@ def covariance_of(equations: Equations, names: list[str]) -> tuple[Array, Array,
 
     reading, system = jacobian(values, equations.x, equations.box, 1e-7), equations.system()
     if not np.isfinite(system.slopes).all():
-        return (
-            np.full(len(names), np.nan),
-            np.ones(len(names)),
-            np.eye(len(names)),
-            np.zeros(len(names)),
-        )
+        ones = np.ones(len(names))
+        return np.nan * ones, ones, np.diag(ones), 0 * ones
     influence = reading @ inverse(system.slopes)[: reading.shape[1]]
     joint = influence @ system.information @ influence.T
     plain = np.diag(joint)

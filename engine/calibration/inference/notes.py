@@ -6,6 +6,7 @@ from engine.calibration.estimators.base import Evidence
 from engine.calibration.problem import Problem, Solution
 from engine.data.words import listed
 from engine.models.base import DeclaredModel
+from engine.models.dynamics import REAL
 from engine.models.parameters import Unit
 
 ON_PRICES = "F is here the mean squared error of the prices of bonds that pay 1."
@@ -82,10 +83,9 @@ def _detached_notes(problem: Problem, model: DeclaredModel) -> list[str]:
 
 def _level_notes(problem: Problem, solution: Solution) -> list[str]:
     dynamics, sample = solution.model.dynamics, problem.sample
-    if solution.model.half_life() is None or (not dynamics.constant.any() and not dynamics.offset):
+    level = dynamics.long_run_rate(REAL)
+    if level is None:
         return []
-    means = np.linalg.solve(dynamics.reversion, dynamics.constant)
-    level = float(dynamics.offset + dynamics.weights @ means)
     shown = f"{level * Unit.RATE.scale:.3g}%".replace("-", "−")
     name = problem.roles.factors[0].level
     remedy = ""

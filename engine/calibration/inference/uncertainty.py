@@ -46,11 +46,8 @@ def assess(problem: Problem, solution: Solution) -> Uncertainty:
             f"{fields[name].symbol} is set to {power:g}, so it has no error, and the other "
             "errors take it as known."
         )
-    names = [
-        name
-        for name in problem.free
-        if not name == transform.slope_sets == problem.roles.slope.speed
-    ]
+    held_speed = {transform.slope_sets} & {problem.roles.slope.speed}
+    names = [name for name in problem.free if name not in held_speed]
     result.unidentified.update(_at_limits(transform, solution, names))
     names = [name for name in names if name not in result.unidentified]
     if not names or not equations.box.moving.any():
@@ -137,11 +134,8 @@ def _at_limits(transform: Transform, solution: Solution, names: list[str]) -> di
                     "search, so it has no error."
                 )
         still = factor.speed in solution.at_edge and getattr(solution.model, factor.speed) < 1
-        if (
-            factor.level_is_mean
-            and factor.level in names
-            and (still or factor.level not in transform.names)
-        ):
-            symbol = transform.fields[factor.level].symbol
+        idle = still or factor.level not in transform.names
+        if factor.level_is_mean and factor.level in names and idle:
+            symbol = fields[factor.level].symbol
             reasons[factor.level] = f"Without mean reversion, {symbol} has no meaning of its own."
     return reasons

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from numbers import Real
 from typing import TYPE_CHECKING, NamedTuple
@@ -117,15 +118,11 @@ def take_samples(
         if lost := len(panel.rates) - len(panels[0].rates):
             notes.append(f"The fit leaves out {counted(lost, 'domestic date')} with no euro rates.")
     require_dates(len(panels[0].rates))
-    columns = [
-        choose_columns(
-            panels[0], asked.short or usual_short(panels[0], Model, method), asked.tenors
-        )
-    ]
+    short = asked.short or usual_short(panels[0], Model, method)
+    columns = [choose_columns(panels[0], short, asked.tenors)]
     if euro is not None:
-        columns.append(
-            _euro_columns(panels[0], panels[1], columns[0], usual_short(panels[1], Model, method))
-        )
+        usual = usual_short(panels[1], Model, method)
+        columns.append(_euro_columns(panels[0], panels[1], columns[0], usual))
     method = method.with_tenors(Model, min(len(each.tenors) for each in columns))
     needs_short = bool(Model.observed) and not method.filters
     fewest_quotes = 1 if method.filters else parameter_map(Model).hidden
@@ -186,13 +183,11 @@ def _read_tau(sample: Sample, method: "Estimator", short_as: str | None) -> tupl
 
 def _euro_columns(panel: RatePanel, euro: RatePanel, chosen: Columns, usual: str) -> Columns:
     """The user's own choices carry over to the euro panel as far as it has those tenors."""
-    short = usual
-    if chosen.short != choose_columns(panel).short:
-        short = (
-            SVENSSON
-            if chosen.short == SVENSSON
-            else next(iter(_held_by(euro, [chosen.short])), usual)
-        )
+    short = chosen.short
+    if short == choose_columns(panel).short:
+        short = usual
+    elif short != SVENSSON:
+        short = next(iter(_held_by(euro, [short])), usual)
     if chosen.tenors == choose_columns(panel, chosen.short).tenors:
         return choose_columns(euro, short)
     return choose_columns(euro, short, _held_by(euro, chosen.tenors) or None)
@@ -201,10 +196,8 @@ def _euro_columns(panel: RatePanel, euro: RatePanel, chosen: Columns, usual: str
 def _held_by(panel: RatePanel, tenors: Sequence[str]) -> list[str]:
     labels: list[str] = []
     for tenor in tenors:
-        try:
+        with suppress(InputError):
             labels += choose_columns(panel, tenors=[tenor]).tenors
-        except InputError:
-            continue
     return labels
 
 
@@ -226,11 +219,7 @@ def require_usable(problem: Problem) -> None:
         )
     elasticity = problem.roles.factors[0].elasticity
     dynamics = Model().dynamics
-    if (
-        (dynamics.floors[dynamics.weights != 0] < 0).any()
-        or dynamics.offset
-        or fixed.get(elasticity) == 0
-    ):
+    if not dynamics.rate_is_floored or dynamics.offset or fixed.get(elasticity) == 0:
         return
     remedy = "Use a Gaussian model such as Vasicek, or a window with positive rates"
     if elasticity:

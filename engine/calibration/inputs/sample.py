@@ -228,19 +228,17 @@ def take_sample(
     fitted = [place[label] for label in columns.tenors]
     if columns.short == SVENSSON:
         curves = fit_svensson(panel)
-        short = curves.yields([SVENSSON_SHORT_END])
+        short, short_tau = curves.yields([SVENSSON_SHORT_END]), SVENSSON_SHORT_END
         notes += ["The short rate is each date's Svensson curve, read at one day.", *curves.notes]
     else:
-        short = values[:, [place[columns.short]]]
+        short, short_tau = values[:, [place[columns.short]]], panel.tenors[place[columns.short]]
     tau = np.asarray(panel.tenors, dtype=float)[fitted]
     sample = Sample(
         index=panel.rates.index,
         clock=clock,
         dt=step,
         short=columns.short,
-        short_tau=float(panel.tenors[place[columns.short]])
-        if columns.short in place
-        else SVENSSON_SHORT_END,
+        short_tau=float(short_tau),
         short_quotes=short[:, 0],
         observed=short[:, : int(needs_short)],
         labels=columns.tenors,
@@ -264,20 +262,16 @@ def on_common_dates(panel: RatePanel, euro: RatePanel) -> tuple[RatePanel, RateP
     ours, theirs = panel.rates.index, euro.rates.index
     if ours.equals(theirs):
         return panel, euro
-    common = (
-        ours.intersection(theirs)
-        if type(ours) is type(theirs) or ours.dtype == theirs.dtype
-        else ours[:0]
-    )
+    alike = type(ours) is type(theirs) or ours.dtype == theirs.dtype
+    common = ours.intersection(theirs) if alike else ours[:0]
     if common.empty:
         raise InputError(
             f"The domestic data ({span(ours)}) and the euro data ({span(theirs)}) have no dates "
             "in common. Choose files or a window that overlap.",
             "euro",
         )
-    return replace(panel, rates=panel.rates.loc[common]), replace(
-        euro, rates=euro.rates.loc[common]
-    )
+    panel, euro = (replace(each, rates=each.rates.loc[common]) for each in (panel, euro))
+    return panel, euro
 
 
 def span(index: "pd.Index[int]") -> str:

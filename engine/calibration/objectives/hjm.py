@@ -98,10 +98,6 @@ def fit_hjm(
     `times` are years since the date of the initial curve `discount`, and may be uneven.
     `log_prices` are those of a bill that pays 1 after `life` years; NaN makes a longer step.
     """
-    if alpha is not None and not np.isfinite(alpha):
-        raise InputError(f"alpha = {alpha:g} cannot be held. Give a finite number.", "alpha")
-    if sigma is not None and not 0 < sigma < np.inf:
-        raise InputError(f"sigma = {sigma:g} cannot be held. Give a number above 0.", "sigma")
     likelihood = _likelihood(times, life, log_prices, discount)
     span = likelihood.times[-1] + life
     if alpha is not None and alpha * span < -10 * _MOST_E_FOLDS:
@@ -126,12 +122,6 @@ def _likelihood(
     times: ArrayLike, life: float, log_prices: ArrayLike, discount: Callable[[Array], ArrayLike]
 ) -> BillLikelihood:
     t, prices = np.asarray(times, dtype=float), np.asarray(log_prices, dtype=float)
-    if t.ndim != 1 or t.shape != prices.shape or np.isinf(prices).any():
-        raise InputError("Give one finite log price for each time, or NaN.", "log_prices")
-    if not (np.isfinite(t).all() and (t >= 0).all() and (np.diff(t) > 0).all()):
-        raise InputError("times must be years from 0 or later, each after the last.", "times")
-    if not 0 < life < np.inf:
-        raise InputError(f"life = {life:g} is not a bill's life. Give years above 0.", "life")
     t, prices = t[~np.isnan(prices)], prices[~np.isnan(prices)]
     if len(t) < _FEWEST_PRICES:
         raise InputError(

@@ -7,7 +7,7 @@ from engine.calibration.inputs.sample import Sample
 from engine.calibration.objectives.short_rate import at_rates, observed_states
 from engine.errors import InputError
 from engine.models.base import DeclaredModel
-from engine.models.cores.linear import decay, propagate, transition
+from engine.models.cores.linear import decay, propagate
 from engine.models.cores.riccati import RiccatiModel
 from engine.models.laws.chi_square import log_density, square_root_terms
 from engine.statistics.quote_noise import shock_covariances
@@ -79,9 +79,7 @@ def _standardised(model: DeclaredModel, sample: Sample) -> tuple[Array, Array]:
     before, after = sample.observed[:-1], sample.observed[1:, 0]
     factor, *others = dynamics.factors
     if others:
-        flow, offset, _ = transition(
-            dynamics.constant, dynamics.reversion, 0 * dynamics.covariance, lengths
-        )
+        flow, offset = dynamics.mean_flow(lengths)
         exposure = propagate(-dynamics.reversion.T, np.diag([1.0, 0.0]), lengths)[1]
         exposure *= dynamics.correlation
         own, other = dynamics.volatilities(before.T)
@@ -146,9 +144,7 @@ def factor_steps(model: DeclaredModel, sample: Sample, factors: Array) -> tuple[
     """Each step's surprise in solved factors, and its covariance with frozen volatilities."""
     lengths, which = sample.steps
     dynamics = model.dynamics
-    flow, offset, _ = transition(
-        dynamics.constant, dynamics.reversion, 0 * dynamics.covariance, lengths
-    )
+    flow, offset = dynamics.mean_flow(lengths)
     before = factors[:-1]
     surprises = factors[1:] - np.einsum("tij,tj->ti", flow[which], before) - offset[which]
     volatilities = _volatilities(model, before)

@@ -12,7 +12,6 @@ from engine.arrays import Array
 from engine.calibration.objectives.likelihood import factor_steps, unexplained
 from engine.calibration.problem import HORIZON, Problem
 from engine.models.base import DeclaredModel
-from engine.models.cores.linear import transition
 from engine.models.parameters import Role
 
 MATCH_WEIGHT = 4.0
@@ -120,10 +119,7 @@ def _measures(covariance: Array, weights: Array) -> Array:
 
 
 def _beyond_range(model: DeclaredModel, factors: Array) -> float:
-    dynamics, ahead = model.dynamics, np.array([HORIZON])
-    flow, offset, _ = transition(dynamics.constant, dynamics.reversion, dynamics.covariance, ahead)
-    rates, expected = (
-        factors @ dynamics.weights,
-        dynamics.weights @ (flow[0] @ factors[-1] + offset[0]),
-    )
+    flow, offset = model.dynamics.mean_flow(np.array([HORIZON]))
+    rates = factors @ model.dynamics.weights
+    expected = model.dynamics.weights @ (flow[0] @ factors[-1] + offset[0])
     return float(expected - np.clip(expected, rates.min(), rates.max()))

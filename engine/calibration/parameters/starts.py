@@ -58,11 +58,8 @@ def guess(transform: Transform, speeds: Sequence[float], level: float) -> Declar
         elif factor.weight == 0 or not names.level_is_mean:
             own_level *= speed * factor.weight
         values[names.speed] = transform.roles.speed_sign(names.speed) * speed
-        values[names.level] = (
-            max(own_level, 0.01 * scale * min(speed, 1))
-            if dynamics.floors[i, 0] == 0
-            else own_level
-        )
+        least = 0.01 * scale * min(speed, 1) + dynamics.floors[i, 0]
+        values[names.level] = max(own_level, least)
         values[names.volatility] = volatility / scale**factor.power
         if dynamics.drivers[i] != i:  # yields load on a variance only through its price of risk
             values[names.risk] = -0.2 * sample.typical_rate / transform.scales[dynamics.drivers[i]]

@@ -70,13 +70,12 @@ class Transform:
                 size = values[names.volatility] * driver**factor.power / scale
                 signed = self.fields[names.volatility].domain.low < 0
                 found[names.volatility] = _squash(size) if signed else math.log(max(size, 1e-300))
-            found[names.risk] = _squash(
-                {
-                    "constant": (factor.constant - factor.premium + moved) / scale,
-                    "speed": factor.reversion[i] + factor.premium,
-                    "": factor.premium * driver**factor.risk_power / scale,
-                }[self._risk_changes(i)]
-            )
+            terms = {
+                "constant": (factor.constant - factor.premium + moved) / scale,
+                "speed": factor.reversion[i] + factor.premium,
+                "": factor.premium * driver**factor.risk_power / scale,
+            }
+            found[names.risk] = _squash(terms[self._risk_changes(i)])
         return np.clip([found[name] for name in self.names], self.low, self.high)
 
     def decode(self, x: Array) -> DeclaredModel:
@@ -127,10 +126,8 @@ class Transform:
         dynamics = self.template.dynamics
         if self.factors[i].elasticity in self.names:
             return ""
-        own = dynamics.drivers[i] == i
-        return {0.0: "constant", 1.0: "speed" if own else ""}.get(
-            dynamics.factors[i].risk_power, ""
-        )
+        power, own = dynamics.factors[i].risk_power, dynamics.drivers[i] == i
+        return "constant" if power == 0 else "speed" if power == 1 and own else ""
 
     def _common_drift(self, values: dict[str, float]) -> float:
         """The later factors' risk-neutral levels as a drift of the first: curves see the sum."""

@@ -56,7 +56,7 @@ class CurveSearch:
         self.step = 1e-4 if issubclass(Model, PdeModel) else 1e-7
         dynamics, roles = Model().dynamics, self.roles
         floored = dynamics.floors[:, 0] == 0
-        if floored[dynamics.weights != 0].all() and market.min() <= 0:
+        if dynamics.rate_is_floored and market.min() <= 0:
             raise InputError(
                 f"{Model.title} needs positive rates, but the yield at {tau[market.argmin()]:g} "
                 "years is not. Use a Gaussian model such as Vasicek.",

@@ -1,5 +1,7 @@
 """The numerical search on the curves that estimators share."""
 
+from functools import partial
+
 import numpy as np
 
 from engine.arrays import Array
@@ -33,14 +35,10 @@ def best_curves(
     near: Solution | None,
     progress: Progress,
 ) -> Array:
+    errors, box = partial(criteria.residuals, matched=matched), criteria.box(moving)
+
     def search(x: Array, effort: Effort) -> Found:
-        return minimise_squares(
-            lambda point: criteria.residuals(point, matched),
-            x,
-            criteria.box(moving),
-            effort,
-            criteria.step,
-        )
+        return minimise_squares(errors, x, box, effort, criteria.step)
 
     if len(starts) > 1:
         trials = []
@@ -70,15 +68,8 @@ def curves_then_history(
     if not (near or any(np.isfinite(criteria.residuals(x, matched)).all() for x in points)):
         points = usual  # another problem's fit need not be a model of this one
     x = best_curves(criteria, points, seen, matched, near, progress)
-    x = settled(
-        maximise(
-            criteria.loglik_at(transform.decode(x)),
-            x,
-            criteria.box(~seen),
-            NEARBY if near else FULL,
-        ),
-        near,
-    )
+    loglik = criteria.loglik_at(transform.decode(x))
+    x = settled(maximise(loglik, x, criteria.box(~seen), NEARBY if near else FULL), near)
     by_curves = frozenset(np.array(transform.names)[seen].tolist())
     return Solution(
         transform.decode(x),

@@ -122,17 +122,15 @@ def _conflict(parts: list[Quotes], positions: Indices, values: Array) -> InputEr
         owners.append(one.series)
     series = owners[0]
     if series.dates is None or series.name != owners[1].name:
-        return InputError(
+        message = (
             f"{quoted(series.name)} and {quoted(owners[1].name)} give different rates for the same "
             f"tenor ({' and '.join(cited)}). Choose the columns and their tenors, or set which of "
-            "the duplicates to keep.",
-            "duplicates",
-            CHOICES["duplicates"],
+            "the duplicates to keep."
         )
-    return InputError(
-        f"The same date, {one.keys[row].astype('datetime64[D]')}, appears twice with different "
-        f"rates: {series.tenor or quoted(series.name)} is {' and '.join(cited)}. "
-        "Set which of the duplicates to keep: the first, the last or their mean.",
-        "duplicates",
-        CHOICES["duplicates"],
-    )
+    else:
+        message = (
+            f"The same date, {one.keys[row].astype('datetime64[D]')}, appears twice with different "
+            f"rates: {series.tenor or quoted(series.name)} is {' and '.join(cited)}. "
+            "Set which of the duplicates to keep: the first, the last or their mean."
+        )
+    return InputError(message, "duplicates", CHOICES["duplicates"])

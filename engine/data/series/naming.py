@@ -3,6 +3,7 @@
 import math
 import re
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import replace
 from itertools import permutations
 
@@ -51,19 +52,17 @@ def table_series(table: Table, notes: list[str], grouped: bool) -> list[FileSeri
     which, labels, spans = key
     limits.require_within(len(labels) * len(wide), 10 * limits.MAX_SERIES, "series")
     return _with_distinct_names(
-        [
-            FileSeries(
-                labels[index] if len(wide) == 1 else f"{labels[index]} {series.name}".strip(),
-                f"{fold(labels[index])} | {series.words}",
-                (fold(labels[index]), *series.own_words),
-                series.span if series.tenor else spans[index],
-                series.column.take(rows),
-                None if series.dates is None else series.dates[rows],
-                series.is_spread or bool(vocabulary.SPREAD.search(fold(labels[index]))),
-            )
-            for index, rows in groups(which)
-            for series in wide
-        ]
+        FileSeries(
+            labels[index] if len(wide) == 1 else f"{labels[index]} {series.name}".strip(),
+            f"{fold(labels[index])} | {series.words}",
+            (fold(labels[index]), *series.own_words),
+            series.span if series.tenor else spans[index],
+            series.column.take(rows),
+            None if series.dates is None else series.dates[rows],
+            series.is_spread or bool(vocabulary.SPREAD.search(fold(labels[index]))),
+        )
+        for index, rows in groups(which)
+        for series in wide
     )
 
 
@@ -100,18 +99,16 @@ def _wide_series(table: Table, notes: list[str]) -> list[FileSeries]:
         min(len(own), 2),
     )
     return _with_distinct_names(
-        [
-            FileSeries(
-                " ".join(row[index] for row in own[:depth][::-1]).strip()
-                or f"{table.body.column_word} {table.body.columns[column]}",
-                " | ".join(map(fold, header.over(column))),
-                tuple(fold(row[index]) for row in own),
-                next((row[index] for row in spans if row[index][0] > 0), _UNKNOWN),
-                table.body.take(slice(None), slice(column, column + 1)),
-                table.dates,
-            )
-            for index, column in enumerate(table.values)
-        ]
+        FileSeries(
+            " ".join(row[index] for row in own[:depth][::-1]).strip()
+            or f"{table.body.column_word} {table.body.columns[column]}",
+            " | ".join(map(fold, header.over(column))),
+            tuple(fold(row[index]) for row in own),
+            next((row[index] for row in spans if row[index][0] > 0), _UNKNOWN),
+            table.body.take(slice(None), slice(column, column + 1)),
+            table.dates,
+        )
+        for index, column in enumerate(table.values)
     )
 
 
@@ -227,7 +224,7 @@ def _year_by_month(wide: list[FileSeries]) -> list[FileSeries]:
     return [FileSeries("rate", "", (), _UNKNOWN, cells, months.astype("datetime64[D]"))]
 
 
-def _with_distinct_names(found: list[FileSeries]) -> list[FileSeries]:
+def _with_distinct_names(found: Iterable[FileSeries]) -> list[FileSeries]:
     seen: Counter[str] = Counter()
     named = []
     for series in found:

@@ -50,8 +50,7 @@ def sampled_law(dynamics: Dynamics, start: Array, t: float) -> Law:
             states[i] = positive_draw(moved[i], spread, surprises[i] / spread, power)
         means = flow @ means + offset
     sample = dynamics.weights @ states
-    floored = bool((dynamics.floors[dynamics.weights != 0] == 0).all())
-    return _smoothed(sample, float(dynamics.weights @ means), floored)
+    return _smoothed(sample, float(dynamics.weights @ means), dynamics.rate_is_floored)
 
 
 def _carriers(dynamics: Dynamics, steps: Array) -> Array:

@@ -94,14 +94,9 @@ def test_a_zigzag_leaves_alpha_unidentified():
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"times": [0, 1, 1, 2]}, "each after the last"),
-        ({"times": [0, 1]}, "for each time"),
-        ({"life": 0}, "life = 0"),
         ({"log_prices": [-0.01, np.nan, -0.02, -0.01]}, "at least 4"),
         ({"log_prices": [-0.01] * 4}, "no volatility"),
         ({"discount": lambda tau: 1 - tau}, "positive discount factors"),
-        ({"sigma": 0}, "sigma = 0"),
-        ({"alpha": np.nan}, "alpha = nan"),
         ({"alpha": -500}, "explodes"),
     ],
 )
