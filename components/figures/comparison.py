@@ -137,8 +137,8 @@ def stability_figure(
         [trace | {"x": list(labels)} for trace in traces],
         style.axis(x_title, type="category", nticks=min(ticks, 6), tickangle=0, showgrid=False),
         y,
+        f"Estimates of {parameter.symbol} over time",
         annotations=[heading | {"xanchor": "left", "yanchor": "bottom", "font": {"size": 12}}],
-        meta={"title": f"Estimates of {parameter.symbol} over time"},
     )
 
 

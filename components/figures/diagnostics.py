@@ -15,9 +15,7 @@ def correlogram_figure(correlogram: Correlogram) -> Figure:
         style.bars(lags, correlogram.acf, "ACF", style.BLUE, hover),
         style.bars(lags, correlogram.pacf, "PACF", style.ORANGE, hover),
     ]
-    return style.figure(
-        traces, style.axis("Lag (steps)"), style.axis("Correlation"), meta={"title": "Correlogram"}
-    )
+    return style.figure(traces, style.axis("Lag (steps)"), style.axis("Correlation"), "Correlogram")
 
 
 def qq_figure(qq: QQPoints) -> Figure:
@@ -27,9 +25,5 @@ def qq_figure(qq: QQPoints) -> Figure:
         style.line(ends, ends, "Normal law", style.GREY, width=1.5, dash="dash"),
         style.points(qq.normal, qq.sample, "Sample", style.BLUE, hover, size=4),
     ]
-    return style.figure(
-        traces,
-        style.axis("Normal quantile (σ)"),
-        style.axis("Sample quantile (σ)"),
-        meta={"title": "Normal QQ plot"},
-    )
+    x, y = style.axis("Normal quantile (σ)"), style.axis("Sample quantile (σ)")
+    return style.figure(traces, x, y, "Normal QQ plot")

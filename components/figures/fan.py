@@ -19,5 +19,5 @@ def fan_figure(fan: Fan, title: str) -> Figure:
         style.axis("Time (years)", range=[0, float(fan.times[-1])], zeroline=False),
         style.axis(f"{title} (%)", range=style.steady(rates)),
         hovermode="x",
-        meta={"title": f"{title} in the simulated scenarios"},
+        title=f"{title} in the simulated scenarios",
     )

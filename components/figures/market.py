@@ -57,7 +57,7 @@ def shift_figure(times: Array, market: Array, own: Array, name: str) -> Figure:
         traces,
         style.axis("Time (years)"),
         style.axis("Rate (%)"),
-        meta={"title": "The shift that matches the market curve"},
+        title="The shift that matches the market curve",
     )
 
 
@@ -71,7 +71,7 @@ def drift_figure(dates: Array, drift: Array, name: str) -> Figure:
         style.axis("Time (years)"),
         rate,
         showlegend=False,
-        meta={"title": f"The drift {name} implied by the market curve"},
+        title=f"The drift {name} implied by the market curve",
     )
 
 
@@ -85,7 +85,7 @@ def curve_fit_figure(fit: CurveFit) -> Figure:
         traces,
         style.axis("Maturity (years)"),
         style.axis("Zero yield (%)"),
-        meta={"title": f"{fit.model.title} fitted to one curve"},
+        title=f"{fit.model.title} fitted to one curve",
     )
 
 

@@ -36,9 +36,8 @@ class Plotted:
 def bucket_figure(buckets: Sequence[Bucket], title: str) -> Figure:
     values, margins = np.array([(each.value, each.margin) for each in buckets]).reshape(-1, 2).T
     bars = style.bars([], values, "", style.BLUE, "%{x}<br>%{y:+,.5~r}")
-    bars |= {"x": [each.label for each in buckets]} | (
-        _error_bars(margins) if margins.any() else {}
-    )
+    bars["x"] = [each.label for each in buckets]
+    bars |= _error_bars(margins) if margins.any() else {}
     gains = style.axis("Change in price", exponentformat="none", separatethousands=True)
     return style.figure([bars], style.axis(title, type="category", showgrid=False), gains)
 
@@ -93,9 +92,7 @@ def profile_figure(
         low, high = prices.values - margins, prices.values + margins
         traces.insert(0, style.band(x.values, low, high, "95% interval", BAND))
     title = f"{prices.title} against {x.title.partition(' (')[0].lower()}"
-    figure = _stacked(traces, x, prices, lower)
-    figure["layout"]["meta"] = {"title": title}
-    return figure
+    return _stacked(traces, x, prices, lower, title)
 
 
 def martingale_figure(test: MartingaleTest) -> Figure:
@@ -127,12 +124,13 @@ def _error_bars(margins: Array) -> Trace:
 
 
 def _stacked(
-    traces: list[Trace], x: Plotted, upper: Plotted, lower: Plotted, **more: Any
+    traces: list[Trace], x: Plotted, upper: Plotted, lower: Plotted, title: str = "", **more: Any
 ) -> Figure:
     return style.figure(
         traces,
         x.axis(anchor="y2", zeroline=False),
         upper.axis(domain=[0.5, 1]),
+        title,
         yaxis2=lower.axis(domain=[0, 0.42], nticks=5, **more),
         showlegend=True,
     )

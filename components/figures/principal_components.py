@@ -18,13 +18,8 @@ def shares_figure(found: PrincipalComponents) -> Figure:
         style.line(places, shares.cumsum(), "With those before", style.ORANGE, hover)
         | {"mode": "lines+markers"},
     ]
-    y_axis = style.axis("Variance explained (%)", range=[0, 104])
-    return style.figure(
-        traces,
-        style.axis("Component", dtick=1),
-        y_axis,
-        meta={"title": "Variance explained by the principal components"},
-    )
+    x, y = style.axis("Component", dtick=1), style.axis("Variance explained (%)", range=[0, 104])
+    return style.figure(traces, x, y, "Variance explained by the principal components")
 
 
 def loadings_figure(found: PrincipalComponents) -> Figure:
@@ -33,9 +28,5 @@ def loadings_figure(found: PrincipalComponents) -> Figure:
     for i, loadings in enumerate(found.loadings.to_numpy().T[:MOST_LOADINGS]):
         name, colour, dash = f"Component {i + 1}", style.PALETTE[i], style.DASHES[i]
         traces.append(style.line([], loadings, name, colour, hover, dash=dash) | tenors)
-    return style.figure(
-        traces,
-        style.axis("Tenor", type="category"),
-        style.axis("Loading"),
-        meta={"title": "Loadings of the principal components"},
-    )
+    x, y = style.axis("Tenor", type="category"), style.axis("Loading")
+    return style.figure(traces, x, y, "Loadings of the principal components")

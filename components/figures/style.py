@@ -20,6 +20,7 @@ from engine.arrays import Array
 
 Figure = dict[str, Any]
 Trace = dict[str, Any]
+Axis = dict[str, Any]
 
 # After Okabe and Ito, whose hues colour-blind readers can tell apart.
 BLUE, ORANGE, GREEN, PINK, RED, SKY = PALETTE = (
@@ -201,7 +202,9 @@ def log_axis(title: str, values: ArrayLike) -> dict[str, Any]:
     return axis(title, range=steady(numbers))
 
 
-def figure(traces: Sequence[Trace], x: dict[str, Any], y: dict[str, Any], **more: Any) -> Figure:
+def figure(traces: Sequence[Trace], x: Axis, y: Axis, title: str = "", **more: Any) -> Figure:
+    """`title` is for exports, where the heading above the figure will not do."""
+    more |= {"meta": {"title": title}} if title else {}
     layout = {
         "xaxis": x,
         "yaxis": y,

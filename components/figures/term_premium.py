@@ -9,7 +9,7 @@ from engine.arrays import Array
 
 YIELD, EXPECTED, PREMIUM = "Yield", "Expected short rate", "Term premium"
 LOOKS = {YIELD: style.BLUE, EXPECTED: style.ORANGE, PREMIUM: style.GREEN}
-META = {"title": "Yields, expected short rate and term premium"}
+TITLE = "Yields, expected short rate and term premium"
 
 
 def premium_figure(
@@ -24,7 +24,7 @@ def premium_figure(
     tables = [today] if past is None else [today, past]
     y = style.axis("Rate (%)", range=style.steady([0], *(100 * each for each in tables)))
     if past is None:
-        return style.figure(traces, x, y, meta=META)
+        return style.figure(traces, x, y, TITLE)
     times = style.time_values(past.index, dt)
     for name in LOOKS:
         drawn = broken_line(times, 100 * past[name].to_numpy(), len(times))
@@ -35,7 +35,7 @@ def premium_figure(
         "domain": [0.44, 1],
         "anchor": "y",
     }
-    return style.figure(traces, x | {"domain": [0, 0.38]}, y, xaxis2=dates, meta=META)
+    return style.figure(traces, x | {"domain": [0, 0.38]}, y, TITLE, xaxis2=dates)
 
 
 def _line(x: Array, y: Array, name: str, where: str, width: float) -> Trace:

@@ -23,24 +23,19 @@ def drop_zeros(source: Source) -> Component:
     return action("Take zeros as missing", {f"{source.slot}.zeros": "drop"}, "link")
 
 
-def _offers(source: Source, panel: RatePanel) -> list[Component | str]:
+def _warning(source: Source, panel: RatePanel, sentences: str) -> Component:
     found = screening.data_warnings(panel)
     has_zeros = any(isinstance(warning, screening.SuspectZeros) for warning in found)
     link = page_link("See it on the Data page", "data", {SLOT_KEY: source.slot})
-    return [drop_zeros(source), " · ", link] if has_zeros else [link]
+    text = f"{quoted(source.title(), 80)} looks damaged. {sentences} "
+    return notice([text, drop_zeros(source), " · ", link] if has_zeros else [text, link], "warning")
 
 
 def data_warnings(chosen: Selection | None) -> list[Component]:
     if chosen is None:
         return []
     return [
-        notice(
-            [
-                f"{quoted(source.title(), 80)} looks damaged. {sentences} ",
-                *_offers(source, panel),
-            ],
-            "warning",
-        )
+        _warning(source, panel, sentences)
         for source, panel in ((chosen.source, chosen.panel), (chosen.euro_source, chosen.euro))
         if source and panel and (sentences := damage(panel))
     ]

@@ -88,14 +88,11 @@ class ConvergenceCKLS(Converging):
         return np.asarray(convexity - constants @ first.T - states @ b.T)
 
     def _frozen_today(self) -> Convergence:
-        domestic, euro = self.r_d**self.gamma_d, self.r_e**self.gamma_e
-        shared = {k: v for k, v in self.values().items() if not k.startswith("gamma")}
-        return Convergence(**shared).with_values(
-            sigma_d=self.sigma_d * domestic,
-            lam_d=self.lam_d * domestic,
-            sigma_e=self.sigma_e * euro,
-            lam_e=self.lam_e * euro,
-        )
+        values = self.values()
+        for leg in "de":
+            frozen = values[f"r_{leg}"] ** values.pop(f"gamma_{leg}")
+            values |= {name: values[name] * frozen for name in (f"sigma_{leg}", f"lam_{leg}")}
+        return Convergence(**values)
 
     def forward_curve(self, tau: Array) -> Array:
         return self._frozen_today().forward_curve(tau)

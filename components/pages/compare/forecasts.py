@@ -10,11 +10,12 @@ from dash.development.base_component import Component
 from components.background.jobs import job
 from components.figures.comparison import MOST_LINES, path_figure, skill_figure
 from components.pages.compare import fields, pieces
+from components.pages.compare.pieces import TALL
 from components.server.downloads import Download
 from components.state.fields import State, under_keys
 from components.state.selection import select
 from components.ui.formats import number, percent
-from components.ui.widgets import Content, caption, card, graph, notes, table
+from components.ui.widgets import Content, caption, card, notes, plot_card, table
 from engine import InputError
 from engine.progress import Progress
 from engine.studies.forecasts import Backtest, compare_forecasts, plan_forecasts
@@ -98,14 +99,10 @@ def _plots(found: Backtest, models: Sequence[Score]) -> Component:
         f"The {tenor} rate, and the best model's forecast of it made {horizon_name(best.horizon)} "
         f"earlier, in its {BAND:.0%} band."
     )
+    reading = "A model beats the forecast that nothing changes where it is below 1."
     panels = [
-        card(
-            "Error against no change",
-            graph(skill, id="skill-figure"),
-            caption("A model beats the forecast that nothing changes where it is below 1."),
-            class_name="panel tall",
-        ),
-        card("Forecast and outcome", graph(path), caption(text), class_name="panel tall"),
+        plot_card("Error against no change", "skill-figure", skill, reading, class_name=TALL),
+        plot_card("Forecast and outcome", "outcome-figure", path, text, class_name=TALL),
     ]
     return html.Div(panels, className="panels")
 

@@ -12,6 +12,7 @@ from components.background.jobs import job
 from components.figures.comparison import MOST_LINES, overlay_figure, tenor_errors_figure
 from components.figures.curves import maturity_grid
 from components.pages.compare import fields, pieces
+from components.pages.compare.pieces import TALL
 from components.server.downloads import Download
 from components.state.fields import State, under_keys
 from components.ui.date_controls import DATE, date_slider, row_on
@@ -23,6 +24,7 @@ from components.ui.widgets import (
     fold,
     graph,
     notes,
+    plot_card,
     symbol_with,
     table,
 )
@@ -153,19 +155,16 @@ def _curves(found: Comparison, market: pd.DataFrame, state: State) -> Component:
     more = sum(row.rmse is not None for row in found.rows) > MOST_LINES
     overlay = overlay_figure(grid, curves, tenors, market.to_numpy()[place], looks)
     text = f"Each fit's curve on {row_name(dates, place)}, against the market's dots."
+    by_tenor = tenor_errors_figure(list(market.columns), errors, looks)
+    reading = "Over all dates. Lower is better."
     panels = [
         card(
             "Fitted and market yield curves",
             graph(overlay, id="overlay-figure"),
             html.Div(date_slider(dates, state), className="panel-controls"),
             caption(text + (f" The best {MOST_LINES} are drawn." if more else "")),
-            class_name="panel tall",
+            class_name=TALL,
         ),
-        card(
-            "Curve RMSE by tenor",
-            graph(tenor_errors_figure(list(market.columns), errors, looks)),
-            caption("Over all dates. Lower is better."),
-            class_name="panel tall",
-        ),
+        plot_card("Curve RMSE by tenor", "tenors-figure", by_tenor, reading, class_name=TALL),
     ]
     return html.Div(panels, className="panels")

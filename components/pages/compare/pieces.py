@@ -24,6 +24,7 @@ from engine.calibration.inputs.sample import span
 from engine.models.registry import MODELS
 from engine.studies.candidates import Candidate
 
+TALL = "panel tall"
 GRADE_HEADERS = [f"For {use}" for use in USES]
 
 

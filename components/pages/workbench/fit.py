@@ -21,6 +21,7 @@ from components.ui.formats import number
 from components.ui.offers import offers, other_model
 from components.ui.widgets import notice
 from engine import InputError
+from engine.calibration.inference.scan import Scan
 from engine.calibration.inputs.sample import span
 from engine.data.words import counted, listed, quoted
 
@@ -89,17 +90,15 @@ def _notices(now: Current, state: State) -> list[Component]:
                 title = quoted(euro.title(), 80)
                 return [notice(f"{title} is the euro data. Drop the domestic file to fit both.")]
         return []
-    holds = held(state)
-    return [
-        notice(
-            [
-                f"{scan.symbol} is held at {number(holds[scan.key])}, and the rest is refitted. ",
-                action("Release it", {f"hold.{scan.key}": None}, "link"),
-            ]
-        )
-        for scan in (part.scan for part in (now.fit, now.fit.euro) if part)
-        if scan.key in holds
-    ]
+    holds, scans = held(state), (part.scan for part in (now.fit, now.fit.euro) if part)
+    return [_held_notice(scan, holds[scan.key]) for scan in scans if scan.key in holds]
+
+
+def _held_notice(scan: Scan, value: float) -> Component:
+    release = action("Release it", {f"hold.{scan.key}": None}, "link")
+    return notice(
+        [f"{scan.symbol} is held at {number(value)}, and the rest is refitted. ", release]
+    )
 
 
 def _curve_controls(now: Current, state: State) -> list[Component]:

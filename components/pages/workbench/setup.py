@@ -73,19 +73,14 @@ def view(request: Request) -> dict[str, object]:
         method_menu(method, state, reasons),
         options_fold(state, *options, _thesis(as_quoted), *_reasons(reasons)),
     ]
+    usage = html.P(model.usage, className="hint")
     matching = switch(SHIFTED, state, f"Makes the model {model().shifted_name}.")
     return {
         "setup": [
             *data_pickers(request, with_euro=model.submodel is not None),
             *in_view,
             *window_controls(panel, state),
-            html.Div(
-                [
-                    model_menu(state),
-                    equations(model.sde),
-                    html.P(model.usage, className="hint"),
-                ]
-            ),
+            html.Div([model_menu(state), equations(model.sde), usage]),
             *(fitting if has_data else []),
         ],
         "extras": [
