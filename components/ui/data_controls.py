@@ -56,15 +56,7 @@ def whole_panel(state: State) -> RatePanel | None:
     return None
 
 
-def domestic_picker(request: Request, label: str = "Data") -> list[Component]:
-    return _picker(request, DOMESTIC, label)
-
-
-def euro_picker(request: Request) -> list[Component]:
-    return _picker(request, EURO, "Euro data")
-
-
-def _picker(request: Request, slot: str, label: str) -> list[Component]:
+def slot_picker(request: Request, slot: str = DOMESTIC, label: str = "Data") -> list[Component]:
     both = dict(zip((DOMESTIC, EURO), sources(request.state), strict=True))
     known = [*request.owned, *(source.id for source in both.values() if source)]
     return [
@@ -89,8 +81,9 @@ def _joining_button(chosen: Source | None, before: str | None) -> list[Component
 
 def data_pickers(request: Request, with_euro: bool) -> list[Component]:
     if not with_euro:
-        return domestic_picker(request)
-    pickers = [*domestic_picker(request, "Domestic data"), *euro_picker(request)]
+        return slot_picker(request)
+    pickers = slot_picker(request, DOMESTIC, "Domestic data")
+    pickers += slot_picker(request, EURO, "Euro data")
     if any(source and source.id != NO_DATA for source in sources(request.state)):
         pickers.append(action("Swap domestic and euro", swapped(request.state), "link"))
     return pickers

@@ -7,6 +7,7 @@ from engine.models import parameters as p
 from engine.models.cores.riccati import RiccatiModel
 from engine.models.dynamics import Dynamics, Factor
 from engine.models.parameters import Quantity, Unit
+from engine.models.vasicek import in_order
 
 
 @dataclass(frozen=True)
@@ -37,18 +38,13 @@ class CIR(RiccatiModel):
     )
     observed = ("r0",)
     law_caveat = ""
-    presets: ClassVar = {
-        "Ayunts, US rates": {"kappa": 0.128, "theta": 0.052, "sigma": 0.066, "lam": 0.0}
-    }
+    presets: ClassVar = {"Ayunts, US rates": in_order(0.128, 0.052, 0.066, 0.0)}
     lessons: ClassVar = {
-        name: dict(zip(("kappa", "theta", "sigma", "lam", "r0"), values, strict=True))
-        for name, values in {
-            "Normal curve": (0.3, 0.05, 0.05, 0.0, 0.02),
-            "Inverted curve": (0.3, 0.03, 0.05, 0.0, 0.06),
-            "Humped curve": (0.12, 0.08, 0.135, 0.0, 0.055),
-            "Fast reversion": (2.0, 0.04, 0.05, 0.0, 0.08),
-            "Slow reversion": (0.1, 0.04, 0.05, 0.0, 0.08),
-        }.items()
+        "Normal curve": in_order(0.3, 0.05, 0.05, 0.0, 0.02),
+        "Inverted curve": in_order(0.3, 0.03, 0.05, 0.0, 0.06),
+        "Humped curve": in_order(0.12, 0.08, 0.135, 0.0, 0.055),
+        "Fast reversion": in_order(2.0, 0.04, 0.05, 0.0, 0.08),
+        "Slow reversion": in_order(0.1, 0.04, 0.05, 0.0, 0.08),
     }
 
     kappa: float = p.positive_speed(0.5, "κ")

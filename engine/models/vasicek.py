@@ -12,7 +12,7 @@ from engine.models.dynamics import Dynamics, Factor
 from engine.models.parameters import Quantity, Unit
 
 
-def _set(*values: float) -> dict[str, float]:
+def in_order(*values: float) -> dict[str, float]:
     return dict(zip(("kappa", "theta", "sigma", "lam", "r0"), values, strict=False))
 
 
@@ -44,23 +44,23 @@ class Vasicek(GaussianModel):
     )
     observed = ("r0",)
     presets: ClassVar = {
-        "Chattová, table 6.1": _set(3.6774, 0.0105, 0.0050, -8.5225),
-        "Chattová, table 6.2": _set(1.3600, 0.0121, 0.1182, -0.2468),
-        "Chattová, table 6.3": _set(1.0638, 0.0126, 0.1217, -0.2272),
-        "Chattová, table 6.4, Q1": _set(1.3360, 0.0092, 0.0026, -10.3822),
-        "Chattová, table 6.4, Q2": _set(1.5210, 0.0141, 0.0026, -9.8461, 0.007),
-        "Chattová, table 6.4, Q3": _set(2.0890, 0.0120, 0.0026, -12.4259),
-        "Chattová, table 6.4, Q4": _set(3.1010, 0.0080, 0.0022, -24.1936),
-        "Chattová, table 6.7": _set(0.587, 0.0082, 0.3335, -0.2266),
-        "Prorok": _set(1.0, 0.035, 0.003, 0.0, 0.035),
-        "Ayunts, US rates": _set(0.181, 0.052, 0.017, 0.0),
+        "Chattová, table 6.1": in_order(3.6774, 0.0105, 0.0050, -8.5225),
+        "Chattová, table 6.2": in_order(1.3600, 0.0121, 0.1182, -0.2468),
+        "Chattová, table 6.3": in_order(1.0638, 0.0126, 0.1217, -0.2272),
+        "Chattová, table 6.4, Q1": in_order(1.3360, 0.0092, 0.0026, -10.3822),
+        "Chattová, table 6.4, Q2": in_order(1.5210, 0.0141, 0.0026, -9.8461, 0.007),
+        "Chattová, table 6.4, Q3": in_order(2.0890, 0.0120, 0.0026, -12.4259),
+        "Chattová, table 6.4, Q4": in_order(3.1010, 0.0080, 0.0022, -24.1936),
+        "Chattová, table 6.7": in_order(0.587, 0.0082, 0.3335, -0.2266),
+        "Prorok": in_order(1.0, 0.035, 0.003, 0.0, 0.035),
+        "Ayunts, US rates": in_order(0.181, 0.052, 0.017, 0.0),
     }
     lessons: ClassVar = {
-        "Normal curve": _set(0.3, 0.05, 0.01, 0.0, 0.02),
-        "Inverted curve": _set(0.3, 0.03, 0.01, 0.0, 0.06),
-        "Humped curve": _set(0.12, 0.075, 0.028, 0.0, 0.05),
-        "Fast reversion": _set(2.0, 0.04, 0.01, 0.0, 0.08),
-        "Slow reversion": _set(0.1, 0.04, 0.01, 0.0, 0.08),
+        "Normal curve": in_order(0.3, 0.05, 0.01, 0.0, 0.02),
+        "Inverted curve": in_order(0.3, 0.03, 0.01, 0.0, 0.06),
+        "Humped curve": in_order(0.12, 0.075, 0.028, 0.0, 0.05),
+        "Fast reversion": in_order(2.0, 0.04, 0.01, 0.0, 0.08),
+        "Slow reversion": in_order(0.1, 0.04, 0.01, 0.0, 0.08),
     }
 
     kappa: float = p.speed(0.5, "κ", slider=(-0.2, 5.0))

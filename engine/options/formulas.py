@@ -6,7 +6,6 @@ linear in the factors, which is within a few percent and serves the search for a
 
 import numpy as np
 from scipy.special import ndtr, roots_hermitenorm
-from scipy.stats import ncx2
 
 from engine.arrays import Array
 from engine.models.cores.linear import decay
@@ -53,6 +52,9 @@ def square_root(
     book: Book, kappa: float, theta: float, sigma: float, r0: float, rough: bool
 ) -> Array:
     """CIR++: under each forward measure the factor at expiry is a scaled non-central χ²."""
+    # scipy.stats would add 20 MB to every process that imports the engine.
+    from scipy.stats import ncx2
+
     own, slopes = (bond_loading(kappa, sigma, tau)[0] for tau in (book.expiries, book.lives))
     scale, df = sigma**2 * own / 4, 4 * kappa * theta / sigma**2
     carried = r0 * np.maximum(1 - (kappa + sigma**2 * own / 2) * own, 1e-300)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, fields, replace
+from functools import cache
 from numbers import Real
 from typing import Generic, TypeVar, cast
 
@@ -85,6 +86,7 @@ class Declared:
             object.__setattr__(self, term.name, term.checked(getattr(self, term.name)))
 
     @classmethod
+    @cache
     def terms(cls) -> tuple[Term[object], ...]:
         declared = (each for each in fields(cls) if "term" in each.metadata)
         return tuple(replace(each.metadata["term"], name=each.name) for each in declared)

@@ -176,7 +176,7 @@ def elapsed_years(panel: RatePanel, dt: float | None) -> Array:
     index = panel.rates.index
     if isinstance(index, pd.DatetimeIndex):
         return np.asarray((index - index[0]) / pd.Timedelta(days=DAYS_A_YEAR), dtype=float)
-    clock, step = read_clock(index, dt or panel.dt)
+    clock, step, _ = read_clock(index, dt or panel.dt)
     return clock * step
 
 

@@ -1,6 +1,5 @@
 """The page's URL keys, and what the state asks of the engine."""
 
-from collections.abc import Mapping
 from typing import Any, NamedTuple, cast
 
 from components.state.fields import Choice, Choices, Day, Number, State, subset
@@ -57,11 +56,8 @@ def lineup(state: State) -> Lineup:
     for field, ticked in ((MODELS, models), (METHODS, methods)):
         if ticked is not None and not ticked:
             raise InputError(f"Tick one or more of the {field.label.lower()}.", field.key)
-    return Lineup(chosen.panel, models, methods, chosen.euro, fit_options(chosen.options(state)))
-
-
-def fit_options(keywords: Mapping[str, object]) -> FitOptions:
-    return cast(FitOptions, keywords)
+    options = cast(FitOptions, chosen.options(state))
+    return Lineup(chosen.panel, models, methods, chosen.euro, options)
 
 
 def with_data_named(state: State) -> dict[str, str]:

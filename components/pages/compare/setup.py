@@ -16,12 +16,11 @@ from components.state.sources import EURO
 from components.state.start import leading_methods
 from components.ui.controls import chips, dropdown, text_box
 from components.ui.data_controls import (
-    domestic_picker,
-    euro_picker,
     method_menu,
     model_menu,
     option_controls,
     options_fold,
+    slot_picker,
     suitable_methods,
     whole_panel,
 )
@@ -39,10 +38,11 @@ def view(request: Request) -> dict[str, object]:
     panel = whole_panel(state)
     own = {"models": _lineup, "stability": _stability, "forecasts": _forecasts}
     has_euro = EURO in fields.with_data_named(state)
+    euro = slot_picker(request, EURO, "Euro data")
     return {
         "compare-setup": [
-            *domestic_picker(request),
-            fold("Euro data, for the convergence models", *euro_picker(request), is_open=has_euro),
+            *slot_picker(request),
+            fold("Euro data, for the convergence models", *euro, is_open=has_euro),
             *window_controls(panel, state),
             *own[fields.PART.read(state)](state),
             options_fold(state, *option_controls(panel, state, _methods(state))),

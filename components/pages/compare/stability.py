@@ -39,7 +39,7 @@ def _method(state: State) -> str | None:
 
 
 def _plan(state: State) -> bool:
-    options = fields.fit_options(select(state).options(state))
+    options: Any = select(state).options(state)
     with under_keys(by=fields.BY.key, years=fields.YEARS.key):
         plan_windows(**_asked(state), options=options)
     return True

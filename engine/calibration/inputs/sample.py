@@ -1,5 +1,6 @@
 """The numbers that a fit works on, taken from a panel."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
 from functools import cached_property
@@ -9,10 +10,11 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from engine.arrays import Array
-from engine.calibration.inputs.times import read_clock, time_notes
+from engine.calibration.inputs.times import read_clock
 from engine.curves.svensson_fit import fit_svensson
 from engine.data.numeric import as_numbers
 from engine.data.panel import RatePanel
+from engine.data.rates.cues import averages_notes
 from engine.data.tenors import tenor_years
 from engine.data.words import counted, quoted
 from engine.errors import InputError
@@ -165,7 +167,7 @@ def choose_columns(
     if not years:
         raise InputError("There are no rates in these dates. Choose another window.", "panel")
     if short is None:
-        by_length = sorted(years, key=lambda label: np.nan_to_num(years[label], nan=np.inf))
+        by_length = sorted(years, key=lambda label: (math.isnan(years[label]), years[label]))
         short = next((c for c in by_length if abs(years[c] - WEEK) < 1e-9), by_length[0])
     elif short != SVENSSON:
         short = _column(panel, short, "short", years)
@@ -185,6 +187,8 @@ def choose_columns(
 def covering_short(panel: RatePanel) -> str:
     """The usual short column, or else the shortest of up to a year that covers the window."""
     usual, quoted = choose_columns(panel).short, ~np.isnan(panel.rates.to_numpy(dtype=float))
+    if quoted.all():
+        return usual
     counts, recent = quoted.sum(axis=0), quoted[-1 - len(quoted) // 50 :].any(axis=0)
     labels, short_end = [str(label) for label in panel.rates.columns], panel.tenors <= 1
     covers = short_end & recent & (counts >= COVERING * counts[short_end].max(initial=0))
@@ -212,9 +216,10 @@ def take_sample(
 ) -> tuple[Sample, list[str]]:
     """Every row of the panel, and notes on how its short rate was had."""
     require_dates(len(panel.rates))
-    dt = panel.dt if dt is None else dt
-    clock, step = read_clock(panel.rates.index, dt)
-    notes = time_notes(panel, dt, (columns.short, *columns.tenors))
+    clock, step, note = read_clock(panel.rates.index, panel.dt if dt is None else dt)
+    averaged = panel.reading.averaged_columns if panel.reading else ()
+    used = [label for label in averaged if label in (columns.short, *columns.tenors)]
+    notes = [*filter(None, [note]), *averages_notes(used)]
     values = as_numbers(panel.rates, "panel")
     sizes = np.abs(values[~np.isnan(values)])
     # The reader has already settled a file's unit.

@@ -1,15 +1,12 @@
 """The time between the rows of a panel."""
 
 import math
-from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
 from engine.arrays import Array
 from engine.data.options import as_step
-from engine.data.panel import RatePanel
-from engine.data.rates.cues import averages_notes
 from engine.data.steps import IN_YEARS, Timing, timing_of
 from engine.data.tables.dates import numeric_dates
 from engine.errors import InputError
@@ -28,11 +25,12 @@ SLACK_SHARE, SLACK_DAYS = 0.07, 10.0
 FAR_STEP = 2.0  # a given step beyond this multiple of the dates' own, either way, earns a note
 
 
-def read_clock(index: "pd.Index[int]", dt: float | None) -> tuple[Array, float]:
-    """Each row's time as a count of steps, and the step in years: `dt`, or what the index says.
+def read_clock(index: "pd.Index[int]", dt: float | None) -> tuple[Array, float, str]:
+    """Each row's time in steps, the step in years, and a note where the reading is not plain.
 
-    Weekends and holidays take no time. A longer hole in the dates takes as many steps as it spans,
-    and so does every absent weekday if there are more than holidays explain.
+    The step is `dt`, or else what the index says. Weekends and holidays take no time. A longer hole
+    in the dates takes as many steps as it spans, and so does every absent weekday if there are more
+    than holidays explain.
     """
     timing = _timing(index, as_step(dt))
     if timing.dt is None:
@@ -41,14 +39,7 @@ def read_clock(index: "pd.Index[int]", dt: float | None) -> tuple[Array, float]:
             "days, 1/12 for months.",
             "dt",
         )
-    return timing.clock, timing.dt
-
-
-def time_notes(panel: RatePanel, dt: float | None, used: Sequence[str]) -> list[str]:
-    """How the times were read, where that is not plain, and whether `used` columns are averages."""
-    note = _timing(panel.rates.index, as_step(dt)).note
-    averaged = panel.reading.averaged_columns if panel.reading else ()
-    return [*filter(None, [note]), *averages_notes([c for c in averaged if c in used])]
+    return timing.clock, timing.dt, timing.note
 
 
 def _timing(index: "pd.Index[int]", dt: float | None) -> Timing:

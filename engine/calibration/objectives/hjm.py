@@ -20,9 +20,9 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.optimize import minimize_scalar
 
 from engine.arrays import Array
+from engine.calibration.solvers.optimise import lowest_point
 from engine.errors import InputError
 
 _FEWEST_PRICES = 4
@@ -113,7 +113,11 @@ def fit_hjm(
     at_edge = False
     if alpha is None:
         fastest = _MOST_E_FOLDS / np.median(np.diff(likelihood.times))
-        alpha, at_edge = _best_speed(profile, span, fastest)
+        # The scan is even near 0, then geometric.
+        low, high = np.arcsinh([-_MOST_E_FOLDS, fastest * span])
+        scan = np.linspace(low, high, _SCAN_POINTS)
+        best = lowest_point(lambda u: -profile(np.sinh(u) / span), scan)
+        alpha, at_edge = np.sinh(best) / span, not low + 1e-3 < best < high - 1e-3
     best_sigma = float(np.sqrt(variance(likelihood.sums(alpha))))
     return HJMFit(best_sigma, float(alpha), at_edge, likelihood)
 
@@ -144,18 +148,3 @@ def _likelihood(
             "log_prices",
         )
     return BillLikelihood(t, life, y)
-
-
-def _best_speed(
-    profile: Callable[[ArrayLike], Array], span: float, fastest: float
-) -> tuple[float, bool]:
-    """The best α, and whether it is at a limit. The scan is even near 0, then geometric."""
-    ends = np.arcsinh([-_MOST_E_FOLDS, fastest * span])
-    scan = np.linspace(ends[0], ends[1], _SCAN_POINTS)
-    peak = int(profile(np.sinh(scan) / span).argmax())
-    found = minimize_scalar(
-        lambda u: -float(profile(np.sinh(u) / span)),
-        bounds=(scan[max(peak - 1, 0)], scan[min(peak + 1, _SCAN_POINTS - 1)]),
-        method="bounded",
-    )
-    return float(np.sinh(found.x) / span), bool(np.abs(ends - found.x).min() <= 1e-3)

@@ -34,7 +34,12 @@ def log_density(x: ArrayLike, df: float, nc: ArrayLike) -> Array:
         series = np.zeros_like(radius)
         squared = (order / radius) ** 2
         for polynomial in reversed(DEBYE):
-            series = (series + np.polyval(polynomial, squared)) / radius
+            term = polynomial[0] * squared + polynomial[1]
+            for coefficient in polynomial[2:]:  # in place, at half the time of np.polyval
+                term *= squared
+                term += coefficient
+            series += term
+            series /= radius
         result: Array = (
             gap
             + order * order / (radius + z)

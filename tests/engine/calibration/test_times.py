@@ -23,7 +23,7 @@ WEEKDAYS = DAYS[DAYS.day_of_week < 5]
 )
 def test_the_step_follows_the_dates_and_a_hole_is_a_longer_step(freq, dt):
     dates = pd.date_range("1990-01-01", periods=60, freq=freq).delete(range(20, 29))
-    clock, step = read_clock(dates, None)
+    clock, step, _ = read_clock(dates, None)
     assert step == dt
     assert clock.tolist() == [*range(20), *range(29, 60)]
 
@@ -48,7 +48,7 @@ def test_holidays_take_no_time():
     ],
 )
 def test_an_unusual_spacing_still_spans_the_dates(dates):
-    clock, step = read_clock(dates, None)
+    clock, step, _ = read_clock(dates, None)
     assert clock[-1] * step == pytest.approx(20, rel=0.01)
 
 
@@ -123,7 +123,7 @@ def test_uneven_times_are_used_as_missing_values_would_be(daily, form):
     ],
 )
 def test_what_an_index_says_of_the_steps(index, dt, steps):
-    clock, step = read_clock(pd.Index(index), dt)
+    clock, step, _ = read_clock(pd.Index(index), dt)
     assert np.diff(clock).tolist() == steps
     assert step == (dt or 1 / 12)
 
