@@ -25,6 +25,7 @@ def test_options_reproduce_a_fit_and_it_survives_pickling(key):
     assert (copy.model, copy.stderr, copy.scan.optimum) == (fit.model, fit.stderr, fit.scan.optimum)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("key", "method"),
     [

@@ -246,6 +246,7 @@ def test_a_quasi_likelihood_is_labelled_and_ranked_only_against_its_like():
     assert found.table["aic_rank"].isna().all()
 
 
+@pytest.mark.slow
 def test_a_quasi_likelihood_fit_has_a_scan_profiles_and_forecasts():
     fit = known_fits.usual_fit("cir", "kalman")
     assert fit.scan.optimum == pytest.approx((fit.scan.locate(fit.model), fit.loglik))

@@ -29,6 +29,7 @@ def test_vasicek_is_the_least_squares_fit_of_the_textbook_formula():
     assert "risk-neutral" in str(fit.summary())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("Model", [M for M in MODELS.values() if not M.submodel])
 def test_a_models_own_curve_is_fitted_from_afar(Model):
     usual = Model()

@@ -139,6 +139,7 @@ def test_both_forms_of_two_factor_vasicek_settle_on_the_same_inverted_curves(end
     assert summed.objective == pytest.approx(canonical.objective, rel=1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("Model", MODELS.values())
 @pytest.mark.parametrize("name", [EURIBOR_2011, "files/euribor_emmi_hist_2016.csv", FAMA_BLISS])
 def test_every_model_calibrates_or_explains_itself(name, Model):

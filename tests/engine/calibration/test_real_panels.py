@@ -77,6 +77,7 @@ def test_the_filter_keeps_fong_vasicek_within_the_history_too():
     assert fit.history.min() < fit.model.law(10).mean() < fit.history.max()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["curve-first", "recommended"])
 def test_fong_vasicek_reverts_to_a_level_that_the_history_has_seen(method):
     fit = fit_to("example", engine.FongVasicek, method=method)

@@ -14,6 +14,7 @@ def recommended(Model, panel, **options):
     return engine.calibrate(Model, panel, method="recommended", **options)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("key", TRUTH)
 def test_thirty_years_recover_the_model_and_are_sound(key):
     fit = usual_fit(key, "recommended")
@@ -114,6 +115,7 @@ def test_the_short_rate_is_a_tenor_that_covers_the_window():
     assert recommended(engine.Vasicek, late, short="1W").options["short"] == "1W"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("key", ["vasicek", "cir", "convergence", "dothan", "two-factor-vasicek"])
 def test_its_options_reproduce_it_and_its_scan_refits(key):
     fit, (panel, euro) = usual_fit(key, "recommended"), data(key)

@@ -34,6 +34,7 @@ def test_read_as_instantaneous_the_same_curves_give_the_papers_figure():
     assert "taken as the instantaneous" in fit.notes[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "key", ["cir", "dothan", "convergence", "convergence-cir", "ckls", "fong-vasicek"]
 )
@@ -69,6 +70,7 @@ def test_the_likelihood_is_that_of_the_quotes(method):
     assert fit.loglik == pytest.approx(stats.norm.logpdf(residuals, 0, residuals.std()).sum())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["recommended", "curve-first"])
 @pytest.mark.parametrize(("dates", "freq"), [(252, "B"), (360, "ME")])
 def test_the_speeds_interval_covers_with_a_noisy_three_month_rate(method, dates, freq):

@@ -144,6 +144,7 @@ def check_damaged_file(seed):
     check_panel_or_refusal(bytes(content), dt=rng.choice([None, 1]), **keywords)
 
 
+@pytest.mark.slow
 def test_damaged_files_give_a_panel_or_an_input_error():
     for seed in range(500):
         check_damaged_file(seed)

@@ -63,6 +63,7 @@ def test_it_recovers_the_model_that_made_the_quotes(kind, values, curve, frequen
         np.testing.assert_allclose(getattr(fit.model.base, name), value, rtol=1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "kind", [engine.Vasicek, engine.HullWhite, engine.TwoFactorVasicek, engine.CIR]
 )

@@ -29,6 +29,7 @@ def failures(model, seeds, **terms):
     return sum(not each.martingale_test().passed for each in sets)
 
 
+@pytest.mark.slow
 @both_ways
 @pytest.mark.parametrize(("horizon", "paths"), [(60, 1000), (100, 1000), (100, 100), (10, 20)])
 def test_exact_sets_with_skewed_discount_factors_rarely_fail(horizon, paths, antithetic):

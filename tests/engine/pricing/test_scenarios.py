@@ -97,6 +97,7 @@ def test_streaming_keeps_memory_flat():
     assert peak(12_000) < 1.2 * peak(2000)
 
 
+@pytest.mark.slow
 def test_memory_stays_flat_with_every_option():
     def peak(paths):
         scenarios = Scenarios(

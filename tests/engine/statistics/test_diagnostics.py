@@ -142,8 +142,9 @@ def test_rates_that_seldom_move_give_finite_numbers_or_a_refusal(diagnose):
     assert answered > 250
 
 
-def test_importing_does_not_load_statsmodels():
-    code = "import sys, engine.statistics.diagnostics; sys.exit('statsmodels' in sys.modules)"
+def test_importing_loads_neither_statsmodels_nor_scipy_stats():
+    heavy = "'statsmodels' in sys.modules or 'scipy.stats' in sys.modules"
+    code = f"import sys, engine.statistics.diagnostics; sys.exit({heavy})"
     assert (
         subprocess.run([sys.executable, "-c", code], cwd=Path(__file__).parents[3]).returncode == 0
     )

@@ -17,6 +17,7 @@ def daily():
     return SamplingStudy(VASICEK, methods=["mle"], years=[5], dt=1 / 252, runs=200).run().table
 
 
+@pytest.mark.slow
 def test_a_speed_of_a_half_averages_about_1_45_on_five_daily_years(daily):
     raw = daily.loc["kappa", "mle", False, 5]
     assert raw["mean"] == pytest.approx(1.45, abs=3.5 * raw["bias_stderr"])

@@ -75,6 +75,7 @@ def test_it_opens_on_a_cap_at_the_money_with_nothing_left_to_wait_for():
     assert "day counts" in words(outputs["price-setup"])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", MODELS)
 def test_every_model_fills_every_panel(in_background, model):
     query = f"{UNFITTED}&model={model}"
